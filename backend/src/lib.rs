@@ -1,0 +1,1 @@
+//! The closure IR, the optimiser and the native code generator of dlpaw.

@@ -1,0 +1,1 @@
+//! The parser, the elaborator and the core calculus of dlpaw.

@@ -1,0 +1,1 @@
+//! An environment machine and the paper's literal machines for dLPAω.

@@ -1,0 +1,1 @@
+//! The heap, collector, big naturals and cells that dlpaw's native code runs on.

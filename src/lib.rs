@@ -1,0 +1,1 @@
+//! A compiler that runs classical proofs.
