@@ -1,1 +1,3 @@
-//! The typed CPS target of dlpaw, the translation into it and its checker.
+//! The typed CPS target of dlpaw, the translation into it, and the kernel that checks it.
+
+pub mod target;

@@ -1,1 +1,15 @@
-//! The parser, the elaborator and the core calculus of dlpaw.
+//! From source text to core dLPAω: the parser, the elaborator, conversion and `arith`.
+
+pub mod answer;
+pub mod arith;
+pub mod core;
+pub mod deep;
+pub mod diagnostic;
+pub mod index;
+pub mod limits;
+pub mod operator;
+pub mod span;
+pub mod syntax;
+
+/// A name as the user wrote it.
+pub type Name = std::sync::Arc<str>;

@@ -1,0 +1,5 @@
+//! Linear arithmetic.
+
+/// Why the facts imply the goal.
+#[derive(Clone, Debug)]
+pub enum Certificate {}

@@ -1,0 +1,272 @@
+//! Core dLPAω: the paper's sequent calculus, with every formula written down.
+//!
+//! Natural deduction reaches it by the paper's macros, where `α` is `tp` when `p` is NEF:
+//!
+//! ```text
+//! let a := p in q  =  μα.⟨p ‖ μ̃a.⟨q ‖ α⟩⟩             p q        =  μα.⟨p ‖ q · α⟩
+//! case p {…}       =  μα.⟨p ‖ μ̃{inl a.⟨q ‖ α⟩ | …}⟩    catch α p  =  μα.⟨p ‖ α⟩
+//! prf p            =  μtp.⟨p ‖ μ̃(x, a).⟨a ‖ tp⟩⟩       throw α p  =  μ_.⟨p ‖ α⟩
+//! subst p q        =  μα.⟨p ‖ μ̃refl.⟨q ‖ α⟩⟩           exfalso p  =  μ_.⟨p ‖ []⟩
+//! arith [p]        =  let a := p in arith              if c …     =  case decide c {…}
+//! ```
+//!
+//! Terms and proofs evaluate by the same rules, so they share one type, tagged with a [`Stratum`].
+//! Within an item no two binders that run bind the same variable. Every [`Index`] is an
+//! annotation, and never runs. The checker of this calculus is the kernel, through the translation.
+
+use dashu_int::UBig;
+
+use crate::Name;
+use crate::arith::Certificate;
+use crate::deep::Shared;
+use crate::index::{Abstraction, Binder, Index, ItemId, Signature, Variable};
+use crate::operator::{Comparison, Operator, Side};
+use crate::span::Span;
+
+/// Checked items, each of which sees only those before it.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    signatures: Vec<Signature>,
+    items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    /// Where its name is declared.
+    pub span: Span,
+    /// Runs anew at each use, with the signature's parameters bound. A `prop` has none.
+    pub body: Option<Expression>,
+    /// Its variables and covariables are numbered below this.
+    pub variables: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ItemKind {
+    Def,
+    Prop,
+    Theorem,
+}
+
+impl Program {
+    pub fn push(&mut self, signature: Signature, item: Item) -> ItemId {
+        self.signatures.push(signature);
+        self.items.push(item);
+        ItemId(self.items.len() as u32 - 1)
+    }
+
+    /// Forgets every item after the first `length`.
+    pub fn truncate(&mut self, length: usize) {
+        self.signatures.truncate(length);
+        self.items.truncate(length);
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = ItemId> + ExactSizeIterator + use<> {
+        (0..self.items.len() as u32).map(ItemId)
+    }
+
+    pub fn item(&self, id: ItemId) -> &Item {
+        &self.items[id.position()]
+    }
+
+    pub fn signature(&self, id: ItemId) -> &Signature {
+        &self.signatures[id.position()]
+    }
+
+    pub fn signatures(&self) -> &[Signature] {
+        &self.signatures
+    }
+}
+
+/// A term or a proof.
+#[derive(Clone, Debug)]
+pub struct Expression {
+    pub kind: Shared<Kind>,
+    pub stratum: Stratum,
+    /// Its type, or the formula that it proves.
+    pub classifier: Index,
+    pub purity: Purity,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stratum {
+    Term,
+    Proof,
+}
+
+#[derive(Clone, Debug)]
+pub enum Purity {
+    /// A term or a NEF proof, with the index by which types refer to it.
+    Nef(Index),
+    /// Any other proof, with the first thing that makes it so.
+    Classical(Obstacle, Span),
+}
+
+/// What keeps a proof from being NEF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    Application,
+    Catch,
+    Throw,
+    Exfalso,
+    Theorem(ItemId),
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    // Terms and proofs.
+    Variable(Variable),
+    /// The recursive result of an [`Induction`], a cell that is forced here.
+    Recall(Variable),
+    /// An item applied to exactly the parameters of its signature, which run left to right.
+    Item {
+        item: ItemId,
+        schema: Vec<Index>,
+        arguments: Vec<Expression>,
+    },
+    /// A term function or a proof function, according to the stratum.
+    Lambda {
+        parameter: Binder,
+        domain: Index,
+        body: Expression,
+    },
+    Induction(Induction),
+
+    // Terms.
+    Numeral(UBig),
+    Successor(Expression),
+    Operate(Operator, Expression, Expression),
+    Apply(Expression, Expression),
+    Let {
+        binder: Binder,
+        value: Expression,
+        body: Expression,
+    },
+    /// The test is a [`Kind::Decide`]. Each binder stands for its evidence, which only `arith` reads.
+    If {
+        test: Expression,
+        consequent: (Binder, Expression),
+        alternative: (Binder, Expression),
+    },
+    Witness(Expression),
+
+    // Proofs.
+    Unit,
+    Refl,
+    /// An equation or `False`, from variables in scope with their formulas. It runs as `refl`.
+    Arith {
+        facts: Vec<(Variable, Index)>,
+        certificate: Shared<Certificate>,
+    },
+    /// Proves a conjunction, or an `exists` if its first part is a term.
+    Pair(Expression, Expression),
+    Inject(Side, Expression),
+    /// Proves `c \/ opposite c`: `inl refl` if the comparison holds, and otherwise `inr refl`.
+    Decide(Comparison, Expression, Expression),
+    Cofix(Cofix),
+    /// Runs a proof of a stream's unfolding, and gives a cell filled with it.
+    Fold(Expression),
+    /// Runs a proof of a stream, and forces that cell.
+    Force(Expression),
+    /// `μα.c`
+    Mu(CovariableBinder, Command),
+    /// `μtp.c`. Every path of the command ends in [`ContextKind::Top`].
+    Delimit(Command),
+}
+
+/// `fix` or `rec`. The subject runs first. Entering the step makes a cell for `hypothesis`, at the
+/// end of the store, which the step reads with [`Kind::Recall`].
+#[derive(Clone, Debug)]
+pub struct Induction {
+    pub subject: Expression,
+    /// The classifier at each number.
+    pub motive: Abstraction,
+    pub base: Expression,
+    pub predecessor: Binder,
+    pub hypothesis: Binder,
+    pub step: Expression,
+}
+
+/// Runs the seed, and gives a new cell that suspends `body`. In it, `call` is the proof function
+/// that gives a new such cell for its argument.
+#[derive(Clone, Debug)]
+pub struct Cofix {
+    pub seed: Expression,
+    /// The abstract `X`, which only annotations mention.
+    pub predicate: Binder,
+    pub call: Binder,
+    pub parameter: Binder,
+    pub body: Expression,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Covariable(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct CovariableBinder {
+    pub covariable: Covariable,
+    pub name: Name,
+}
+
+/// `⟨producer ‖ context⟩`. The producer is a term only against [`ContextKind::Bind`].
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub producer: Expression,
+    pub context: Context,
+    /// If the command cuts only NEF proofs and pushes nothing: the index of what reaches its end.
+    pub purity: Purity,
+}
+
+#[derive(Clone, Debug)]
+pub struct Context {
+    pub kind: Shared<ContextKind>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ContextKind {
+    Covariable(Covariable),
+    /// `tp`: the context of the nearest [`Kind::Delimit`].
+    Top,
+    /// `[]`, which takes a proof of `False` and so is never reached.
+    Empty,
+    /// `argument · rest`. The argument runs once the function has arrived; `result` is the
+    /// formula that the function then proves.
+    Push {
+        argument: Expression,
+        result: Abstraction,
+        rest: Context,
+    },
+    /// `μ̃a.c`
+    Bind(Binder, Command),
+    /// `μ̃(a, b).c` and `μ̃(x, a).c`
+    Split(Binder, Binder, Command),
+    /// `μ̃{inl a.c | inr b.c}`. Under a delimiter a motive gives `tp`'s formula for each subject.
+    Case {
+        motive: Option<Abstraction>,
+        left: (Binder, Command),
+        right: (Binder, Command),
+    },
+    /// `μ̃refl.⟨q ‖ e⟩`: given `t = u`, `q` proves the motive at `t` and `e` takes it at `u`.
+    Rewrite {
+        motive: Abstraction,
+        right: Index,
+        body: Command,
+    },
+}
+
+impl Purity {
+    pub fn index(&self) -> Option<&Index> {
+        match self {
+            Purity::Nef(index) => Some(index),
+            Purity::Classical(..) => None,
+        }
+    }
+}
+
+impl Expression {
+    pub fn is_nef(&self) -> bool {
+        self.purity.index().is_some()
+    }
+}

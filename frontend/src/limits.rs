@@ -1,0 +1,27 @@
+//! The bounds that a caller puts on one run, whichever engine makes it.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    pub timeout: Option<Duration>,
+    /// In bytes; `None` leaves the engine's default.
+    pub memory: Option<usize>,
+    /// Set from another thread or a signal handler to stop the run.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+/// Why a run ended with no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stopped {
+    #[error("the run reached its time limit")]
+    Timeout,
+    #[error("the run reached its memory limit")]
+    Memory,
+    #[error("the run needs a number that is too large to compute with")]
+    NumberTooLarge,
+    #[error("the run was interrupted")]
+    Interrupted,
+}
