@@ -179,6 +179,15 @@ impl Abstraction {
         Index::new(IndexKind::Instance(self.clone(), arguments.into()))
     }
 
+    /// Whether, as the body of a [`Form::Forall`], it was written with an arrow: only then is the
+    /// binder's name empty.
+    pub fn is_implication(&self) -> bool {
+        self.code
+            .binders
+            .iter()
+            .all(|binder| binder.name.is_empty())
+    }
+
     /// What is pending for one of the code's captured variables.
     pub fn substitute(&self, variable: Variable) -> Option<&Index> {
         let position = self

@@ -1,0 +1,152 @@
+//! Conversion: whether two values are equal by reduction, η and the irrelevance of evidence.
+
+use super::reduce::Effort;
+use super::{Closure, Fault, Form, Normaliser, Part, Projection, Value};
+
+impl Normaliser<'_> {
+    pub fn convertible(&mut self, left: Value, right: Value) -> Result<bool, Fault> {
+        self.compare(left, right, Effort::Full)
+    }
+
+    fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+        if left == right {
+            return Ok(true);
+        }
+        let key = (left.min(right), left.max(right), effort);
+        if let Some(verdict) = self.compared.get(&key) {
+            return Ok(*verdict);
+        }
+        self.spend(1)?;
+        let verdict = self.descend(|this| this.compare_anew(left, right, effort))?;
+        self.compared.insert(key, verdict);
+        Ok(verdict)
+    }
+
+    fn compare_anew(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+        let sort = self.sort(left)?;
+        if sort != self.sort(right)? {
+            return Ok(false);
+        }
+        if self.sorts.says_nothing(sort)
+            || (effort == Effort::Full && self.compare(left, right, Effort::Glance)?)
+        {
+            return Ok(true);
+        }
+        let (left, right) = (self.head(left, effort)?, self.head(right, effort)?);
+        if left == right {
+            return Ok(true);
+        }
+        match (self.form(left).cloned(), self.form(right).cloned()) {
+            // f  ≡  λx. f x
+            (Some(Form::Lambda(domain, _)), _) | (_, Some(Form::Lambda(domain, _))) => {
+                let sort = self.sort_of_inhabitants(domain)?;
+                let argument = self.probe(left.max(right), 0, sort);
+                self.compare_under(left, right, effort, |function| {
+                    Form::Apply(function, argument)
+                })
+            }
+            // p  ≡  (fst p, snd p)
+            (Some(Form::Pair(..)), _) | (_, Some(Form::Pair(..))) => {
+                let first = |pair| Form::Project(Projection::Fst, pair);
+                let second = |pair| Form::Project(Projection::Snd, pair);
+                Ok(self.compare_under(left, right, effort, first)?
+                    && self.compare_under(left, right, effort, second)?)
+            }
+            (Some(one), Some(other)) => {
+                Ok(self.congruent(left.max(right), &one, &other, effort)?
+                    || (effort == Effort::Full && self.cancel_alike(&one, &other)?))
+            }
+            _ => Ok(false),
+        }
+    }
+
+    fn compare_under(
+        &mut self,
+        left: Value,
+        right: Value,
+        effort: Effort,
+        eliminate: impl Fn(Value) -> Form<Value, Closure>,
+    ) -> Result<bool, Fault> {
+        let (left, right) = (self.build(eliminate(left)), self.build(eliminate(right)));
+        self.compare(left, right, effort)
+    }
+
+    /// Whether two forms have one constructor and equal parts. Neither is younger than `youngest`.
+    fn congruent(
+        &mut self,
+        youngest: Value,
+        one: &Form<Value, Closure>,
+        other: &Form<Value, Closure>,
+        effort: Effort,
+    ) -> Result<bool, Fault> {
+        let ((outline, parts), (other_outline, other_parts)) = (dissect(one), dissect(other));
+        if outline != other_outline {
+            return Ok(false);
+        }
+        for (position, pair) in parts.into_iter().zip(other_parts).enumerate() {
+            let (left, right) = match pair {
+                (Part::Plain(left), Part::Plain(right)) => (left, right),
+                (Part::Bound(left), Part::Bound(right)) if left == right => continue,
+                // The parts before a closure fix the sorts that it binds, and are equal by now.
+                (Part::Bound(left), Part::Bound(right)) => {
+                    let probes = self.probes(youngest, position)?;
+                    (
+                        self.instantiate(left, &probes)?,
+                        self.instantiate(right, &probes)?,
+                    )
+                }
+                _ => return Ok(false),
+            };
+            if !self.compare(left, right, effort)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// `S t = S u  ≡  t = u`, and `0 = S t  ≡  S t = 0  ≡  False`.
+    fn cancel_alike(
+        &mut self,
+        one: &Form<Value, Closure>,
+        other: &Form<Value, Closure>,
+    ) -> Result<bool, Fault> {
+        let mut cancelled = [None; 2];
+        for (formula, sides) in [one, other].into_iter().zip(&mut cancelled) {
+            *sides = match *formula {
+                Form::False => None,
+                Form::Equal {
+                    domain,
+                    left,
+                    right,
+                } if self.view(domain)? == Some(Form::Nat) => self.cancel_sides(left, right)?,
+                _ => return Ok(false),
+            };
+        }
+        Ok(match cancelled {
+            [None, None] => true,
+            [Some(one), Some(other)] => {
+                self.convertible(one.0, other.0)? && self.convertible(one.1, other.1)?
+            }
+            _ => false,
+        })
+    }
+}
+
+/// The constructor and the parts of a form, without what is there only for its sort or for print.
+fn dissect(form: &Form<Value, Closure>) -> (Form<(), ()>, Vec<Part<Value, Closure>>) {
+    let mut parts = Vec::new();
+    let mut outline = form.visit(|part| {
+        parts.push(match part {
+            Part::Plain(value) => Part::Plain(*value),
+            Part::Bound(closure) => Part::Bound(*closure),
+        });
+    });
+    match &mut outline {
+        Form::Inject { .. } | Form::Fold { .. } => parts.truncate(1),
+        Form::Project(projection, ()) => {
+            *projection = projection.side().pick(Projection::Fst, Projection::Snd)
+        }
+        _ => {}
+    }
+    (outline, parts)
+}

@@ -1,0 +1,357 @@
+//! Reduction of values to weak head normal form, each value at most once.
+//!
+//! A natural in that form is a numeral, a stuck term, or `stuck + numeral` with a numeral above 0.
+//! The operands of a stuck operation, and the subject of a stuck elimination, are in that form too.
+
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
+
+use super::{Closure, Evidence, Fault, Form, Node, Normaliser, Value};
+use crate::operator::{Comparison, Operator, Side};
+
+/// The largest product that conversion computes.
+pub(super) const BIT_LIMIT: usize = 1 << 22;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Effort {
+    /// Cancels an elimination against a constructor, but unfolds no item, recursion or arithmetic.
+    /// It keeps conversion from running a program that both sides spell alike.
+    Glance,
+    Full,
+}
+
+enum Step {
+    Continue(Value),
+    Done(Value),
+}
+
+/// `stuck + offset`
+struct Natural {
+    stuck: Option<Value>,
+    offset: UBig,
+}
+
+impl Normaliser<'_> {
+    pub fn whnf(&mut self, value: Value) -> Result<Value, Fault> {
+        self.head(value, Effort::Full)
+    }
+
+    /// The constructor of the weak head normal form, unless that is an unknown.
+    pub fn view(&mut self, value: Value) -> Result<Option<Form<Value, Closure>>, Fault> {
+        let head = self.whnf(value)?;
+        Ok(self.form(head).cloned())
+    }
+
+    /// The constructor of a value as it stands.
+    pub fn form(&self, value: Value) -> Option<&Form<Value, Closure>> {
+        match self.node(value) {
+            Node::Form(form) => Some(form),
+            Node::Unknown(_) | Node::Alias(..) => None,
+        }
+    }
+
+    pub(super) fn head(&mut self, value: Value, effort: Effort) -> Result<Value, Fault> {
+        if let Some(head) = self.known(value).heads[effort as usize] {
+            return Ok(head);
+        }
+        let mut passed = Vec::new();
+        let mut current = value;
+        let head = loop {
+            if let Some(head) = self.known(current).heads[effort as usize] {
+                break head;
+            }
+            passed.push(current);
+            match self.descend(|this| this.step(current, effort))? {
+                Step::Continue(next) => current = next,
+                Step::Done(head) => break head,
+            }
+            self.spend(1)?;
+        };
+        for value in passed.into_iter().chain([head]) {
+            self.known(value).heads[effort as usize] = Some(head);
+        }
+        Ok(head)
+    }
+
+    fn step(&mut self, value: Value, effort: Effort) -> Result<Step, Fault> {
+        let form = match self.node(value) {
+            Node::Unknown(_) => return Ok(Step::Done(value)),
+            Node::Alias(_, meaning) => return Ok(Step::Continue(*meaning)),
+            Node::Form(form) => form.clone(),
+        };
+        let stuck = match form {
+            // (λx. t) u  →  t[u/x]
+            Form::Apply(function, argument) => {
+                let function = self.head(function, effort)?;
+                if let Some(&Form::Lambda(_, body)) = self.form(function) {
+                    return self.instantiate(body, &[argument]).map(Step::Continue);
+                }
+                Form::Apply(function, argument)
+            }
+            // fst (p, q)  →  p
+            Form::Project(projection, pair) => {
+                let pair = self.head(pair, effort)?;
+                if let Some(&Form::Pair(first, second)) = self.form(pair) {
+                    return Ok(Step::Continue(projection.side().pick(first, second)));
+                }
+                Form::Project(projection, pair)
+            }
+            // case inl p { inl a => q | … }  →  q[p/a]
+            Form::Case {
+                subject,
+                left,
+                right,
+            } => {
+                let subject = self.head(subject, effort)?;
+                if let Some(&Form::Inject { side, payload, .. }) = self.form(subject) {
+                    return self
+                        .instantiate(side.pick(left, right), &[payload])
+                        .map(Step::Continue);
+                }
+                Form::Case {
+                    subject,
+                    left,
+                    right,
+                }
+            }
+            // unfold (fold p)  →  p
+            Form::Unfold(stream) => {
+                let stream = self.head(stream, effort)?;
+                if let Some(&Form::Fold { payload, .. }) = self.form(stream) {
+                    return Ok(Step::Continue(payload));
+                }
+                Form::Unfold(stream)
+            }
+            _ if effort == Effort::Glance => return Ok(Step::Done(value)),
+            _ => return self.compute(value, form),
+        };
+        Ok(Step::Done(self.build(stuck)))
+    }
+
+    /// The steps that may be costly.
+    fn compute(&mut self, value: Value, form: Form<Value, Closure>) -> Result<Step, Fault> {
+        Ok(match form {
+            Form::Item {
+                item,
+                schema,
+                arguments,
+            } => {
+                let signature = self.signature(item)?;
+                let definition = signature.definition.as_ref();
+                let definition =
+                    definition.ok_or(Fault::IllFormed("it mentions a classical theorem"))?;
+                Step::Continue(self.specialise(
+                    signature,
+                    definition,
+                    &[schema, arguments].concat(),
+                )?)
+            }
+            // rec 0 {…}  →  base        rec (S t) {…}  →  step[t, rec t {…}]
+            Form::Rec {
+                subject,
+                base,
+                step,
+            } => {
+                let Natural { stuck, offset } = self.natural(subject)?;
+                match (stuck, offset.is_zero()) {
+                    (None, true) => Step::Continue(base),
+                    (Some(subject), true) => Step::Done(self.build(Form::Rec {
+                        subject,
+                        base,
+                        step,
+                    })),
+                    (_, false) => {
+                        let subject = self.join(Natural {
+                            stuck,
+                            offset: offset - 1u8,
+                        })?;
+                        let below = self.build(Form::Rec {
+                            subject,
+                            base,
+                            step,
+                        });
+                        Step::Continue(self.instantiate(step, &[subject, below])?)
+                    }
+                }
+            }
+            Form::Successor(term) => {
+                let Natural { stuck, offset } = self.natural(term)?;
+                Step::Done(self.join(Natural {
+                    stuck,
+                    offset: offset + 1u8,
+                })?)
+            }
+            Form::Operate(operator, left, right) => {
+                Step::Done(self.operate(operator, left, right)?)
+            }
+            Form::Compare(comparison, left, right) => {
+                let (left, right) = self.sides(comparison, left, right);
+                let domain = self.build(Form::Nat);
+                Step::Done(self.build(Form::Equal {
+                    domain,
+                    left,
+                    right,
+                }))
+            }
+            Form::Decide(comparison, left, right) => {
+                Step::Done(self.decide(comparison, left, right)?)
+            }
+            _ => Step::Done(value),
+        })
+    }
+
+    fn operate(&mut self, operator: Operator, left: Value, right: Value) -> Result<Value, Fault> {
+        let (mut left, mut right) = (self.natural(left)?, self.natural(right)?);
+        match operator {
+            // (t + m) + (u + n)  →  (t + u) + (m + n)
+            Operator::Add => {
+                let stuck = match (left.stuck, right.stuck) {
+                    (Some(left), Some(right)) => {
+                        Some(self.build(Form::Operate(operator, left, right)))
+                    }
+                    (left, right) => left.or(right),
+                };
+                return self.join(Natural {
+                    stuck,
+                    offset: left.offset + right.offset,
+                });
+            }
+            Operator::Subtract => {
+                cancel(&mut left, &mut right);
+                if left.is_zero() || right.is_zero() {
+                    return self.join(left);
+                }
+            }
+            Operator::Divide if right.is_zero() => return self.join(right),
+            Operator::Remainder if right.is_zero() => return self.join(left),
+            _ if left.stuck.is_some() || right.stuck.is_some() => {}
+            Operator::Multiply | Operator::Divide | Operator::Remainder => {
+                let (left, right) = (left.offset, right.offset);
+                self.spend((left.as_words().len() * right.as_words().len() / 4096) as u64)?;
+                let offset = match operator {
+                    Operator::Divide => left / right,
+                    Operator::Remainder => left % right,
+                    _ if left.bit_len() + right.bit_len() > BIT_LIMIT => {
+                        return Err(Fault::NumberTooLarge);
+                    }
+                    _ => left * right,
+                };
+                return self.join(Natural {
+                    stuck: None,
+                    offset,
+                });
+            }
+        }
+        let (left, right) = (self.join(left)?, self.join(right)?);
+        Ok(self.build(Form::Operate(operator, left, right)))
+    }
+
+    /// The equation that a comparison stands for.
+    fn sides(&mut self, comparison: Comparison, left: Value, right: Value) -> (Value, Value) {
+        let minus = |this: &mut Self, left, right| {
+            this.build(Form::Operate(Operator::Subtract, left, right))
+        };
+        let excess = match comparison {
+            Comparison::Equal => return (left, right),
+            Comparison::AtLeast => return self.sides(Comparison::AtMost, right, left),
+            Comparison::Above => return self.sides(Comparison::Below, right, left),
+            Comparison::AtMost => minus(self, left, right),
+            Comparison::Below => {
+                let next = self.build(Form::Successor(left));
+                minus(self, next, right)
+            }
+            Comparison::NotEqual => {
+                let (over, under) = (minus(self, left, right), minus(self, right, left));
+                let distance = self.build(Form::Operate(Operator::Add, over, under));
+                let one = self.numeral(1u8);
+                minus(self, one, distance)
+            }
+        };
+        (excess, self.numeral(0u8))
+    }
+
+    /// A test is decided when its equation cancels to `0 = 0` or to `False`.
+    fn decide(
+        &mut self,
+        comparison: Comparison,
+        left: Value,
+        right: Value,
+    ) -> Result<Value, Fault> {
+        let (left, right) = (self.whnf(left)?, self.whnf(right)?);
+        let sides = self.sides(comparison, left, right);
+        let zero = self.numeral(0u8);
+        let side = match self.cancel_sides(sides.0, sides.1)? {
+            None => Side::Right,
+            Some(sides) if sides == (zero, zero) => Side::Left,
+            Some(_) => return Ok(self.build(Form::Decide(comparison, left, right))),
+        };
+        let sum = self.alternatives(comparison, left, right);
+        let payload = self.build(Form::Opaque(Evidence::Refl));
+        Ok(self.build(Form::Inject { side, payload, sum }))
+    }
+
+    /// The formula `c \/ opposite c` that [`Form::Decide`] proves.
+    pub fn alternatives(&mut self, comparison: Comparison, left: Value, right: Value) -> Value {
+        let holds = self.build(Form::Compare(comparison, left, right));
+        let fails = self.build(Form::Compare(comparison.opposite(), left, right));
+        self.build(Form::Or(holds, fails))
+    }
+
+    /// An equation of naturals with its common successors cancelled, or `None` if it is `0 = S t`
+    /// or `S t = 0`.
+    pub(super) fn cancel_sides(
+        &mut self,
+        left: Value,
+        right: Value,
+    ) -> Result<Option<(Value, Value)>, Fault> {
+        let (mut left, mut right) = (self.natural(left)?, self.natural(right)?);
+        cancel(&mut left, &mut right);
+        let clash = |zero: &Natural, other: &Natural| zero.is_zero() && !other.offset.is_zero();
+        if clash(&left, &right) || clash(&right, &left) {
+            return Ok(None);
+        }
+        Ok(Some((self.join(left)?, self.join(right)?)))
+    }
+
+    fn natural(&mut self, value: Value) -> Result<Natural, Fault> {
+        let head = self.whnf(value)?;
+        let (stuck, offset) = match self.form(head) {
+            Some(&Form::Operate(Operator::Add, stuck, offset)) => (Some(stuck), offset),
+            _ => (None, head),
+        };
+        Ok(match self.form(offset) {
+            Some(Form::Numeral(offset)) => Natural {
+                stuck,
+                offset: offset.clone(),
+            },
+            _ => Natural {
+                stuck: Some(head),
+                offset: UBig::ZERO,
+            },
+        })
+    }
+
+    fn join(&mut self, Natural { stuck, offset }: Natural) -> Result<Value, Fault> {
+        self.spend(offset.as_words().len() as u64 / 8)?;
+        Ok(match stuck {
+            None => self.numeral(offset),
+            Some(stuck) if offset.is_zero() => stuck,
+            Some(stuck) => {
+                let offset = self.numeral(offset);
+                self.build(Form::Operate(Operator::Add, stuck, offset))
+            }
+        })
+    }
+}
+
+impl Natural {
+    fn is_zero(&self) -> bool {
+        self.stuck.is_none() && self.offset.is_zero()
+    }
+}
+
+fn cancel(left: &mut Natural, right: &mut Natural) {
+    let common = (&left.offset).min(&right.offset).clone();
+    left.offset -= &common;
+    right.offset -= common;
+}
