@@ -8,6 +8,7 @@ pub mod diagnostic;
 pub mod index;
 pub mod limits;
 pub mod operator;
+pub mod parse;
 pub mod span;
 pub mod syntax;
 

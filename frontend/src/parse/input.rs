@@ -1,0 +1,306 @@
+//! Tokens as an input for `nom`, and the combinators that every rule shares.
+//!
+//! The grammar is predictive. A rule fails recoverably only on its first token and is cut after
+//! that, so nothing is parsed twice.
+
+use std::cell::Cell;
+use std::iter::{Copied, Enumerate};
+use std::slice;
+
+use nom::combinator::{cut, opt};
+use nom::error::{ErrorKind, ParseError};
+use nom::multi::separated_list1;
+use nom::sequence::preceded;
+use nom::{Needed, Parser};
+
+use super::MAX_DEPTH;
+use super::lexer::lex;
+use super::token::{Lexeme, Token, TokenSet};
+use crate::deep::grow;
+use crate::span::{FileId, Span};
+use crate::syntax::Identifier;
+
+/// A lexed text, with what the parser has learnt of it.
+pub struct Stream<'a> {
+    file: FileId,
+    text: &'a str,
+    lexemes: Vec<Lexeme>,
+    /// The last position at which a token was tried in vain, and all that were tried there.
+    tried: Cell<(usize, TokenSet)>,
+    /// How deep in the tree the parser is.
+    depth: Cell<usize>,
+    /// How deep the tree goes under the innermost unfinished node.
+    deepest: Cell<usize>,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(file: FileId, text: &'a str) -> Self {
+        Self {
+            file,
+            text,
+            lexemes: lex(text),
+            tried: Cell::default(),
+            depth: Cell::default(),
+            deepest: Cell::default(),
+        }
+    }
+
+    pub fn at(&self, position: usize) -> Input<'_> {
+        Input {
+            stream: self,
+            rest: &self.lexemes[position..],
+        }
+    }
+}
+
+/// What is left of a [`Stream`]. It never moves past [`Token::End`].
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    stream: &'a Stream<'a>,
+    rest: &'a [Lexeme],
+}
+
+pub type Parsed<'a, T> = nom::IResult<Input<'a>, T, Fault>;
+
+/// A parser of tokens.
+pub trait Rule<'a, T>: Parser<Input<'a>, Output = T, Error = Fault> {}
+
+impl<'a, T, P: Parser<Input<'a>, Output = T, Error = Fault>> Rule<'a, T> for P {}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fault {
+    /// The position of the token at which parsing stopped.
+    pub position: usize,
+    pub problem: Problem,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Problem {
+    /// None of the tokens that were tried here is here.
+    Unexpected,
+    /// Likewise, and the token at this position waits for one of them.
+    Unfinished(usize),
+    /// A phrase of this description is not here.
+    Missing(&'static str),
+    ChainedComparison,
+    /// The test of an `if`, which is no comparison.
+    NotATest(Span),
+    LongNumeral,
+    TooDeep,
+}
+
+impl<'a> Input<'a> {
+    pub fn position(self) -> usize {
+        self.stream.lexemes.len() - self.rest.len()
+    }
+
+    pub fn peek(self) -> Token {
+        self.rest[0].token
+    }
+
+    pub fn advance(self) -> Self {
+        match self.rest {
+            [_end] => self,
+            _ => nom::Input::take_from(&self, 1),
+        }
+    }
+
+    pub fn previous(self) -> Option<Self> {
+        Some(self.stream.at(self.position().checked_sub(1)?))
+    }
+
+    /// The span of the next token.
+    pub fn span(self) -> Span {
+        let Lexeme { start, end, .. } = self.rest[0];
+        let file = self.stream.file;
+        Span { file, start, end }
+    }
+
+    /// The span of the tokens from here up to `rest`.
+    pub fn span_until(self, rest: Self) -> Span {
+        self.span().to(rest.previous().unwrap_or(self).span())
+    }
+
+    /// The text of the next token.
+    pub fn spelling(self) -> &'a str {
+        &self.stream.text[self.rest[0].start as usize..self.rest[0].end as usize]
+    }
+
+    /// The text before the next token, and the text from it on.
+    pub fn split_text(self) -> (&'a str, &'a str) {
+        self.stream.text.split_at(self.rest[0].start as usize)
+    }
+
+    pub fn identifier(self) -> Identifier {
+        Identifier {
+            name: self.spelling().into(),
+            span: self.span(),
+        }
+    }
+
+    /// The tokens that some rule would have taken here.
+    pub fn expected(self) -> TokenSet {
+        match self.stream.tried.get() {
+            (position, tried) if position == self.position() => tried,
+            _ => TokenSet::default(),
+        }
+    }
+
+    pub fn fault(self, problem: Problem) -> Fault {
+        let position = self.position();
+        Fault { position, problem }
+    }
+
+    pub fn fail<T>(self, problem: Problem) -> Result<T, nom::Err<Fault>> {
+        Err(nom::Err::Failure(self.fault(problem)))
+    }
+
+    /// Parses a subtree, one level down.
+    pub fn nested<T>(self, rule: impl FnOnce(Self) -> Parsed<'a, T>) -> Parsed<'a, T> {
+        let Stream { depth, deepest, .. } = self.stream;
+        let outer = depth.replace(depth.get() + 1);
+        let beside = deepest.replace(outer);
+        let parsed = self.deepen(1).and_then(|()| grow(|| rule(self)));
+        depth.set(outer);
+        deepest.set(deepest.get().max(beside));
+        parsed
+    }
+
+    /// Notes that what the current subtree holds so far moves down by `levels`, as the left
+    /// operand of a chain does. Loops build deep trees too, and later passes recurse on them.
+    pub fn deepen(self, levels: usize) -> Result<(), nom::Err<Fault>> {
+        let deepest = &self.stream.deepest;
+        deepest.set(deepest.get() + levels);
+        if deepest.get() > MAX_DEPTH {
+            return self.fail(Problem::TooDeep);
+        }
+        Ok(())
+    }
+}
+
+/// Takes one token, and gives the input at it.
+pub fn token<'a>(wanted: Token) -> impl Rule<'a, Input<'a>> {
+    move |input: Input<'a>| {
+        if input.peek() == wanted {
+            return Ok((input.advance(), input));
+        }
+        let tried = input.expected().with(wanted);
+        input.stream.tried.set((input.position(), tried));
+        Err(nom::Err::Error(input.fault(Problem::Unexpected)))
+    }
+}
+
+/// Takes the token that the one at `opener` waits for: `)` after `(`, or `in` after `let`.
+pub fn closing<'a>(opener: Input<'a>, wanted: Token) -> impl Rule<'a, Input<'a>> {
+    move |input: Input<'a>| {
+        let parsed = token(wanted).parse(input);
+        parsed.or_else(|_| input.fail(Problem::Unfinished(opener.position())))
+    }
+}
+
+/// `keyword rule`, committed to once the keyword is seen.
+pub fn after<'a, T>(keyword: Token, rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    preceded(token(keyword), cut(rule))
+}
+
+/// `[keyword rule]`.
+pub fn clause<'a, T>(keyword: Token, rule: impl Rule<'a, T>) -> impl Rule<'a, Option<T>> {
+    opt(after(keyword, rule))
+}
+
+/// `open rule close`.
+pub fn enclosed<'a, T>(open: Token, rule: impl Rule<'a, T>, close: Token) -> impl Rule<'a, T> {
+    let mut opened = after(open, rule);
+    move |opener: Input<'a>| {
+        let (input, inside) = opened.parse(opener)?;
+        let (input, _) = closing(opener, close).parse(input)?;
+        Ok((input, inside))
+    }
+}
+
+pub fn round<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    enclosed(Token::OpenRound, rule, Token::CloseRound)
+}
+
+pub fn square<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    enclosed(Token::OpenSquare, rule, Token::CloseSquare)
+}
+
+/// `rule, rule, ...`.
+pub fn commas<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    separated_list1(token(Token::Comma), cut(counted(rule)))
+}
+
+/// An element of a list. Lists stand for nested pairs and binders, so each counts as a level.
+pub fn counted<'a, T>(mut rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    move |input: Input<'a>| {
+        let parsed = rule.parse(input)?;
+        input.deepen(1)?;
+        Ok(parsed)
+    }
+}
+
+pub fn name(input: Input) -> Parsed<Identifier> {
+    token(Token::Name).map(Input::identifier).parse(input)
+}
+
+/// A name in a binding position, where `_` may stand for it.
+pub fn binder(input: Input) -> Parsed<Identifier> {
+    match input.peek() {
+        Token::Underscore => Ok((input.advance(), input.identifier())),
+        _ => name(input),
+    }
+}
+
+impl<'a> ParseError<Input<'a>> for Fault {
+    fn from_error_kind(input: Input<'a>, _: ErrorKind) -> Self {
+        input.fault(Problem::Unexpected)
+    }
+
+    fn append(_: Input<'a>, _: ErrorKind, inner: Self) -> Self {
+        inner
+    }
+}
+
+impl<'a> nom::Input for Input<'a> {
+    type Item = Lexeme;
+    type Iter = Copied<slice::Iter<'a, Lexeme>>;
+    type IterIndices = Enumerate<Self::Iter>;
+
+    fn input_len(&self) -> usize {
+        self.rest.len()
+    }
+
+    fn take(&self, count: usize) -> Self {
+        let rest = &self.rest[..count];
+        Self { rest, ..*self }
+    }
+
+    fn take_from(&self, count: usize) -> Self {
+        let rest = &self.rest[count..];
+        Self { rest, ..*self }
+    }
+
+    fn take_split(&self, count: usize) -> (Self, Self) {
+        (self.take_from(count), self.take(count))
+    }
+
+    fn position<P: Fn(Lexeme) -> bool>(&self, predicate: P) -> Option<usize> {
+        self.iter_elements().position(predicate)
+    }
+
+    fn iter_elements(&self) -> Self::Iter {
+        self.rest.iter().copied()
+    }
+
+    fn iter_indices(&self) -> Self::IterIndices {
+        self.iter_elements().enumerate()
+    }
+
+    fn slice_index(&self, count: usize) -> Result<usize, Needed> {
+        match count.saturating_sub(self.rest.len()) {
+            0 => Ok(count),
+            missing => Err(Needed::new(missing)),
+        }
+    }
+}

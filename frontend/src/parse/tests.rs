@@ -1,0 +1,140 @@
+use super::*;
+use crate::diagnostic::Code;
+use crate::syntax::{Infix, Kind};
+
+fn parsed(text: &str) -> Result<Expression, Box<Diagnostic>> {
+    expression(FileId(0), text)
+}
+
+/// The tree of an expression, with the spans left out.
+fn tree(text: &str) -> String {
+    let debug = format!("{:?}", parsed(text).expect(text));
+    let mut pieces = debug.split("Span {");
+    let first = pieces.next().into_iter();
+    first
+        .chain(pieces.map(|piece| piece.split_once('}').unwrap().1))
+        .collect()
+}
+
+#[test]
+fn operators_group_as_their_parentheses_say() {
+    for (bare, grouped) in [
+        ("a -> b -> c", "a -> (b -> c)"),
+        (r"a /\ b \/ c /\ d -> e", r"((a /\ b) \/ (c /\ d)) -> e"),
+        (r"a /\ b /\ c", r"a /\ (b /\ c)"),
+        (r"~a = b /\ ~~c", r"(~(a = b)) /\ (~(~c))"),
+        ("a - b - c + d", "((a - b) - c) + d"),
+        ("a + b * c % d <= S e", "(a + ((b * c) % d)) <= (S e)"),
+        ("prf a n m", "((prf a) n) m"),
+        ("throw k a b", "(throw k a) b"),
+        ("subst [x => A] p q r", "(subst [x => A] p q) r"),
+        ("subst p q r", "(subst p q) r"),
+        ("f arith [p] x", "(f (arith [p])) x"),
+        ("(a, b, c)", "(a, (b, c))"),
+        ("let (a, b, _) := p in q", "let (a, (b, _)) := p in q"),
+        (
+            r"a /\ forall x : T, b -> c",
+            r"a /\ (forall x : T, (b -> c))",
+        ),
+        (
+            "rec n { | 0 => f | S k, r => g } x + 1",
+            "((rec n { 0 => f | S k, r => g }) x) + 1",
+        ),
+        ("1_000 /- a /- nested -/ comment -/ -- and a line", "1000"),
+    ] {
+        assert_eq!(tree(bare), tree(grouped), "{bare}");
+    }
+    assert_ne!(tree("a - b - c"), tree("a - (b - c)"));
+}
+
+#[test]
+fn unicode_signs_are_their_ascii_spellings() {
+    for (unicode, ascii) in [
+        (
+            "∀x:ℕ,∃y:ℕ,x≤y∧x≥y∨¬x≠y→⊤→⊥",
+            r"forall x : Nat, exists y : Nat, x <= y /\ x >= y \/ ~x != y -> True -> False",
+        ),
+        ("νX(n:ℕ:=0),X n", "nu X (n : Nat := 0), X n"),
+        (
+            "λa=>μk=>⟨a‖0·μ̃b=>⟨b‖[]⟩⟩",
+            "fun a => mu k => << a || 0 :: mu~ b => << b || [] >>>>",
+        ),
+    ] {
+        assert_eq!(tree(unicode), tree(ascii));
+    }
+}
+
+#[test]
+fn spans_take_in_parentheses() {
+    let sum = parsed(" (a) + (b, c) ").unwrap();
+    let Kind::Infix(Infix::Operate(_), _, right) = &*sum.kind else {
+        panic!("not a sum: {sum:?}");
+    };
+    assert_eq!((sum.span.start, sum.span.end), (1, 13));
+    assert_eq!((right.span.start, right.span.end), (7, 13));
+}
+
+fn deep_texts(depth: usize) -> [String; 9] {
+    let around = |open: &str, inner, close: &str| open.repeat(depth) + inner + &close.repeat(depth);
+    [
+        around("(", "0", ")"),
+        around("S (", "0", ")"),
+        around("", "0", " + 1"),
+        around("A -> ", "A", ""),
+        around("", "f", " x"),
+        around("let x := 0 in ", "x", ""),
+        around("mu k => << ", "p", " || k >>"),
+        format!("({})", around("0, ", "0", "")),
+        format!("let {} := p in q", around("(", "a", ", b)")),
+    ]
+}
+
+#[test]
+fn ten_thousand_levels_parse() {
+    for text in deep_texts(10_000) {
+        assert!(parsed(&text).is_ok(), "{}", &text[..30]);
+    }
+}
+
+#[test]
+fn deeper_trees_are_refused_as_a_limit() {
+    for text in deep_texts(MAX_DEPTH + 1) {
+        let code = parsed(&text).map(drop).unwrap_err().code;
+        assert_eq!(code, Code::Limit, "{}", &text[..30]);
+    }
+}
+
+#[test]
+fn chains_that_nest_add_up_to_the_limit() {
+    let link = " + 1".repeat(MAX_DEPTH / 2);
+    let text = format!("((0{link}){link}){link}");
+    assert_eq!(parsed(&text).map(drop).unwrap_err().code, Code::Limit);
+}
+
+#[test]
+fn parsing_resumes_at_the_next_declaration() {
+    let text = "import std.nat\ndef a : Nat := (1\ndef b (prop : Nat) : Nat := 2\n\
+                def c : Nat := 3\nlemma d : True := ()\nimport \"e.paw\" prop F := True";
+    let outline = file(FileId(0), text).map(|declaration| match declaration {
+        Declaration::Import(import) => format!("{:?}", import.module),
+        Declaration::Item(item) => item.name.name.to_string(),
+        Declaration::Broken { names, .. } => {
+            let names: Vec<_> = names.iter().map(|name| &*name.name).collect();
+            format!("broken {}", names.join(" "))
+        }
+    });
+    assert_eq!(
+        outline.collect::<Vec<_>>().join("; "),
+        r#"Standard("nat"); broken a; broken b; broken c d; File("e.paw"); F"#
+    );
+}
+
+#[test]
+fn only_text_that_breaks_off_is_unfinished() {
+    for text in ["def f : Nat :=", "(1,", "let x := 1 in", "1 /- note"] {
+        assert!(is_unfinished(text), "{text}");
+    }
+    for text in ["", "def f : Nat := 1", "1 + 1", "1 )", "def 3"] {
+        assert!(!is_unfinished(text), "{text}");
+    }
+}
