@@ -9,6 +9,7 @@ pub mod index;
 pub mod limits;
 pub mod operator;
 pub mod parse;
+pub mod source;
 pub mod span;
 pub mod syntax;
 

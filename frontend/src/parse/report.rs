@@ -52,7 +52,12 @@ fn unexpected(found: Input, expected: &str, opener: Option<Input>) -> Diagnostic
         };
         diagnostic = diagnostic.also(opener.span(), label);
     }
-    match hint(found).filter(|_| !is_cut_short) {
+    let hint = match is_cut_short {
+        true => (found.expected().contains(Token::Define))
+            .then(|| "a definition or a proof follows `:=`, not `=`".to_owned()),
+        false => hint(found),
+    };
+    match hint {
         Some(hint) => diagnostic.help(hint),
         None => diagnostic,
     }
@@ -93,6 +98,9 @@ fn hint(found: Input) -> Option<String> {
         _ if wants_name && Token::keyword(spelling).is_some() => {
             return Some(format!("`{spelling}` is a keyword, so it cannot be a name"));
         }
+        Token::Successor if follows(Token::OpenBrace) || follows(Token::Bar) => {
+            "the branch for `0` comes first"
+        }
         Token::Let if expected.contains(Token::In) => return None,
         _ if token.starts_binder() || token.starts_prefix_form() || token == Token::Not => {
             return Some(format!(
@@ -104,13 +112,17 @@ fn hint(found: Input) -> Option<String> {
         Token::Dot if expected.iter().next().is_none() => "an item ends with no full stop",
         Token::Cut => r"disjunction is written `\/`",
         Token::Equal if expected.contains(Token::Define) => "a definition is written with `:=`",
-        Token::Comma | Token::Define if expected.contains(Token::Colon) && wants_name => {
+        Token::Define if expected.contains(Token::Colon) && !wants_name => {
+            "a `def` needs its type and a `theorem` its statement, after `:`"
+        }
+        Token::Comma | Token::Define | Token::CloseRound | Token::CloseSquare
+            if expected.contains(Token::Colon) && wants_name =>
+        {
             "a bound name needs its type, as in `x : Nat`"
         }
         Token::Colon if expected.contains(Token::Maps) && wants_name => {
             "a typed parameter needs parentheses, as in `fun (x : Nat) => ...`"
         }
-        Token::Comma if expected.contains(Token::Colon) => return None,
         Token::Inr if expected.contains(Token::Inl) => "the `inl` branch comes first",
         Token::CloseBrace if expected.contains(Token::Bar) => "both branches are needed",
         _ if follows(Token::Successor) => "`S` is not a function: write `fun n => S n`",

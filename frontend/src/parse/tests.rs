@@ -1,5 +1,6 @@
 use super::*;
 use crate::diagnostic::Code;
+use crate::source::{Colour, Sources};
 use crate::syntax::{Infix, Kind};
 
 fn parsed(text: &str) -> Result<Expression, Box<Diagnostic>> {
@@ -137,4 +138,52 @@ fn only_text_that_breaks_off_is_unfinished() {
     for text in ["", "def f : Nat := 1", "1 + 1", "1 )", "def 3"] {
         assert!(!is_unfinished(text), "{text}");
     }
+}
+
+#[test]
+fn messages_name_the_fault_and_the_remedy() {
+    let texts = [
+        "theorem t : exists x : Nat, x = 1 := (1, refl\n\ndef d : Nat := 0",
+        "def d : Nat :=\n  let x := 1\n  let y := 2 in y",
+        "def d : Nat := if 1 < 2 then 3",
+        "def d : Nat := if 1 then 2 else 3",
+        "def d : Nat := 5 − 3",
+        "def d : Nat := 5 \u{200b}+ 3",
+        "def d : Nat := -1",
+        "def d : Nat := 1.5",
+        "def d : Nat := 2x",
+        "def d : Nat = 2",
+        "def d := 2",
+        "def d (in : Nat) : Nat := 2",
+        "def d (f : Nat -> Nat) : Nat := f S 0",
+        "def d : Nat -> Nat := fun x : Nat => x",
+        "def d : Nat -> Nat := S",
+        "def d (n : Nat) : Nat := rec n { 0 => 1 }",
+        "def d (n : Nat) : Nat := rec n { S k => 1 | 0 => 2 }",
+        "prop P := forall x, x = x",
+        "prop P := 1 < 2 < 3",
+        "prop P := 1 == 1",
+        "prop P := True <-> True",
+        "prop P := True && True",
+        "prop P := True.",
+        "theorem t : True := mu k => << () || k",
+        "theorem t : True := ()\nlemma l : True := ()",
+        "/- open /- nested -/",
+        "import choice",
+        "import \"other.paw",
+    ];
+    let mut sources = Sources::default();
+    let mut shown = Vec::new();
+    for text in texts {
+        let id = sources.add("a.paw", text);
+        let faults = file(id, text).filter_map(|declaration| match declaration {
+            Declaration::Broken { diagnostic, .. } => Some(diagnostic),
+            _ => None,
+        });
+        let [fault] = &faults.collect::<Vec<_>>()[..] else {
+            panic!("not exactly one error: {text}");
+        };
+        shown.push(sources.render(fault, Colour::Plain));
+    }
+    insta::assert_snapshot!(shown.join("\n\n"));
 }
