@@ -1,1 +1,48 @@
 //! The heap, collector, big naturals and cells that dlpaw's native code runs on.
+//!
+//! A code generator lays objects out as [`layout`] says, reaches the runtime as [`abi`] says, and
+//! starts its code with [`run`].
+
+#![allow(unsafe_code)]
+
+pub mod abi;
+mod collector;
+mod heap;
+mod host;
+pub mod layout;
+mod machine;
+mod natural;
+mod order;
+mod reentry;
+mod run;
+mod space;
+mod stack;
+mod store;
+mod value;
+mod verify;
+
+#[cfg(test)]
+mod tests;
+
+pub use host::HOST_IS_SUPPORTED;
+pub use run::{Finished, Options, Stop, Term, run};
+pub use stack::StackMaps;
+
+/// What one run did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Statistics {
+    pub bytes_allocated: u64,
+    pub minor_collections: u64,
+    pub major_collections: u64,
+    /// The most bytes of objects, live or not, that the heap held at once.
+    pub peak_heap: u64,
+    /// Suspensions that were started, of thunks and of classical cells.
+    pub cells_forced: u64,
+    pub throws: u64,
+    /// Returns into a classical cell that needed nothing undone.
+    pub returns_in_place: u64,
+    /// Re-entries into a cell that emptied the cells after it.
+    pub rewinds: u64,
+    /// Re-entries into a cell that copied its continuation.
+    pub copies: u64,
+}

@@ -1,0 +1,135 @@
+//! How generated code calls the runtime.
+//!
+//! The code keeps the address of a [`Context`] in the pinned register, and frame pointers in every
+//! frame. To ask for a [`Service`] it stores the operands in the context's registers, then any
+//! other values that the collector must see, then a [`Request`], and calls the context's gate. The
+//! gate preserves every machine register. Results and moved values are read back from the context.
+
+use std::cell::Cell;
+use std::mem::offset_of;
+use std::sync::atomic::AtomicUsize;
+
+use crate::value::Value;
+
+/// How many operands and roots a request may have.
+pub const REGISTERS: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+/// Each is shown with its operands and its results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Service {
+    /// `bytes →`: makes that much room above [`offset::TOP`]. The operand is a small natural.
+    Collect,
+    /// `left, right → result`
+    Arithmetic(Operator),
+    /// `left, right → order`: the small natural 0, 1 or 2, for less, equal or greater. Never collects.
+    Compare,
+    /// `thunk →`: the write barrier, for a thunk outside the nursery. Never collects.
+    Remember,
+    /// `suspension → cell`
+    MakeCell,
+    /// `cell, continuation, code → suspension, frame`: starts an unfilled classical cell. The
+    /// suspension is to be called on the frame, whose code must ask for [`Service::Return`].
+    Enter,
+    /// `frame, value → continuation, value`
+    Return,
+    /// `result`. This and the following end the run.
+    Halt,
+    /// The stack pointer is below [`offset::STACK_LIMIT`].
+    Poll,
+    /// Code that handles only small naturals met a larger one.
+    Overflow,
+    Unreachable,
+}
+
+/// A service, and how many registers are in use, packed into a word that fits an immediate.
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub service: Service,
+    pub registers: usize,
+}
+
+impl Request {
+    const SERVICES: [Service; 15] = [
+        Service::Collect,
+        Service::Arithmetic(Operator::Add),
+        Service::Arithmetic(Operator::Subtract),
+        Service::Arithmetic(Operator::Multiply),
+        Service::Arithmetic(Operator::Divide),
+        Service::Arithmetic(Operator::Remainder),
+        Service::Compare,
+        Service::Remember,
+        Service::MakeCell,
+        Service::Enter,
+        Service::Return,
+        Service::Halt,
+        Service::Poll,
+        Service::Overflow,
+        Service::Unreachable,
+    ];
+
+    pub fn encode(self) -> u64 {
+        let earlier = (Request::SERVICES.iter()).take_while(|&&other| other != self.service);
+        (self.registers << 8 | earlier.count()) as u64
+    }
+
+    pub(crate) fn decode(word: u64) -> Request {
+        Request {
+            service: Request::SERVICES[usize::from(word as u8)],
+            registers: (word >> 8) as usize,
+        }
+    }
+}
+
+/// The state that generated code and the runtime share.
+#[derive(Default)]
+#[repr(C)]
+pub struct Context {
+    pub(crate) top: Cell<usize>,
+    pub(crate) limit: Cell<usize>,
+    pub(crate) stack_limit: AtomicUsize,
+    pub(crate) nursery_start: Cell<usize>,
+    pub(crate) nursery_bytes: Cell<usize>,
+    pub(crate) gate: usize,
+    pub(crate) request: Cell<u64>,
+    pub(crate) throws: Cell<u64>,
+    pub(crate) thunks_forced: Cell<u64>,
+    /// The stack pointer to go back to when the run ends.
+    pub(crate) host_stack: Cell<usize>,
+    /// The address of the run's `Session`.
+    pub(crate) session: Cell<usize>,
+    pub(crate) registers: [Cell<Value>; REGISTERS],
+}
+
+/// Where generated code finds the words of a [`Context`].
+pub mod offset {
+    use super::{Context, offset_of};
+    use crate::layout::WORD;
+
+    /// The first free address of the nursery. Code allocates by raising it.
+    pub const TOP: i32 = offset_of!(Context, top) as i32;
+    /// The highest that [`TOP`] may go.
+    pub const LIMIT: i32 = offset_of!(Context, limit) as i32;
+    /// The lowest that the stack pointer may go. Another thread raises it to stop the run, so it
+    /// is read atomically, and every cycle that does not allocate must test it.
+    pub const STACK_LIMIT: i32 = offset_of!(Context, stack_limit) as i32;
+    pub const NURSERY_START: i32 = offset_of!(Context, nursery_start) as i32;
+    pub const NURSERY_BYTES: i32 = offset_of!(Context, nursery_bytes) as i32;
+    pub const GATE: i32 = offset_of!(Context, gate) as i32;
+    pub const REQUEST: i32 = offset_of!(Context, request) as i32;
+    pub const THROWS: i32 = offset_of!(Context, throws) as i32;
+    pub const THUNKS_FORCED: i32 = offset_of!(Context, thunks_forced) as i32;
+
+    pub const fn register(index: usize) -> i32 {
+        (offset_of!(Context, registers) + index * WORD) as i32
+    }
+}

@@ -1,0 +1,73 @@
+//! How values and objects lie in memory.
+//!
+//! A value is one word. An even word `2n` is the natural `n`, below [`SMALL_LIMIT`]; an odd word
+//! is the address of an object, plus [`POINTER_TAG`]. An object is a header and then its fields.
+//! Except in a [`Kind::Big`], every field is a value: code is aligned, so its address is even.
+
+pub const WORD: usize = 8;
+pub const POINTER_TAG: u64 = 1;
+
+/// Naturals below this are always small, and the others are always [`Kind::Big`].
+/// A small natural is thus non-negative as a signed word, and a sum of two cannot wrap.
+pub const SMALL_LIMIT: u64 = 1 << 62;
+
+/// The most fields that a header can count.
+pub const MAX_FIELDS: usize = (1 << 23) - 1;
+
+/// The field of a closure or thunk that holds its code.
+pub const CODE: usize = 0;
+/// The field that holds the value of any cell whose kind has [`READY`].
+pub const CONTENT: usize = 0;
+/// The bit of a header that says that a cell has its value.
+pub const READY: u8 = 0x80;
+
+/// The low byte of a header. It is even, which tells a header from a forwarding pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Kind {
+    Tuple = 0x02,
+    Left = 0x04,
+    Right = 0x06,
+    /// Code, then captures.
+    Closure = 0x08,
+    /// The limbs of a natural, least significant first.
+    Big = 0x0a,
+    /// Code, then captures. While it runs its header counts no capture, so that it retains none.
+    Thunk = 0x0c,
+    /// The continuation that fills a classical cell. It is called like a closure.
+    Update = 0x0e,
+    /// A classical cell with no value.
+    Cell = 0x10,
+    /// A thunk that has run, or a cell that was made with its value.
+    Filled = READY,
+    /// A classical cell with a value.
+    FilledCell = READY | 0x10,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Kind; 10] = [
+        Kind::Tuple,
+        Kind::Left,
+        Kind::Right,
+        Kind::Closure,
+        Kind::Big,
+        Kind::Thunk,
+        Kind::Update,
+        Kind::Cell,
+        Kind::Filled,
+        Kind::FilledCell,
+    ];
+}
+
+/// The upper half is zero, except while the runtime marks objects during a walk.
+pub const fn header(kind: Kind, fields: usize) -> u64 {
+    (fields as u64) << 8 | kind as u64
+}
+
+/// The distance from a tagged pointer to the object's header.
+pub const HEADER_OFFSET: i32 = -(POINTER_TAG as i32);
+
+/// The distance from a tagged pointer to one of the object's fields.
+pub const fn field_offset(index: usize) -> i32 {
+    HEADER_OFFSET + ((index + 1) * WORD) as i32
+}

@@ -1,0 +1,94 @@
+use super::{build, machine};
+use crate::Stop;
+use crate::layout::{CONTENT, Kind};
+use crate::machine::Machine;
+use crate::store::Update;
+use crate::value::Value;
+
+const MILLION: u64 = 1_000_000;
+/// A register that no service uses.
+const KEPT: usize = 5;
+
+fn length(mut link: Value, field: usize) -> u64 {
+    let mut count = 0;
+    while let Some(object) = link.object() {
+        (link, count) = (object.get(field), count + 1);
+    }
+    count
+}
+
+/// Makes a cell and forces it, with `KEPT` as the continuation. The frame is then in register 1.
+fn enter_new_cell(machine: &mut Machine<'_>) {
+    machine.registers[0] = Value::UNIT;
+    machine.make_cell().unwrap();
+    machine.registers[1] = machine.registers[KEPT];
+    machine.enter().unwrap();
+}
+
+#[test]
+fn a_million_long_chain_survives_collection() {
+    let mut machine = machine(false);
+    for _ in 0..MILLION {
+        machine.registers[0] = build(&mut machine, Kind::Closure, |held| [Value::UNIT, held[0]]);
+    }
+    assert!(machine.statistics.major_collections > 1 && machine.statistics.minor_collections > 1);
+    assert_eq!(length(machine.registers[0], 1), MILLION);
+}
+
+#[test]
+fn a_million_nested_frames_are_copied() {
+    let mut machine = machine(false);
+    for _ in 0..MILLION {
+        enter_new_cell(&mut machine);
+        machine.registers[KEPT] = machine.registers[1];
+    }
+    // The second value holds the cell itself, so the first world has to be kept.
+    for holds_cell in [false, true] {
+        let frame = machine.registers[KEPT];
+        let cell = frame.expect_object().get(Update::CELL);
+        machine.registers[0] = frame;
+        machine.registers[1] = if holds_cell { cell } else { Value::UNIT };
+        machine.return_to_frame().unwrap();
+    }
+    assert_eq!(machine.statistics.copies, 1);
+    let original = machine.registers[KEPT].expect_object();
+    let copy = machine.registers[0];
+    assert_ne!(copy, original.get(Update::CONTINUATION));
+    assert_eq!(length(copy, Update::CONTINUATION), MILLION - 1);
+}
+
+#[test]
+fn dead_cells_leave_nothing_in_the_store() {
+    let mut machine = machine(false);
+    for _ in 0..MILLION {
+        enter_new_cell(&mut machine);
+        machine.registers[0] = std::mem::take(&mut machine.registers[1]);
+        machine.return_to_frame().unwrap();
+    }
+    assert_eq!(machine.statistics.returns_in_place, MILLION);
+    assert!(machine.store.footprint() + machine.heap.footprint() < 4 << 20);
+}
+
+#[test]
+fn an_old_object_keeps_what_is_stored_into_it() {
+    let mut machine = machine(true);
+    machine.registers[0] = build(&mut machine, Kind::Filled, |_| [Value::UNIT]);
+    for round in 0..8 {
+        let young = build(&mut machine, Kind::Left, |_| [Value::small(round)]);
+        let old = machine.registers[0].expect_object();
+        old.set(CONTENT, young);
+        machine.heap.remember(old).unwrap();
+        machine.collect(0).unwrap();
+        let content = machine.registers[0].expect_object().get(CONTENT);
+        assert_eq!(content.expect_object().get(0), Value::small(round));
+    }
+}
+
+#[test]
+fn stress_mode_notices_a_missing_write_barrier() {
+    let mut machine = machine(true);
+    machine.registers[0] = build(&mut machine, Kind::Filled, |_| [Value::UNIT]);
+    let young = build(&mut machine, Kind::Left, |_| [Value::UNIT]);
+    machine.registers[0].expect_object().set(CONTENT, young);
+    assert!(matches!(machine.collect(0), Err(Stop::Internal(_))));
+}

@@ -1,0 +1,40 @@
+//! Tests that drive the machine directly, with no generated code.
+
+mod collector;
+mod literal;
+mod natural;
+mod order;
+mod store;
+
+use std::sync::LazyLock;
+
+use crate::layout::Kind;
+use crate::machine::Machine;
+use crate::stack::Stack;
+use crate::value::{Value, object_bytes};
+use crate::{Options, StackMaps};
+
+fn machine(stress: bool) -> Machine<'static> {
+    static MAPS: LazyLock<StackMaps> = LazyLock::new(StackMaps::default);
+    let stack = Stack {
+        maps: &MAPS,
+        innermost: 0,
+        base: 0,
+    };
+    let mut options = Options::new(1 << 30, 1 << 12);
+    options.stress = stress;
+    let mut machine = Machine::new(options, stack).unwrap();
+    machine.live = machine.registers.len();
+    machine
+}
+
+/// Allocates an object whose fields are found once there is room for them.
+fn build<const N: usize>(
+    machine: &mut Machine<'_>,
+    kind: Kind,
+    fields: impl FnOnce(&[Value]) -> [Value; N],
+) -> Value {
+    machine.reserve(object_bytes(N)).unwrap();
+    let fields = fields(&machine.registers);
+    machine.heap.allocate(kind, &fields).into()
+}

@@ -1,0 +1,134 @@
+//! The runtime's handles on values and objects.
+//!
+//! These are private to the crate, because their safety rests on a rule that no type enforces:
+//! **a handle is not used after a collection**, unless it was a root. Only `Machine::reserve` and
+//! `Machine::collect` collect.
+
+use std::ptr;
+
+use crate::layout::{Kind, MAX_FIELDS, POINTER_TAG, WORD, header};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct Value(pub u64);
+
+/// The untagged address of a header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Object(pub usize);
+
+impl Value {
+    pub const UNIT: Value = Value(0);
+
+    pub fn small(number: u64) -> Value {
+        Value(number << 1)
+    }
+
+    pub fn object(self) -> Option<Object> {
+        (self.0 & POINTER_TAG != 0).then(|| self.expect_object())
+    }
+
+    pub fn expect_object(self) -> Object {
+        debug_assert!(self.0 & POINTER_TAG != 0, "expected an object");
+        Object((self.0 - POINTER_TAG) as usize)
+    }
+
+    /// The natural that a small value stands for.
+    pub fn number(self) -> u64 {
+        self.0 >> 1
+    }
+}
+
+impl From<Object> for Value {
+    fn from(object: Object) -> Value {
+        Value(object.0 as u64 + POINTER_TAG)
+    }
+}
+
+impl Object {
+    fn word(self, index: usize) -> *mut u64 {
+        ptr::with_exposed_provenance_mut(self.0 + index * WORD)
+    }
+
+    pub fn header(self) -> u64 {
+        // SAFETY: a handle points to an object in mapped memory, by the module's rule.
+        unsafe { self.word(0).read() }
+    }
+
+    pub fn set_header(self, header: u64) {
+        // SAFETY: as for `header`. Static objects are immutable, and are never written to.
+        unsafe { self.word(0).write(header) }
+    }
+
+    pub fn is(self, kind: Kind) -> bool {
+        self.header() as u8 == kind as u8
+    }
+
+    pub fn set_kind(self, kind: Kind) {
+        self.set_header(header(kind, self.fields()));
+    }
+
+    pub fn fields(self) -> usize {
+        (self.header() >> 8) as usize & MAX_FIELDS
+    }
+
+    /// The number of fields that hold values.
+    pub fn values(self) -> usize {
+        if self.is(Kind::Big) { 0 } else { self.fields() }
+    }
+
+    pub fn bytes(self) -> usize {
+        object_bytes(self.fields())
+    }
+
+    pub fn get(self, index: usize) -> Value {
+        debug_assert!(index < self.fields());
+        // SAFETY: callers index an object by its kind's layout, or below `fields`.
+        Value(unsafe { self.word(index + 1).read() })
+    }
+
+    /// Storing into an old object also needs `Heap::remember`.
+    pub fn set(self, index: usize, value: Value) {
+        debug_assert!(index < self.fields());
+        // SAFETY: as for `get` and `set_header`.
+        unsafe { self.word(index + 1).write(value.0) }
+    }
+
+    pub fn with_limbs<T>(self, read: impl FnOnce(&[u64]) -> T) -> T {
+        // SAFETY: the header counts the fields, and a natural is immutable.
+        read(unsafe { std::slice::from_raw_parts(self.word(1), self.fields()) })
+    }
+
+    /// Copies the object to `target`, where the caller has reserved room for it.
+    #[inline]
+    pub fn copy_to(self, target: Object) {
+        const SHORT: usize = 4;
+        let words = self.fields() + 1;
+        if words <= SHORT {
+            // SAFETY: both objects are `words` long, and in different places. Most objects are so
+            // short that a call of `memcpy` would cost more than the copy; the accesses are
+            // volatile so that the loop is not turned back into one.
+            (0..words).for_each(|at| unsafe { target.word(at).write_volatile(*self.word(at)) });
+        } else {
+            // SAFETY: as above.
+            unsafe { ptr::copy_nonoverlapping(self.word(0), target.word(0), words) }
+        }
+    }
+
+    /// Where the collector has moved the object, if it has.
+    pub fn forwarded(self) -> Option<Object> {
+        Value(self.header()).object()
+    }
+
+    /// The number that the current walk gave to the object, or 0.
+    pub fn mark(self) -> u32 {
+        (self.header() >> 32) as u32
+    }
+
+    pub fn set_mark(self, mark: u32) {
+        self.set_header(u64::from(mark) << 32 | u64::from(self.header() as u32));
+    }
+}
+
+pub(crate) const fn object_bytes(fields: usize) -> usize {
+    (fields + 1) * WORD
+}

@@ -1,0 +1,70 @@
+//! Checks the heap, just after a collection.
+//!
+//! - Every root and field is a small natural, or points to the header of an old or static object.
+//! - Every header is well formed and unmarked.
+//! - A big natural is too large to be small, and has no leading zero.
+//! - A frame's cell is a cell, and so is everything on the store's lists.
+
+use rustc_hash::FxHashSet;
+
+use crate::layout::{Kind, SMALL_LIMIT, header};
+use crate::machine::Machine;
+use crate::store::{Cell, Update};
+use crate::value::{Object, Value};
+
+pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
+    let mut pending = machine.registers[..machine.live].to_vec();
+    pending.push(machine.store.owner);
+    pending.extend(machine.store.cells().map(|cell| Value::from(cell.0)));
+    machine.stack.update(|root| {
+        pending.push(root);
+        root
+    });
+    let mut seen = FxHashSet::default();
+    while let Some(value) = pending.pop() {
+        let broken = |what| Err(format!("the heap is corrupt: {what}, at {:#x}", value.0));
+        match value.object() {
+            None if value.number() >= SMALL_LIMIT => return broken("a small natural is too large"),
+            Some(object) if machine.heap.nursery.extent.holds(object) => {
+                return broken("a pointer was not forwarded");
+            }
+            Some(object) if seen.insert(object) => {
+                if !is_well_formed(object) {
+                    return broken("an object is malformed");
+                }
+                pending.extend((0..object.values()).map(|index| object.get(index)));
+            }
+            _ => {}
+        }
+    }
+    match machine.store.cells().all(|cell| Cell::of(cell.0).is_some()) {
+        true => Ok(()),
+        false => Err("the heap is corrupt: the store lists what is not a cell".into()),
+    }
+}
+
+fn is_well_formed(object: Object) -> bool {
+    if !object.0.is_multiple_of(align_of::<u64>()) {
+        return false;
+    }
+    let Some(kind) = Kind::ALL.into_iter().find(|&kind| object.is(kind)) else {
+        return false;
+    };
+    let fields = object.fields();
+    object.header() == header(kind, fields)
+        && match kind {
+            Kind::Tuple => true,
+            Kind::Left | Kind::Right | Kind::Filled => fields == 1,
+            Kind::Closure | Kind::Thunk => fields >= 1,
+            Kind::Cell | Kind::FilledCell => object.bytes() == Cell::BYTES,
+            Kind::Update => {
+                let cell = || object.get(Update::CELL).object().and_then(Cell::of);
+                object.bytes() == Update::BYTES && cell().is_some()
+            }
+            Kind::Big => object.with_limbs(|limbs| match limbs {
+                [] | [.., 0] => false,
+                [only] => *only >= SMALL_LIMIT,
+                _ => true,
+            }),
+        }
+}
