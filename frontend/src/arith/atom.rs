@@ -1,0 +1,225 @@
+//! Stuck naturals: when two are the same, when equal arguments make them equal, and which of them
+//! wait on an `if`.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::deep::grow;
+use crate::index::{Closure, Evidence, Fault, Form, Normaliser, Value};
+use crate::operator::{Comparison, Side};
+
+/// One representative for each class of convertible atoms.
+#[derive(Default)]
+pub(super) struct Atoms {
+    classes: FxHashMap<u64, Vec<Value>>,
+    fingerprints: FxHashMap<Value, u64>,
+}
+
+impl Atoms {
+    /// The first atom met that converts with this one.
+    pub fn representative(
+        &mut self,
+        normaliser: &mut Normaliser,
+        atom: Value,
+    ) -> Result<Value, Fault> {
+        let fingerprint = self.fingerprint(normaliser, atom)?;
+        let class = self.classes.entry(fingerprint).or_default();
+        for &other in &*class {
+            if normaliser.convertible(atom, other)? {
+                return Ok(other);
+            }
+        }
+        class.push(atom);
+        Ok(atom)
+    }
+
+    /// A hash that convertible atoms share. It only saves comparisons.
+    fn fingerprint(&mut self, normaliser: &mut Normaliser, value: Value) -> Result<u64, Fault> {
+        let head = normaliser.whnf(value)?;
+        if let Some(fingerprint) = self.fingerprints.get(&head) {
+            return Ok(*fingerprint);
+        }
+        let mut of =
+            |normaliser: &mut Normaliser, part| grow(|| self.fingerprint(normaliser, part));
+        let hash = FxBuildHasher;
+        let fingerprint = match normaliser.form(head).cloned() {
+            None => hash.hash_one(head),
+            Some(Form::Numeral(number)) => hash.hash_one(("numeral", number)),
+            Some(Form::Operate(operator, left, right)) => {
+                hash.hash_one((operator, of(normaliser, left)?, of(normaliser, right)?))
+            }
+            Some(Form::Apply(function, argument)) if is_natural(normaliser, argument) => {
+                hash.hash_one((of(normaliser, function)?, of(normaliser, argument)?))
+            }
+            Some(Form::Project(projection, pair)) => {
+                hash.hash_one(("project", projection.side(), of(normaliser, pair)?))
+            }
+            Some(
+                Form::Apply(subject, _)
+                | Form::Unfold(subject)
+                | Form::Rec { subject, .. }
+                | Form::Case { subject, .. },
+            ) => hash.hash_one(("stuck", of(normaliser, subject)?)),
+            Some(_) => 0,
+        };
+        self.fingerprints.insert(head, fingerprint);
+        Ok(fingerprint)
+    }
+}
+
+pub(super) fn is_natural(normaliser: &mut Normaliser, value: Value) -> bool {
+    let nat = normaliser.build(Form::Nat);
+    normaliser.check_inhabits(value, nat).is_ok()
+}
+
+/// A value that is one of two others, by a test.
+pub(super) struct Conditional {
+    pub test: (Comparison, Value, Value),
+    pub branches: [Value; 2],
+}
+
+/// `E[if c then p else q]  =  if c then E[p] else E[q]`, for a weak head normal form whose
+/// eliminations `E` are stuck on the test.
+pub(super) fn conditional(normaliser: &mut Normaliser, head: Value) -> Option<Conditional> {
+    let mut eliminations = Vec::new();
+    let mut form = normaliser.form(head)?.clone();
+    while let Some(&mut subject) = subject_of(&mut form) {
+        eliminations.push(form);
+        form = normaliser.form(subject)?.clone();
+    }
+    let Form::Decide(comparison, left, right) = form else {
+        return None;
+    };
+    let sum = normaliser.alternatives(comparison, left, right);
+    let payload = normaliser.build(Form::Opaque(Evidence::Refl));
+    let branches = [Side::Left, Side::Right].map(|side| {
+        let mut value = normaliser.build(Form::Inject { side, payload, sum });
+        for form in eliminations.iter_mut().rev() {
+            if let Some(subject) = subject_of(form) {
+                *subject = value;
+            }
+            value = normaliser.build(form.clone());
+        }
+        value
+    });
+    Some(Conditional {
+        test: (comparison, left, right),
+        branches,
+    })
+}
+
+fn subject_of(form: &mut Form<Value, Closure>) -> Option<&mut Value> {
+    match form {
+        Form::Apply(subject, _)
+        | Form::Project(_, subject)
+        | Form::Unfold(subject)
+        | Form::Case { subject, .. } => Some(subject),
+        _ => None,
+    }
+}
+
+/// The pairs of naturals in which two atoms differ, if they differ in nothing else.
+pub(super) fn differences(
+    normaliser: &mut Normaliser,
+    one: Value,
+    other: Value,
+) -> Result<Option<Vec<(Value, Value)>>, Fault> {
+    let Some(mut pending) = parts(normaliser, one, other)? else {
+        return Ok(None);
+    };
+    let (mut naturals, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some((one, other)) = pending.pop() {
+        if !seen.insert((one, other)) || normaliser.convertible(one, other)? {
+            continue;
+        }
+        if is_natural(normaliser, one) && is_natural(normaliser, other) {
+            naturals.push((one, other));
+        } else if let Some(parts) = parts(normaliser, one, other)? {
+            pending.extend(parts);
+        } else {
+            return Ok(None);
+        }
+    }
+    Ok(Some(naturals))
+}
+
+/// Pairs whose equality makes two values equal, if the values have one constructor.
+fn parts(
+    normaliser: &mut Normaliser,
+    one: Value,
+    other: Value,
+) -> Result<Option<Vec<(Value, Value)>>, Fault> {
+    use Form::{Apply, Case, Decide, Lambda, Pair, Project, Rec, Unfold};
+    let (Some(form), Some(other)) = (normaliser.view(one)?, normaliser.view(other)?) else {
+        return Ok(None);
+    };
+    // `borrowed` is `one` with the closures of `other`.
+    let (mut parts, closures, borrowed) = match (form, other) {
+        (Apply(f, x), Apply(g, y)) | (Pair(f, x), Pair(g, y)) => {
+            return Ok(Some(vec![(x, y), (f, g)]));
+        }
+        (Decide(c, t, u), Decide(d, v, w)) if c == d => return Ok(Some(vec![(t, v), (u, w)])),
+        (Project(i, p), Project(j, q)) if i.side() == j.side() => return Ok(Some(vec![(p, q)])),
+        (Unfold(p), Unfold(q)) => return Ok(Some(vec![(p, q)])),
+        (Lambda(domain, f), Lambda(other, g)) => {
+            (vec![(domain, other)], vec![(f, g)], Lambda(domain, g))
+        }
+        (
+            Rec {
+                subject,
+                base,
+                step: f,
+            },
+            Rec {
+                subject: t,
+                base: u,
+                step,
+            },
+        ) => (
+            vec![(subject, t), (base, u)],
+            vec![(f, step)],
+            Rec {
+                subject,
+                base,
+                step,
+            },
+        ),
+        (
+            Case {
+                subject,
+                left: f,
+                right: g,
+            },
+            Case {
+                subject: p,
+                left,
+                right,
+            },
+        ) => (
+            vec![(subject, p)],
+            vec![(f, left), (g, right)],
+            Case {
+                subject,
+                left,
+                right,
+            },
+        ),
+        _ => return Ok(None),
+    };
+    if closures
+        .iter()
+        .all(|&(f, g)| std::ptr::eq(normaliser.code(f), normaliser.code(g)))
+    {
+        for (f, g) in closures {
+            let captured = normaliser.captured(f).iter().zip(normaliser.captured(g));
+            parts.extend(captured.map(|(one, other)| (*one, *other)));
+        }
+        return Ok(Some(parts));
+    }
+    let borrowed = normaliser.build(borrowed);
+    match normaliser.convertible(one, borrowed) {
+        Err(Fault::IllFormed(_)) => Ok(None),
+        verdict => Ok(verdict?.then_some(parts)),
+    }
+}

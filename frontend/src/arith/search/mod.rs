@@ -1,0 +1,296 @@
+//! The untrusted search for a certificate: which facts to try, and which congruences.
+
+mod bounds;
+mod cases;
+mod counterexample;
+mod derivation;
+mod integer;
+
+use dashu_int::{IBig, UBig};
+use rustc_hash::FxHashSet;
+
+use self::derivation::{Derivation, Verdict};
+use super::linear::{Formula, Linear, Unknown};
+use super::problem::{Congruence, Meaning, Operation, Problem};
+use super::{Budget, Certificate, Step, Stop, WORK_LIMIT};
+use crate::index::{Fault, Form, Normaliser, Value};
+use crate::operator::Operator;
+
+/// How many of the newest facts the first attempt with any facts takes.
+const FIRST_REACH: usize = 4;
+/// Congruences are quadratic in number, so attempts with more facts than this go without them,
+/// until all else has failed.
+const CONGRUENCE_REACH: usize = 32;
+
+#[derive(Clone, Debug)]
+pub struct Found {
+    /// The positions of the facts that the certificate speaks of, in its order.
+    pub used: Vec<usize>,
+    pub certificate: Certificate,
+}
+
+#[derive(Clone, Debug)]
+pub enum Failure {
+    Unproved {
+        /// The positions of the facts that were usable, oldest first.
+        facts: Vec<usize>,
+        /// Values of the atoms at which those facts were evaluated to true, and the goal to false.
+        counterexample: Option<Vec<(Value, UBig)>>,
+    },
+    /// The search did more work than [`WORK_LIMIT`], or met a product too large to multiply out.
+    TooHard,
+    Fault(Fault),
+}
+
+/// Proves `goal`, an equation at `Nat` or `False`, from the usable parts of `facts` (oldest first).
+pub fn search(normaliser: &mut Normaliser, facts: &[Value], goal: Value) -> Result<Found, Failure> {
+    let budget = &mut Budget(WORK_LIMIT);
+    let mut reach = 0;
+    let found = loop {
+        let chosen = nearest(facts.len(), reach);
+        let is_last = chosen.len() == facts.len();
+        let mut attempt = Attempt::new(normaliser, budget, facts, chosen, goal)?;
+        match attempt.solve(is_last || reach <= CONGRUENCE_REACH)? {
+            Ok(steps) => break attempt.finish(steps),
+            Err(model) if is_last => return Err(attempt.fail(model)),
+            Err(_) => reach = (4 * reach).max(FIRST_REACH),
+        }
+    };
+    // Unknowns are numbered by what was read, so leaving facts out takes a new search.
+    let needed = found.needed();
+    if needed.len() < found.used.len()
+        && let Ok(mut attempt) = Attempt::new(normaliser, budget, facts, needed, goal)
+        && let Ok(Ok(steps)) = attempt.solve(true)
+    {
+        return Ok(attempt.finish(steps));
+    }
+    Ok(found)
+}
+
+/// The newest `reach` facts, newest first, and half as many of the oldest: those are the
+/// hypotheses of the theorem.
+fn nearest(count: usize, reach: usize) -> Vec<usize> {
+    let newest = count.saturating_sub(reach);
+    (newest..count)
+        .rev()
+        .chain((0..newest.min(reach / 2)).rev())
+        .collect()
+}
+
+/// A value for each unknown.
+type Model = Vec<IBig>;
+
+/// The problem for some of the facts.
+struct Attempt<'a, 'b> {
+    problem: Problem<'a, 'b>,
+    chosen: Vec<usize>,
+    premises: Vec<Option<Formula>>,
+    congruences: Vec<Congruence>,
+    considered: FxHashSet<Congruence>,
+}
+
+impl<'a, 'b> Attempt<'a, 'b> {
+    fn new(
+        normaliser: &'a mut Normaliser<'b>,
+        budget: &'a mut Budget,
+        facts: &[Value],
+        chosen: Vec<usize>,
+        goal: Value,
+    ) -> Result<Self, Stop> {
+        let mut problem = Problem::new(normaliser, budget);
+        let facts = Vec::from_iter(chosen.iter().map(|position| facts[*position]));
+        let premises = problem.premises(&facts, goal)?;
+        Ok(Attempt {
+            problem,
+            chosen,
+            premises,
+            congruences: Vec::new(),
+            considered: FxHashSet::default(),
+        })
+    }
+
+    /// A refutation of the premises, or a model of them.
+    fn solve(&mut self, with_congruences: bool) -> Result<Result<Vec<Step>, Model>, Stop> {
+        loop {
+            let count = self.problem.meanings.len();
+            let premises = self.premises.iter().enumerate();
+            let mut given = Vec::from_iter(premises.filter_map(|(position, formula)| {
+                Some((Step::Premise(position), formula.clone()?))
+            }));
+            for unknown in (0..count).map(Unknown) {
+                given.push((
+                    Step::Natural(unknown),
+                    Formula::Bound(Linear::unknown(unknown)),
+                ));
+                given.extend(
+                    self.problem
+                        .definition(unknown)?
+                        .map(|formula| (Step::Definition(unknown), formula)),
+                );
+            }
+            let mut derivation = Derivation::new(self.problem.budget, count);
+            let model = match cases::solve(&mut derivation, &given)? {
+                Verdict::Refuted(line) => return Ok(Ok(derivation.extract(line))),
+                Verdict::Model(model) => model,
+            };
+            if !(with_congruences && self.relate(Some(&model))?) {
+                return Ok(Err(model));
+            }
+        }
+    }
+
+    /// Adds the congruences of terms that differ in the model, or all if there is none. Tells
+    /// whether there were any.
+    fn relate(&mut self, model: Option<&Model>) -> Result<bool, Stop> {
+        let before = self.congruences.len();
+        for congruence in self.candidates(model)? {
+            if self.considered.insert(congruence)
+                && let Some(formula) = self.problem.congruence(congruence)?
+            {
+                self.congruences.push(congruence);
+                self.premises.push(Some(formula));
+            }
+        }
+        Ok(self.congruences.len() > before)
+    }
+
+    fn candidates(&mut self, model: Option<&Model>) -> Result<Vec<Congruence>, Stop> {
+        let Problem {
+            normaliser,
+            budget,
+            meanings,
+            operations,
+            ..
+        } = &mut self.problem;
+        let mut candidates = Vec::new();
+        let atoms = meanings
+            .iter()
+            .enumerate()
+            .filter_map(|(position, meaning)| match meaning {
+                Meaning::Atom(atom) if has_arguments(normaliser, *atom) => Some(position),
+                _ => None,
+            });
+        let atoms = Vec::from_iter(atoms);
+        for (seen, &one) in atoms.iter().enumerate() {
+            budget.spend(32 * seen)?;
+            let others = atoms[..seen]
+                .iter()
+                .filter(|other| model.is_none_or(|model| model[one] != model[**other]));
+            candidates.extend(others.map(|other| Congruence::Atoms(Unknown(one), Unknown(*other))));
+        }
+        // A counterexample computes its operations, so only a model can get them wrong.
+        let Some(model) = model else {
+            return Ok(candidates);
+        };
+        let values = operations.iter().map(|operation| {
+            (
+                operation.operator,
+                operation
+                    .operands
+                    .each_ref()
+                    .map(|operand| operand.at(model)),
+                operation.result.at(model),
+            )
+        });
+        let values = Vec::from_iter(values);
+        for (one, (operator, operands, result)) in values.iter().enumerate() {
+            if is_linear(&operations[one]) {
+                continue;
+            }
+            budget.spend(values.len())?;
+            let clashes = (0..values.len()).filter(|other| {
+                let other = &values[*other];
+                other.0 == *operator && other.1 == *operands && other.2 != *result
+            });
+            candidates.extend(
+                clashes.map(|other| Congruence::Operations(one.max(other), one.min(other))),
+            );
+        }
+        Ok(candidates)
+    }
+
+    fn finish(self, steps: Vec<Step>) -> Found {
+        Found {
+            used: self.chosen,
+            certificate: Certificate {
+                congruences: self.congruences,
+                steps,
+            },
+        }
+    }
+
+    fn fail(mut self, model: Model) -> Failure {
+        if self.problem.is_abridged {
+            return Failure::TooHard;
+        }
+        let usable = self
+            .chosen
+            .iter()
+            .zip(&self.premises[1..])
+            .filter(|(_, formula)| formula.is_some());
+        let mut facts = Vec::from_iter(usable.map(|(position, _)| *position));
+        facts.sort_unstable();
+        let counterexample = counterexample::find(&mut self, model).ok().flatten();
+        Failure::Unproved {
+            facts,
+            counterexample,
+        }
+    }
+}
+
+/// Whether an atom is more than a part of a variable.
+fn has_arguments(normaliser: &Normaliser, mut atom: Value) -> bool {
+    loop {
+        match normaliser.form(atom) {
+            Some(&(Form::Project(_, whole) | Form::Unfold(whole))) => atom = whole,
+            form => return form.is_some(),
+        }
+    }
+}
+
+/// Whether the linear problem knows the operation fully.
+fn is_linear(
+    Operation {
+        operator,
+        operands: [left, right],
+        ..
+    }: &Operation,
+) -> bool {
+    right.terms.is_empty() || (*operator == Operator::Multiply && left.terms.is_empty())
+}
+
+impl Found {
+    /// The facts that some step cites.
+    fn needed(&self) -> Vec<usize> {
+        let cited = self.certificate.steps.iter().filter_map(|step| match step {
+            Step::Premise(position) => self.used.get(position.checked_sub(1)?).copied(),
+            _ => None,
+        });
+        cited.collect()
+    }
+}
+
+impl Linear {
+    fn at(&self, model: &[IBig]) -> IBig {
+        let terms = self
+            .terms
+            .iter()
+            .map(|(unknown, coefficient)| coefficient * &model[unknown.0]);
+        terms.fold(self.constant.clone(), |sum, term| sum + term)
+    }
+
+    fn coefficient(&self, unknown: Unknown) -> &IBig {
+        static ZERO: IBig = IBig::ZERO;
+        let position = self.terms.binary_search_by_key(&unknown, |term| term.0);
+        position.map_or(&ZERO, |position| &self.terms[position].1)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::TooHard => Failure::TooHard,
+            Stop::Fault(fault) => Failure::Fault(fault),
+        }
+    }
+}
