@@ -32,7 +32,7 @@ pub enum Step {
     Premise(usize),
     /// `x ≥ 0`
     Natural(Unknown),
-    /// What an unknown for `-`, `/` or `if` satisfies.
+    /// What an unknown for `-`, `/`, `%` or `if` satisfies.
     Definition(Unknown),
     /// From `A ∧ B`, one of them.
     Part(Line, Side),

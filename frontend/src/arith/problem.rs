@@ -40,6 +40,8 @@ pub(super) enum Meaning {
     /// `max(form, 0)`
     Excess(Linear),
     Quotient(Linear, Linear),
+    /// A remainder: a form that is never negative. As an unknown of its own it makes monomials.
+    Rest(Linear),
     /// The first branch if the form compares so with 0, and otherwise the second.
     Choice(Comparison, Linear, [Linear; 2]),
 }
@@ -117,6 +119,7 @@ impl<'a, 'b> Problem<'a, 'b> {
                 };
                 sign(AtLeast, &remainder).and(cases)
             }
+            Some(Meaning::Rest(form)) => sign(Equal, &(&this - &form)),
             Some(Meaning::Choice(comparison, test, [yes, no])) => {
                 let case = |comparison, result| {
                     sign(comparison, &test).and(sign(Equal, &(&this - result)))
@@ -281,7 +284,7 @@ impl<'a, 'b> Problem<'a, 'b> {
                 if operator == Operator::Divide {
                     quotient
                 } else {
-                    left - &multiple
+                    Linear::unknown(self.unknown(Meaning::Rest(left - &multiple)))
                 }
             }
         };
@@ -303,9 +306,6 @@ impl<'a, 'b> Problem<'a, 'b> {
         let positive = positive_part(&form);
         if positive == form || positive == Linear::default() {
             positive
-        } else if form.terms[0].1 < IBig::ZERO {
-            // max(t, 0) = t + max(-t, 0), so both differences of two terms share one unknown.
-            &form + &self.excess(-&form)
         } else {
             Linear::unknown(self.unknown(Meaning::Excess(form)))
         }

@@ -68,6 +68,7 @@ fn refutes(attempt: &mut Attempt, model: &mut Model) -> Result<bool, Stop> {
                 divisor if divisor.is_zero() => divisor,
                 divisor => dividend.at(model) / divisor,
             },
+            Meaning::Rest(form) => form.at(model),
             Meaning::Choice(comparison, test, [yes, no]) => {
                 let holds = comparison.holds(test.at(model).cmp(&IBig::ZERO));
                 if holds { yes.at(model) } else { no.at(model) }
