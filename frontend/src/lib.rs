@@ -5,6 +5,7 @@ pub mod arith;
 pub mod core;
 pub mod deep;
 pub mod diagnostic;
+pub mod elaborate;
 pub mod index;
 pub mod limits;
 pub mod operator;

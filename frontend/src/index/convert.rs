@@ -8,6 +8,11 @@ impl Normaliser<'_> {
         self.compare(left, right, Effort::Full)
     }
 
+    /// Whether two values are equal with no item, recursion or arithmetic unfolded.
+    pub fn read_alike(&mut self, left: Value, right: Value) -> Result<bool, Fault> {
+        self.compare(left, right, Effort::Glance)
+    }
+
     fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
         if left == right {
             return Ok(true);

@@ -85,9 +85,20 @@ impl Normaliser<'_> {
         }
     }
 
-    /// Unknowns for the variables that a value binds in its part at `position`.
+    /// New unknowns for the variables that a value binds in its part at `position`.
+    pub fn unknowns_for(&mut self, value: Value, position: usize) -> Result<Vec<Value>, Fault> {
+        let sorts = self.bound_sorts(value, position)?;
+        Ok(sorts.into_iter().map(|sort| self.fresh_of_sort(sort)).collect())
+    }
+
+    /// As [`Normaliser::unknowns_for`], but the same ones each time.
     pub(super) fn probes(&mut self, value: Value, position: usize) -> Result<Vec<Value>, Fault> {
-        let sorts = match self.form(value) {
+        let sorts = (0..).zip(self.bound_sorts(value, position)?);
+        Ok(sorts.map(|(position, sort)| self.probe(value, position, sort)).collect())
+    }
+
+    fn bound_sorts(&mut self, value: Value, position: usize) -> Result<Vec<Sort>, Fault> {
+        Ok(match self.form(value) {
             Some(
                 &(Form::Forall(domain, _) | Form::Exists(domain, _) | Form::Lambda(domain, _)),
             ) => {
@@ -102,11 +113,7 @@ impl Normaliser<'_> {
                 _ => return Err(Fault::IllFormed("the subject of a `case` is no injection")),
             },
             _ => Vec::new(),
-        };
-        Ok((0..)
-            .zip(sorts)
-            .map(|(position, sort)| self.probe(value, position, sort))
-            .collect())
+        })
     }
 
     pub(super) fn sort(&mut self, value: Value) -> Result<Sort, Fault> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Closure, Fault, Form, Node, Normaliser, Part, Value};
+use super::{Abstraction, Binder, Index, Variable, Closure, Fault, Form, Node, Normaliser, Part, Value};
 
 /// A place where the `X` of a `nu` may not stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +38,15 @@ impl Normaliser<'_> {
     /// `(ν X x. A) t` unfolds to `A[ν X x. A / X, t / x]`.
     pub fn unfolding(&mut self, stream: Stream) -> Result<Value, Fault> {
         self.instantiate(stream.body, &[stream.predicate, stream.start])
+    }
+
+    /// `forall y : domain, predicate y`, the formula of a `cofix`'s own name.
+    pub fn everywhere(&mut self, domain: Value, predicate: Value) -> Result<Value, Fault> {
+        let (outer, inner) = (Variable(0), Variable(1));
+        let body = Index::form(Form::Apply(Index::variable(outer), Index::variable(inner)));
+        let body = Abstraction::new([Binder { variable: inner, name: "y".into() }], body);
+        let body = self.evaluate_abstraction(&body, &|_| Some(predicate))?;
+        Ok(self.build(Form::Forall(domain, body)))
     }
 
     /// New unknowns for the `X` and the `x` of a stream's body.

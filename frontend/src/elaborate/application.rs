@@ -1,0 +1,229 @@
+//! Names, uses of items, and application.
+
+use std::collections::VecDeque;
+
+use super::Resolution;
+use super::build::{combine, context};
+use super::expression::Goal;
+use super::problem::{Demand, Problem, Result, Sort};
+use super::schema::Instance;
+use super::state::{Elaborator, Role, Typed};
+use crate::core::{self, ContextKind, ItemKind, Obstacle, Purity};
+use crate::index::{Abstraction, Binder, Closure, Form, Index, ItemId, Value};
+use crate::span::Span;
+use crate::syntax::{Expression, Identifier, Kind};
+
+/// What an application applies.
+pub enum Head<'s> {
+    Local(Binder, Value, Role),
+    Item(Usage<'s>),
+    Other,
+}
+
+/// An item's name, with its schema arguments if they are written.
+pub struct Usage<'s> {
+    pub item: ItemId,
+    pub schema: Option<&'s [Expression]>,
+    pub span: Span,
+}
+
+pub enum Argument<'s> {
+    Written(&'s Expression),
+    /// Elaborated already, to infer schema arguments.
+    Typed(Typed),
+}
+
+pub type Arguments<'s> = VecDeque<Argument<'s>>;
+
+/// An item applied to exactly its parameters.
+pub struct Call {
+    pub kind: core::Kind,
+    pub index: Purity,
+    pub classifier: Value,
+}
+
+impl Argument<'_> {
+    pub fn span(&self) -> Span {
+        match self {
+            Argument::Written(expression) => expression.span,
+            Argument::Typed(typed) => typed.core.span,
+        }
+    }
+}
+
+pub fn spine(mut expression: &Expression) -> (&Expression, Arguments<'_>) {
+    let mut arguments = VecDeque::new();
+    while let Kind::Apply(function, argument) = &*expression.kind {
+        arguments.push_front(Argument::Written(argument));
+        expression = function;
+    }
+    (expression, arguments)
+}
+
+impl Elaborator<'_> {
+    pub fn application(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        let (head, mut arguments) = spine(expression);
+        let function = match self.head(head)? {
+            Head::Local(_, kind, Role::Schema | Role::Recursive | Role::Corecursive) => {
+                let found = if self.sort_of_kind(kind) == Sort::Type { Sort::Type } else { Sort::Formula };
+                return self.not_an_expression(found, goal, expression.span);
+            }
+            Head::Local(binder, classifier, Role::Hypothesis) => {
+                let purity = Purity::Nef(Index::variable(binder.variable));
+                self.node(core::Kind::Recall(binder.variable), classifier, purity, head.span)?
+            }
+            Head::Local(binder, classifier, _) => self.variable(&binder, classifier, head.span)?,
+            Head::Item(usage) if self.program.item(usage.item).kind == ItemKind::Prop => {
+                return self.not_an_expression(Sort::Formula, goal, expression.span);
+            }
+            Head::Item(usage) => {
+                let instance = self.instance(&usage, &mut arguments, goal)?;
+                let parameters = self.program.signature(usage.item).parameters.len();
+                if arguments.len() < parameters && self.program.item(usage.item).kind == ItemKind::Theorem {
+                    self.expanded(&usage, &instance, Vec::new())?
+                } else {
+                    let span = arguments.iter().take(parameters).fold(head.span, |span, last| span.to(last.span()));
+                    let call = self.call(&usage, instance, &mut arguments, span)?;
+                    self.node(call.kind, call.classifier, call.index, span)?
+                }
+            }
+            Head::Other => self.infer(head)?,
+        };
+        let mut applied = self.apply(function, arguments)?;
+        applied.core.span = expression.span;
+        Ok(applied)
+    }
+
+    pub fn head<'s>(&mut self, head: &'s Expression) -> Result<Head<'s>> {
+        let Kind::Name { name, schema } = &*head.kind else {
+            return Ok(Head::Other);
+        };
+        if let Some(local) = self.local(&name.name) {
+            return match schema {
+                None => Ok(Head::Local(local.binder.clone(), local.classifier, local.role)),
+                Some(given) => Problem::SchemaArity { name: name.name.clone(), expected: 0, found: given.len() }.at(head.span),
+            };
+        }
+        match self.namespace.get(&name.name) {
+            Some(&Resolution::Item(item)) => Ok(Head::Item(Usage { item, schema: schema.as_deref(), span: head.span })),
+            Some(Resolution::Broken) => Problem::Cascade.at(head.span),
+            None => self.unbound(&name.name).at(name.span),
+        }
+    }
+
+    pub fn argument(&mut self, argument: Argument, domain: Value) -> Result<Typed> {
+        match argument {
+            Argument::Written(expression) => self.check(expression, domain),
+            Argument::Typed(typed) => self.coerce(typed, domain),
+        }
+    }
+
+    /// Takes an item's parameters from the front of `arguments`. A theorem so applied is a macro:
+    /// NEF if its body and the arguments are.
+    pub fn call(&mut self, usage: &Usage, instance: Instance, arguments: &mut Arguments, span: Span) -> Result<Call> {
+        let (item, signature) = (usage.item, self.program.signature(usage.item));
+        let Instance { indices: schema, mut values } = instance;
+        let mut given = Vec::new();
+        for (position, parameter) in signature.parameters.iter().enumerate() {
+            let Some(argument) = arguments.pop_front() else {
+                let expected = signature.parameters.len();
+                return Problem::MissingArguments { name: signature.name.clone(), expected }.at(span);
+            };
+            let domain = self.normaliser.specialise(signature, &parameter.classifier, &values)?;
+            let argument = self.argument(argument, domain)?.core;
+            let later = signature.parameters[position + 1..].iter().map(|later| &later.classifier);
+            let is_needed = self.program.item(item).kind != ItemKind::Theorem
+                || later.chain([&signature.classifier]).any(|later| later.mentions(parameter.binder.variable));
+            values.push(self.stand_in(&argument, domain, is_needed)?);
+            given.push(argument);
+        }
+        let classifier = self.normaliser.specialise(signature, &signature.classifier, &values)?;
+        let index = match given.iter().find(|argument| !argument.is_nef()) {
+            Some(classical) => classical.purity.clone(),
+            None if signature.definition.is_none() => Purity::Classical(Obstacle::Theorem(item), span),
+            None => {
+                let arguments = given.iter().filter_map(|argument| argument.purity.index().cloned()).collect();
+                Purity::Nef(Index::form(Form::Item { item, schema: schema.as_slice().into(), arguments }))
+            }
+        };
+        Ok(Call { kind: core::Kind::Item { item, schema, arguments: given }, index, classifier })
+    }
+
+    /// The body of a `forall` or an `exists` at an argument, which must be NEF if the body mentions it.
+    pub fn result_at(&mut self, body: Closure, domain: Value, argument: &core::Expression) -> Result<Value> {
+        let is_needed = self.normaliser.code(body).is_dependent();
+        let argument = self.stand_in(argument, domain, is_needed)?;
+        Ok(self.normaliser.instantiate(body, &[argument])?)
+    }
+
+    /// What later types see of an argument.
+    fn stand_in(&mut self, argument: &core::Expression, domain: Value, is_needed: bool) -> Result<Value> {
+        if !is_needed {
+            return Ok(self.normaliser.fresh(domain)?);
+        }
+        let index = self.demand_nef(argument, Demand::Argument)?;
+        self.evaluate(&index)
+    }
+
+    /// `fun parameters => theorem parameters`, where `bound` are the parameters in scope so far.
+    fn expanded(&mut self, usage: &Usage, instance: &Instance, mut bound: Vec<Typed>) -> Result<Typed> {
+        let (signature, span) = (self.program.signature(usage.item), usage.span);
+        let Some(parameter) = signature.parameters.get(bound.len()) else {
+            let mut arguments = bound.into_iter().map(Argument::Typed).collect();
+            let call = self.call(usage, instance.clone(), &mut arguments, span)?;
+            return self.node(call.kind, call.classifier, call.index, span);
+        };
+        let mut values = instance.values.clone();
+        for argument in &bound {
+            values.extend(self.meaning(&argument.core)?);
+        }
+        let domain = self.normaliser.specialise(signature, &parameter.classifier, &values)?;
+        let name = Identifier { name: parameter.binder.name.clone(), span };
+        let body = |this: &mut Self, _| {
+            let binder = this.locals.last().expect("the parameter has just been bound").binder.clone();
+            bound.push(this.variable(&binder, domain, span)?);
+            this.expanded(usage, instance, bound)
+        };
+        self.infer_abstraction(&name, domain, body, span)
+    }
+
+    /// `p q₁ … qₙ  =  μα.⟨p ‖ q₁ · … · qₙ · α⟩`, and `t u` as it stands.
+    fn apply(&mut self, mut function: Typed, mut arguments: Arguments) -> Result<Typed> {
+        while let Some(next) = arguments.front().map(Argument::span) {
+            function = self.forced(function)?;
+            let mut span = function.core.span;
+            if let Some(Form::Arrow(domain, result)) = self.normaliser.view(function.classifier)?
+                && let Some(argument) = arguments.pop_front()
+            {
+                let argument = self.argument(argument, domain)?.core;
+                let purity = combine([&function.core.purity, &argument.purity], |[function, argument]| {
+                    Index::form(Form::Apply(function, argument))
+                });
+                function = self.node(core::Kind::Apply(function.core, argument), result, purity, span.to(next))?;
+                continue;
+            }
+            let mut formula = function.classifier;
+            let mut pushes = Vec::new();
+            while let Some(Form::Forall(domain, body)) = self.normaliser.view(formula)?
+                && let Some(argument) = arguments.pop_front()
+            {
+                span = span.to(argument.span());
+                let argument = self.argument(argument, domain)?.core;
+                formula = self.result_at(body, domain, &argument)?;
+                pushes.push((argument, self.quote_closure(body)?));
+            }
+            if pushes.is_empty() {
+                let (found, suggestion) = (self.show(formula)?, Some("this is one argument too many"));
+                return Problem::Elimination { wanted: "a function", found, suggestion }.at(span.to(next));
+            }
+            let end = ContextKind::Covariable(self.covariable("k".into()).covariable);
+            let push = |rest, (argument, result): (core::Expression, Abstraction)| {
+                context(ContextKind::Push { argument, result, rest }, span)
+            };
+            let stack = pushes.into_iter().rfold(context(end.clone(), span), push);
+            let command = self.cut(function, stack)?;
+            function = self.enclose(&end, command, formula, span)?;
+        }
+        Ok(function)
+    }
+}

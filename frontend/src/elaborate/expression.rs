@@ -1,0 +1,323 @@
+//! Terms and proofs: the two judgements, the step between them, and the simplest forms.
+
+use super::build::{combine, opaque};
+use super::problem::{Problem, Result, Sort};
+use super::state::{Elaborator, Role, Typed};
+use crate::Name;
+use crate::core::{self, ContextKind, Purity, Stratum};
+use crate::index::{Abstraction, Evidence, Form, Index, Projection, Value};
+use crate::span::Span;
+use crate::syntax::{Constant, Expression, Identifier, Infix, Kind, Parameter, Prefix};
+
+/// The classifier to check against, or `None` to infer one.
+pub type Goal = Option<Value>;
+
+impl Elaborator<'_> {
+    pub fn check(&mut self, expression: &Expression, goal: Value) -> Result<Typed> {
+        self.expression(expression, Some(goal))
+    }
+
+    pub fn infer(&mut self, expression: &Expression) -> Result<Typed> {
+        self.expression(expression, None)
+    }
+
+    pub fn natural(&mut self, expression: &Expression) -> Result<Typed> {
+        let natural = self.normaliser.build(Form::Nat);
+        self.check(expression, natural)
+    }
+
+    pub fn term(&mut self, expression: &Expression) -> Result<Typed> {
+        let term = self.infer(expression)?;
+        expect_stratum(Stratum::Term, term.core.stratum, expression.span)?;
+        Ok(term)
+    }
+
+    /// Infers a proof that is about to be taken apart, so forces it if it is a stream.
+    pub fn subject(&mut self, expression: &Expression) -> Result<Typed> {
+        let proof = self.infer(expression)?;
+        expect_stratum(Stratum::Proof, proof.core.stratum, expression.span)?;
+        self.forced(proof)
+    }
+
+    pub fn expression(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        self.scoped(expression.span, |this| {
+            let Some(goal) = goal else {
+                return this.dispatch(expression, None);
+            };
+            // A constructor that meets a stream makes a filled cell.
+            if is_constructor(&expression.kind)
+                && let Some(stream) = this.normaliser.stream(goal)?
+            {
+                let unfolding = this.normaliser.unfolding(stream)?;
+                let unfolded = this.check(expression, unfolding)?;
+                return this.fold(unfolded.core, goal);
+            }
+            let typed = this.dispatch(expression, Some(goal))?;
+            this.coerce(typed, goal)
+        })
+    }
+
+    /// Takes what has been inferred to its goal: by conversion, by a force or by a filled cell.
+    pub fn coerce(&mut self, typed: Typed, goal: Value) -> Result<Typed> {
+        let (found, span) = (typed.classifier, typed.core.span);
+        if found == goal {
+            return Ok(typed);
+        }
+        let stratum = self.stratum(goal)?;
+        expect_stratum(stratum, typed.core.stratum, span)?;
+        match self.adapt(typed, goal)? {
+            Some(typed) => Ok(typed),
+            None => self.mismatch(goal, found)?.at(span),
+        }
+    }
+
+    pub fn expect_equal(&mut self, expected: Value, found: Value, span: Span) -> Result<()> {
+        match self.normaliser.convertible(expected, found)? {
+            true => Ok(()),
+            false => self.mismatch(expected, found)?.at(span),
+        }
+    }
+
+    /// The goal of a proof form that cannot infer.
+    pub fn formula_goal(&mut self, goal: Goal, form: &'static str, span: Span) -> Result<Value> {
+        let Some(goal) = goal else {
+            return Problem::CannotInfer { form }.at(span);
+        };
+        expect_stratum(self.stratum(goal)?, Stratum::Proof, span)?;
+        Ok(goal)
+    }
+
+    fn adapt(&mut self, mut typed: Typed, goal: Value) -> Result<Option<Typed>> {
+        if !self.normaliser.convertible(typed.classifier, goal)? {
+            let (found, wanted) = (self.unfoldings(typed.classifier)?, self.unfoldings(goal)?);
+            let (forces, folds) = (found.len().saturating_sub(wanted.len()), wanted.len().saturating_sub(found.len()));
+            if !self.normaliser.convertible(found[forces], wanted[folds])? {
+                return Ok(None);
+            }
+            for unfolding in &found[1..=forces] {
+                typed = self.force(typed.core, *unfolding)?;
+            }
+            for stream in wanted[..folds].iter().rev() {
+                typed = self.fold(typed.core, *stream)?;
+            }
+        }
+        Ok(Some(Typed { classifier: goal, ..typed }))
+    }
+
+    /// A formula, and what it unfolds to for as long as that is a stream.
+    fn unfoldings(&mut self, mut formula: Value) -> Result<Vec<Value>> {
+        let mut unfoldings = vec![formula];
+        while let Some(stream) = self.normaliser.stream(formula)? {
+            formula = self.normaliser.unfolding(stream)?;
+            unfoldings.push(formula);
+        }
+        Ok(unfoldings)
+    }
+
+    /// The result need not have the goal as its classifier.
+    fn dispatch(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        let span = expression.span;
+        match &*expression.kind {
+            Kind::Name { .. } | Kind::Apply(..) => self.application(expression, goal),
+            Kind::Hole(name) => self.hole(name, goal, span),
+            Kind::Wildcard => Problem::CannotInfer { form: "`_`" }.at(span),
+            Kind::Ascribe(inner, classifier) => self.ascription(inner, classifier, span),
+            Kind::Fun(parameters, body) => self.function(parameters, body, goal, span),
+            Kind::Let(binding) => self.let_in(binding, goal, span),
+            Kind::If(conditional) => self.conditional(conditional, goal, span),
+            Kind::Induction(induction) => self.induction(induction, goal, span),
+
+            Kind::Numeral(number) => {
+                let purity = Purity::Nef(Index::form(Form::Numeral(number.clone())));
+                self.number(core::Kind::Numeral(number.clone()), purity, span)
+            }
+            Kind::Prefix(Prefix::Successor, operand) => {
+                let operand = self.natural(operand)?.core;
+                let purity = combine([&operand.purity], |[operand]| Index::form(Form::Successor(operand)));
+                self.number(core::Kind::Successor(operand), purity, span)
+            }
+            &Kind::Infix(Infix::Operate(operator), ref left, ref right) => {
+                let (left, right) = (self.natural(left)?.core, self.natural(right)?.core);
+                let purity = combine([&left.purity, &right.purity], |[left, right]| {
+                    Index::form(Form::Operate(operator, left, right))
+                });
+                self.number(core::Kind::Operate(operator, left, right), purity, span)
+            }
+
+            Kind::Constant(Constant::Unit) => {
+                let truth = self.normaliser.build(Form::True);
+                self.node(core::Kind::Unit, truth, opaque(Evidence::Unit), span)
+            }
+            Kind::Pair(first, second) => self.pair(first, second, goal, span),
+            Kind::Prefix(Prefix::Wit, pair) => self.projection(Projection::Wit, pair, span),
+            Kind::Prefix(Prefix::Prf, pair) => self.projection(Projection::Prf, pair, span),
+            Kind::Prefix(Prefix::Project(side), pair) => {
+                self.projection(side.pick(Projection::Fst, Projection::Snd), pair, span)
+            }
+            Kind::Prefix(Prefix::Inject(side), payload) => self.injection(*side, payload, goal, span),
+            Kind::Case(subject, branches) => self.case(subject, branches, goal, span),
+            Kind::Constant(Constant::Refl) => self.reflexivity(goal, span),
+            Kind::Subst { motive, equation, proof } => self.substitution(motive.as_ref(), equation, proof, goal, span),
+            Kind::Arith(brackets) => self.arith(brackets, goal, span),
+            Kind::Cofix(cofix) => self.cofix(cofix, goal, span),
+            Kind::Catch(name, body) => self.catch(name, body, goal, span),
+            Kind::Throw(name, thrown) => self.throw(name, thrown, goal, span),
+            Kind::Prefix(Prefix::Exfalso, absurdity) => self.exfalso(absurdity, goal, span),
+            Kind::Mu(name, command) => self.mu(name, command, goal, span),
+            Kind::Delimit(command) => self.delimit(command, goal, span),
+
+            Kind::Constant(Constant::Type | Constant::Prop) => self.not_an_expression(Sort::Kind, goal, span),
+            Kind::Constant(Constant::Nat) => self.not_an_expression(Sort::Type, goal, span),
+            Kind::Infix(Infix::Arrow, ..) => self.not_an_expression(Sort::Classifier, goal, span),
+            Kind::Constant(Constant::True | Constant::False)
+            | Kind::Prefix(Prefix::Not, _)
+            | Kind::Infix(Infix::And | Infix::Or | Infix::Compare(_), ..)
+            | Kind::Forall(..)
+            | Kind::Exists(..)
+            | Kind::Nu(_) => self.not_an_expression(Sort::Formula, goal, span),
+        }
+    }
+
+    pub fn not_an_expression(&mut self, found: Sort, goal: Goal, span: Span) -> Result<Typed> {
+        let expected = match goal {
+            Some(goal) => self.stratum(goal)?.into(),
+            None => Sort::TermOrProof,
+        };
+        Problem::WrongSort { expected, found }.at(span)
+    }
+
+    fn number(&mut self, kind: core::Kind, purity: Purity, span: Span) -> Result<Typed> {
+        let natural = self.normaliser.build(Form::Nat);
+        self.node(kind, natural, purity, span)
+    }
+
+    /// A hole is reported, and stands for an unknown so that the holes after it are reached too.
+    fn hole(&mut self, name: &Name, goal: Goal, span: Span) -> Result<Typed> {
+        let problem = self.describe_hole(name, goal)?;
+        let Some(goal) = goal else {
+            return problem.at(span);
+        };
+        self.errors.push(super::problem::Error { span: Some(span), problem });
+        self.is_blind |= self.stratum(goal)? == Stratum::Term;
+        let (binder, unknown) = (self.binder(format!("?{name}").into()), self.normaliser.fresh(goal)?);
+        self.scope.bind(binder.variable, unknown);
+        self.holes.push(binder.clone());
+        self.variable(&binder, goal, span)
+    }
+
+    fn ascription(&mut self, inner: &Expression, classifier: &Expression, span: Span) -> Result<Typed> {
+        let (_, classifier) = self.classifier(classifier)?;
+        let inner = self.check(inner, classifier)?;
+        // `subst` reads an equation's sides as written, so core must keep this spelling.
+        if matches!(self.normaliser.view(classifier)?, Some(Form::Equal { .. }))
+            && self.evaluate(&inner.core.classifier)? != classifier
+        {
+            let command = super::build::finish(inner.core, &ContextKind::Top);
+            return self.enclose(&ContextKind::Top, command, classifier, span);
+        }
+        Ok(inner)
+    }
+
+    fn function(&mut self, parameters: &[Parameter], body: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+        let Some((first, rest)) = parameters.split_first() else {
+            return self.expression(body, goal);
+        };
+        let (names, written) = match first {
+            Parameter::Bare(name) => (std::slice::from_ref(name), None),
+            Parameter::Typed(group) => (&*group.names, Some((self.classifier(&group.classifier)?.1, group.classifier.span))),
+        };
+        self.abstraction(names, written, &|this, goal| this.function(rest, body, goal, span), goal, span)
+    }
+
+    /// `Γ, a : A ⊢ p : B` gives `Γ ⊢ fun a => p : Πa:A. B`, and likewise for terms.
+    fn abstraction(
+        &mut self,
+        names: &[Identifier],
+        written: Option<(Value, Span)>,
+        body: &dyn Fn(&mut Self, Goal) -> Result<Typed>,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
+        let Some((name, rest)) = names.split_first() else {
+            return body(self, goal);
+        };
+        let inner = |this: &mut Self, goal| this.abstraction(rest, written, body, goal, span);
+        let Some(goal) = goal else {
+            let Some((domain, _)) = written else {
+                return Problem::CannotInfer { form: "this `fun`" }.at(span);
+            };
+            return self.infer_abstraction(name, domain, inner, span);
+        };
+        if let Some(stream) = self.normaliser.stream(goal)? {
+            let unfolding = self.normaliser.unfolding(stream)?;
+            let unfolded = self.scoped(span, |this| this.abstraction(names, written, body, Some(unfolding), span))?;
+            return self.fold(unfolded.core, goal);
+        }
+        let form = self.normaliser.view(goal)?;
+        let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
+            return self.wrong_introduction("a `fun`", goal)?.at(name.span);
+        };
+        if let Some((written, span)) = written {
+            self.expect_equal(domain, written, span)?;
+        }
+        let (parameter, body) = self.scoped(span, |this| {
+            let (parameter, value) = this.assume(name, written.map_or(domain, |(written, _)| written), Role::Value)?;
+            let result = match form {
+                Some(Form::Forall(_, result)) => this.normaliser.instantiate(result, &[value])?,
+                Some(Form::Arrow(_, result)) => result,
+                _ => goal,
+            };
+            Ok((parameter, inner(this, Some(result))?))
+        })?;
+        let domain = self.quote(domain)?;
+        self.lambda(parameter, domain, body.core, goal, span)
+    }
+
+    pub fn infer_abstraction(
+        &mut self,
+        name: &Identifier,
+        domain: Value,
+        body: impl FnOnce(&mut Self, Goal) -> Result<Typed>,
+        span: Span,
+    ) -> Result<Typed> {
+        let (parameter, body, result) = self.scoped(span, |this| {
+            let (parameter, _) = this.assume(name, domain, Role::Value)?;
+            let body = body(this, None)?;
+            Ok((parameter, body.core, this.quote(body.classifier)?))
+        })?;
+        let (from, stratum) = (self.quote(domain)?, self.stratum(domain)?);
+        let classifier = match (stratum, body.stratum) {
+            (_, Stratum::Term) => {
+                expect_stratum(Stratum::Term, stratum, name.span)?;
+                Form::Arrow(from.clone(), result)
+            }
+            (Stratum::Proof, _) if !result.mentions(parameter.variable) => self.implication(from.clone(), result),
+            _ => Form::Forall(from.clone(), Abstraction::new([parameter.clone()], result)),
+        };
+        let classifier = self.evaluate(&Index::form(classifier))?;
+        self.lambda(parameter, from, body, classifier, span)
+    }
+}
+
+fn is_constructor(kind: &Kind) -> bool {
+    matches!(
+        kind,
+        Kind::Pair(..) | Kind::Prefix(Prefix::Inject(_), _) | Kind::Constant(Constant::Refl) | Kind::Arith(_)
+    )
+}
+
+pub fn expect_stratum(expected: Stratum, found: Stratum, span: Span) -> Result<()> {
+    match expected == found {
+        true => Ok(()),
+        false => Problem::WrongSort { expected: expected.into(), found: found.into() }.at(span),
+    }
+}
+
+impl From<Stratum> for Sort {
+    fn from(stratum: Stratum) -> Sort {
+        match stratum {
+            Stratum::Term => Sort::Term,
+            Stratum::Proof => Sort::Proof,
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! Kinds, types, formulas and predicates. They elaborate to indices alone, since they never run.
+
+use super::application::{Argument, Head, spine};
+use super::problem::{Problem, Result, Sort};
+use super::state::{Elaborator, Role, Typed};
+use crate::core::{ItemKind, Stratum};
+use crate::index::{Abstraction, Binder, Closure, Form, Index, Occurrence, Parameter, Value};
+use crate::operator::Comparison;
+use crate::syntax::{self, Constant, Expression, Group, Infix, Kind, Prefix};
+
+/// A type, formula or predicate, with its kind.
+pub struct Kinded {
+    pub index: Index,
+    pub kind: Value,
+}
+
+impl Elaborator<'_> {
+    /// `Type | Prop | T -> … -> Prop`
+    pub fn kind(&mut self, kind: &Expression) -> Result<Index> {
+        self.scoped(kind.span, |this| match &*kind.kind {
+            Kind::Constant(Constant::Type) => Ok(Index::form(Form::Type)),
+            Kind::Constant(Constant::Prop) => Ok(Index::form(Form::Prop)),
+            Kind::Infix(Infix::Arrow, from, to) if !matches!(*to.kind, Kind::Constant(Constant::Type)) => {
+                Ok(Index::form(Form::Arrow(this.term_type(from)?, this.kind(to)?)))
+            }
+            _ => Problem::WrongSort { expected: Sort::Kind, found: Sort::Classifier }.at(kind.span),
+        })
+    }
+
+    pub fn term_type(&mut self, expression: &Expression) -> Result<Index> {
+        let kind = self.normaliser.build(Form::Type);
+        self.check_static(expression, kind)
+    }
+
+    pub fn formula(&mut self, expression: &Expression) -> Result<Index> {
+        let kind = self.normaliser.build(Form::Prop);
+        self.check_static(expression, kind)
+    }
+
+    /// A type or a formula.
+    pub fn classifier(&mut self, expression: &Expression) -> Result<(Index, Value)> {
+        let Kinded { index, kind } = self.infer_static(expression, Sort::Classifier)?;
+        if self.sort_of_kind(kind) == Sort::Predicate {
+            return Problem::WrongSort { expected: Sort::Classifier, found: Sort::Predicate }.at(expression.span);
+        }
+        let value = self.evaluate(&index)?;
+        Ok((index, value))
+    }
+
+    pub fn check_static(&mut self, expression: &Expression, kind: Value) -> Result<Index> {
+        let expected = self.sort_of_kind(kind);
+        if let (Kind::Fun(parameters, body), Sort::Predicate) = (&*expression.kind, expected) {
+            return self.scoped(expression.span, |this| this.check_predicate(parameters, body, kind));
+        }
+        let inferred = self.infer_static(expression, expected)?;
+        match self.sort_of_kind(inferred.kind) {
+            found if found != expected => Problem::WrongSort { expected, found }.at(expression.span),
+            _ if self.normaliser.convertible(inferred.kind, kind)? => Ok(inferred.index),
+            _ => self.mismatch(kind, inferred.kind)?.at(expression.span),
+        }
+    }
+
+    /// Brings groups of parameters into scope, each classified by what `classify` makes of its syntax.
+    pub fn telescope(
+        &mut self,
+        groups: &[Group],
+        role: Role,
+        classify: fn(&mut Self, &Expression) -> Result<Index>,
+    ) -> Result<Vec<Parameter>> {
+        let mut parameters = Vec::new();
+        for group in groups {
+            let classifier = classify(self, &group.classifier)?;
+            let value = self.evaluate(&classifier)?;
+            for name in &group.names {
+                let (binder, _) = self.assume(name, value, role)?;
+                parameters.push(Parameter { binder, classifier: classifier.clone() });
+            }
+        }
+        Ok(parameters)
+    }
+
+    pub fn infer_static(&mut self, expression: &Expression, expected: Sort) -> Result<Kinded> {
+        self.scoped(expression.span, |this| {
+            let (form, kind) = match &*expression.kind {
+                Kind::Constant(Constant::Nat) => (Form::Nat, Form::Type),
+                Kind::Constant(Constant::True) => (Form::True, Form::Prop),
+                Kind::Constant(Constant::False) => (Form::False, Form::Prop),
+                Kind::Infix(Infix::And, left, right) => (Form::And(this.formula(left)?, this.formula(right)?), Form::Prop),
+                Kind::Infix(Infix::Or, left, right) => (Form::Or(this.formula(left)?, this.formula(right)?), Form::Prop),
+                Kind::Infix(Infix::Compare(comparison), left, right) => (this.comparison(*comparison, left, right)?, Form::Prop),
+                Kind::Infix(Infix::Arrow, from, to) => {
+                    let (from, domain) = this.classifier(from)?;
+                    match this.stratum(domain)? {
+                        Stratum::Term => (Form::Arrow(from, this.term_type(to)?), Form::Type),
+                        Stratum::Proof => {
+                            let to = this.formula(to)?;
+                            (this.implication(from, to), Form::Prop)
+                        }
+                    }
+                }
+                Kind::Prefix(Prefix::Not, operand) => {
+                    let operand = this.formula(operand)?;
+                    (this.implication(operand, Index::form(Form::False)), Form::Prop)
+                }
+                Kind::Forall(groups, body) => {
+                    let parameters = this.telescope(groups, Role::Value, |this, domain| Ok(this.classifier(domain)?.0))?;
+                    return this.quantified(parameters, body, Form::Forall);
+                }
+                Kind::Exists(groups, body) => {
+                    let parameters = this.telescope(groups, Role::Value, Self::term_type)?;
+                    return this.quantified(parameters, body, Form::Exists);
+                }
+                Kind::Nu(nu) => (this.nu(nu)?, Form::Prop),
+                Kind::Name { .. } | Kind::Apply(..) => return this.applied_predicate(expression, expected),
+                Kind::Fun(..) if expected == Sort::Predicate => {
+                    return Problem::CannotInfer { form: "this predicate" }.at(expression.span);
+                }
+                Kind::Hole(name) => return this.describe_hole(name, None)?.at(expression.span),
+                Kind::Wildcard => return Problem::CannotInfer { form: "`_`" }.at(expression.span),
+                Kind::Constant(Constant::Type | Constant::Prop) => {
+                    return Problem::WrongSort { expected, found: Sort::Kind }.at(expression.span);
+                }
+                _ => return Problem::WrongSort { expected, found: Sort::TermOrProof }.at(expression.span),
+            };
+            Ok(Kinded { index: Index::form(form), kind: this.normaliser.build(kind) })
+        })
+    }
+
+    pub fn sort_of_kind(&self, kind: Value) -> Sort {
+        match self.normaliser.form(kind) {
+            Some(Form::Type) => Sort::Type,
+            Some(Form::Prop) => Sort::Formula,
+            _ => Sort::Predicate,
+        }
+    }
+
+    pub fn implication(&mut self, premise: Index, conclusion: Index) -> Form<Index, Abstraction> {
+        Form::Forall(premise, Abstraction::new([self.binder("".into())], conclusion))
+    }
+
+    fn quantified(
+        &mut self,
+        parameters: Vec<Parameter>,
+        body: &Expression,
+        quantifier: fn(Index, Abstraction) -> Form<Index, Abstraction>,
+    ) -> Result<Kinded> {
+        let index = bind_all(&parameters, self.formula(body)?, quantifier);
+        Ok(Kinded { index, kind: self.normaliser.build(Form::Prop) })
+    }
+
+    fn check_predicate(&mut self, parameters: &[syntax::Parameter], body: &Expression, mut kind: Value) -> Result<Index> {
+        let mut bound = Vec::new();
+        for (name, annotation) in self.flatten(parameters) {
+            let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) else {
+                return Problem::WrongSort { expected: Sort::Formula, found: Sort::Predicate }.at(name.span);
+            };
+            if let Some(annotation) = annotation {
+                let (_, written) = self.classifier(annotation)?;
+                self.expect_equal(domain, written, annotation.span)?;
+            }
+            let classifier = self.quote(domain)?;
+            bound.push(Parameter { binder: self.assume(name, domain, Role::Value)?.0, classifier });
+            kind = rest;
+        }
+        Ok(bind_all(&bound, self.check_static(body, kind)?, Form::Lambda))
+    }
+
+    fn flatten<'s>(&self, parameters: &'s [syntax::Parameter]) -> Vec<(&'s syntax::Identifier, Option<&'s Expression>)> {
+        let each = parameters.iter().flat_map(|parameter| match parameter {
+            syntax::Parameter::Bare(name) => vec![(name, None)],
+            syntax::Parameter::Typed(group) => group.names.iter().map(|name| (name, Some(&group.classifier))).collect(),
+        });
+        each.collect()
+    }
+
+    /// `=` at the type of whichever side infers, and the rest at `Nat`.
+    fn comparison(&mut self, comparison: Comparison, left: &Expression, right: &Expression) -> Result<Form<Index, Abstraction>> {
+        if comparison != Comparison::Equal {
+            let (left, right) = (self.natural(left)?, self.natural(right)?);
+            return Ok(Form::Compare(comparison, self.static_term(&left)?, self.static_term(&right)?));
+        }
+        let (left, right) = match self.attempt(|this| this.term(left))? {
+            Some(left) => (left.clone(), self.check(right, left.classifier)?),
+            None => {
+                let right = self.term(right)?;
+                (self.check(left, right.classifier)?, right)
+            }
+        };
+        Ok(Form::Equal {
+            domain: left.core.classifier.clone(),
+            left: self.static_term(&left)?,
+            right: self.static_term(&right)?,
+        })
+    }
+
+    /// `X : T → Prop, x : T ⊢ A : Prop`, with `X` only under a connective and right of every arrow.
+    fn nu(&mut self, nu: &syntax::Nu) -> Result<Form<Index, Abstraction>> {
+        let domain = self.term_type(&nu.domain)?;
+        let domain_value = self.evaluate(&domain)?;
+        let start = self.check(&nu.start, domain_value)?;
+        let start = self.static_term(&start)?;
+        let body = self.scoped(nu.body.span, |this| {
+            let kind = this.predicate_kind(domain_value);
+            let (predicate, _) = this.assume(&nu.predicate, kind, Role::Recursive)?;
+            let (parameter, _) = this.assume(&nu.parameter, domain_value, Role::Value)?;
+            Ok(Abstraction::new([predicate, parameter], this.formula(&nu.body)?))
+        })?;
+        let predicate = Index::form(Form::Nu(domain, body));
+        let value = self.evaluate(&predicate)?;
+        match self.normaliser.misplaced_occurrence(value)? {
+            Some(occurrence) => Problem::NotPositive { name: nu.predicate.name.clone(), occurrence }.at(nu.body.span),
+            None => Ok(Form::Apply(predicate, start)),
+        }
+    }
+
+    pub fn predicate_kind(&mut self, domain: Value) -> Value {
+        let formula = self.normaliser.build(Form::<Value, Closure>::Prop);
+        self.normaliser.build(Form::Arrow(domain, formula))
+    }
+
+    /// The index of a term that stands in a formula.
+    fn static_term(&mut self, term: &Typed) -> Result<Index> {
+        let index = self.demand_nef(&term.core, super::problem::Demand::Argument)?;
+        let recursive = |variable: &_| self.local_of(*variable).filter(|local| local.role == Role::Recursive);
+        match index.free().iter().find_map(recursive) {
+            Some(local) => {
+                let name = local.binder.name.clone();
+                Problem::NotPositive { name, occurrence: Occurrence::InsideTerm }.at(term.core.span)
+            }
+            None => Ok(index),
+        }
+    }
+
+    /// `P t …`, where `P` is a schema parameter, the `X` of a `nu`, or a `prop`.
+    fn applied_predicate(&mut self, expression: &Expression, expected: Sort) -> Result<Kinded> {
+        let (head, mut arguments) = spine(expression);
+        let not_static = |found| Problem::WrongSort { expected, found }.at(expression.span);
+        let (mut index, mut kind) = match self.head(head)? {
+            Head::Local(binder, kind, Role::Schema | Role::Recursive | Role::Corecursive) => {
+                (Index::variable(binder.variable), kind)
+            }
+            Head::Item(usage) if self.program.item(usage.item).kind == ItemKind::Prop => {
+                let instance = self.instance(&usage, &mut arguments, None)?;
+                let call = self.call(&usage, instance, &mut arguments, expression.span)?;
+                (call.index.index().expect("a prop's arguments are NEF").clone(), call.classifier)
+            }
+            Head::Local(_, classifier, _) => {
+                return not_static(if self.stratum(classifier)? == Stratum::Term { Sort::Term } else { Sort::Proof });
+            }
+            Head::Item(_) | Head::Other => return not_static(Sort::TermOrProof),
+        };
+        for argument in arguments {
+            let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) else {
+                let found = self.show_index(&index);
+                return Problem::Elimination { wanted: "a predicate", found, suggestion: None }.at(Argument::span(&argument));
+            };
+            let argument = self.argument(argument, domain)?;
+            (index, kind) = (Index::form(Form::Apply(index, self.static_term(&argument)?)), rest);
+        }
+        Ok(Kinded { index, kind })
+    }
+}
+
+/// Puts a binding form around `body` for each parameter.
+pub fn bind_all(parameters: &[Parameter], body: Index, form: fn(Index, Abstraction) -> Form<Index, Abstraction>) -> Index {
+    parameters.iter().rfold(body, |body, Parameter { binder, classifier }| {
+        Index::form(form(classifier.clone(), Abstraction::new([Binder::clone(binder)], body)))
+    })
+}
+
+/// `T₁ -> … -> result`
+pub fn arrows(parameters: &[Parameter], result: Index) -> Index {
+    parameters.iter().rfold(result, |to, from| Index::form(Form::Arrow(from.classifier.clone(), to)))
+}

@@ -1,0 +1,83 @@
+//! From syntax to core, by bidirectional checking. Nothing here is trusted: the kernel checks
+//! the result again.
+
+mod application;
+mod binding;
+mod build;
+mod control;
+mod equality;
+mod explain;
+mod expression;
+mod formula;
+mod item;
+mod motive;
+mod pair;
+mod problem;
+mod recursion;
+mod report;
+mod schema;
+mod shape;
+mod state;
+
+use rustc_hash::FxHashMap;
+
+use self::state::Elaborator;
+use crate::answer::Shape;
+use crate::core::Program;
+use crate::diagnostic::Diagnostic;
+use crate::index::ItemId;
+use crate::{Name, syntax};
+
+/// The items that a file sees.
+pub type Namespace = FxHashMap<Name, Resolution>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolution {
+    Item(ItemId),
+    /// Its error has been reported, so whatever uses it fails in silence.
+    Broken,
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub resolution: Resolution,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// An expression to run, as an item with no parameters.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub item: ItemId,
+    pub shape: Shape,
+    /// Its type or formula, as source text.
+    pub statement: String,
+}
+
+/// Checks an item and adds it to the program.
+///
+/// A theorem with a good statement and a bad proof is added with no body, so that later items can
+/// still be checked. The kernel refuses such an item.
+pub fn item(program: &mut Program, namespace: &Namespace, item: &syntax::Item) -> Outcome {
+    let mut elaborator = Elaborator::new(program, namespace, item.name.span);
+    let declared = elaborator.item(item);
+    let diagnostics = elaborator.into_diagnostics();
+    let resolution = match declared {
+        Some((signature, item)) => Resolution::Item(program.push(signature, item)),
+        None => Resolution::Broken,
+    };
+    Outcome { resolution, diagnostics }
+}
+
+/// Infers an expression and adds it to the program.
+pub fn entry(
+    program: &mut Program,
+    namespace: &Namespace,
+    expression: &syntax::Expression,
+) -> Result<Entry, Vec<Diagnostic>> {
+    let mut elaborator = Elaborator::new(program, namespace, expression.span);
+    let Some(((signature, item), shape, statement)) = elaborator.entry(expression) else {
+        return Err(elaborator.into_diagnostics());
+    };
+    drop(elaborator);
+    Ok(Entry { item: program.push(signature, item), shape, statement })
+}

@@ -1,0 +1,111 @@
+//! What can be wrong with an item, as data. Formulas are held as text, because only the scope in
+//! which they arose can name their variables.
+
+use crate::Name;
+use crate::core::Obstacle;
+use crate::index::{Fault, Occurrence};
+use crate::span::Span;
+
+pub type Result<T> = std::result::Result<T, Box<Error>>;
+
+#[derive(Debug)]
+pub struct Error {
+    /// Absent for a fault of conversion, until an enclosing expression claims it.
+    pub span: Option<Span>,
+    pub problem: Problem,
+}
+
+#[derive(Debug)]
+pub enum Problem {
+    Unbound { name: Name, similar: Option<Name> },
+    UnboundCovariable { name: Name, is_variable: bool },
+    CovariableAsProof(Name),
+    /// Something of one sort of the grammar stands where another is wanted.
+    WrongSort { expected: Sort, found: Sort },
+    Mismatch { expected: String, found: String, explanation: Explanation },
+    /// A form that cannot prove, or have, this goal.
+    Introduction { form: &'static str, goal: String, suggestion: Option<&'static str> },
+    /// A form that cannot take apart what it is given.
+    Elimination { wanted: &'static str, found: String, suggestion: Option<&'static str> },
+    NotReflexive { goal: String, explanation: Explanation },
+    WrongSeed { expected: String, found: String },
+    NoOccurrence { side: String, goal: String },
+    SchemaArity { name: Name, expected: usize, found: usize },
+    MissingArguments { name: Name, expected: usize },
+    MotiveWithoutDelimiter,
+    Escapes,
+    CannotInfer { form: &'static str },
+    CannotInferSchema { item: Name, parameter: Name, usage: String },
+    NotNef { demand: Demand, causes: Vec<(Cause, Span)> },
+    /// `tp` outside the end of its own command.
+    StrayDelimiter,
+    /// A path of a `mu tp` that pushes, or ends elsewhere.
+    LeavesDelimiter { pushes: bool },
+    NotPositive { name: Name, occurrence: Occurrence },
+    NotArithmetic { goal: String },
+    Unproved { goal: String, facts: Vec<String>, unused: Vec<(Name, Unusable)>, counterexample: Option<Vec<(String, String)>> },
+    ArithTooHard,
+    Hole { name: Name, goal: Option<String>, hypotheses: Vec<String> },
+    Fault(Fault),
+    /// Follows from an error that has been reported.
+    Cascade,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Kind,
+    Type,
+    Formula,
+    Predicate,
+    Classifier,
+    Term,
+    Proof,
+    TermOrProof,
+}
+
+/// Why two formulas are not equal.
+#[derive(Debug, Default)]
+pub struct Explanation {
+    /// The innermost parts that differ.
+    pub difference: Option<(String, String)>,
+    /// A variable in them that `let` bound to a classical proof.
+    pub opaque: Option<(Name, Span)>,
+    pub arith_proves_it: bool,
+}
+
+/// What needs a proof to be NEF.
+#[derive(Clone, Copy, Debug)]
+pub enum Demand {
+    Wit,
+    Prf,
+    Argument,
+    Subject,
+    Delimiter,
+}
+
+/// A link in the chain from a proof to what makes it classical.
+#[derive(Debug)]
+pub enum Cause {
+    Theorem(Name),
+    Form(Obstacle),
+}
+
+/// Why `arith` passed over a hypothesis.
+#[derive(Clone, Copy, Debug)]
+pub enum Unusable {
+    Function,
+    Stream,
+    Hypothesis,
+}
+
+impl Problem {
+    pub fn at<T>(self, span: Span) -> Result<T> {
+        Err(Box::new(Error { span: Some(span), problem: self }))
+    }
+}
+
+impl From<Fault> for Box<Error> {
+    fn from(fault: Fault) -> Self {
+        Box::new(Error { span: None, problem: Problem::Fault(fault) })
+    }
+}

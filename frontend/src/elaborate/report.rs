@@ -1,0 +1,207 @@
+//! The wording of the elaborator's errors.
+
+use super::problem::{Cause, Demand, Explanation, Problem, Sort, Unusable};
+use crate::Name;
+use crate::core::Obstacle;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::index::Occurrence;
+use crate::span::Span;
+
+impl Problem {
+    /// `None` for a problem that follows from one already reported.
+    pub fn report(self, span: Span) -> Option<Diagnostic> {
+        let new = |code, message: String| Diagnostic::new(code, span, message);
+        let mismatch = |message| new(Code::Mismatch, message);
+        Some(match self {
+            Problem::Cascade => return None,
+            Problem::Unbound { name, similar } => {
+                let error = new(Code::Unbound, format!("cannot find `{name}`")).labelled("not in scope");
+                match similar {
+                    Some(similar) => error.help(format!("did you mean `{similar}`?")),
+                    None => error.note("an item sees its parameters, the items above it and what the file imports"),
+                }
+            }
+            Problem::UnboundCovariable { name, is_variable } => {
+                let error = new(Code::Unbound, format!("cannot find the continuation `{name}`"));
+                match is_variable {
+                    true => error.labelled("this is a variable").help(format!("to refute it, write `exfalso ({name} …)`")),
+                    false => error.help(format!("bind it with `catch {name} => …` or `mu {name} => …`")),
+                }
+            }
+            Problem::CovariableAsProof(name) => new(Code::Unbound, format!("`{name}` is a continuation, not a proof"))
+                .help(format!("resume it with `throw {name} p`, or pass it on as `fun a => throw {name} a`")),
+            Problem::WrongSort { expected, found } => {
+                let error = mismatch(format!("expected {}, found {}", expected.describe(), found.describe()));
+                match (expected, found) {
+                    (Sort::Formula | Sort::Classifier, Sort::Predicate) => error.help("it needs more arguments"),
+                    (Sort::Term, Sort::Proof) => error.help("the witness of a proof `p` of an `exists` is `wit p`; recursion in a term is `rec`"),
+                    (Sort::Proof, Sort::Formula) => error.help("a formula is not its own proof; `arith` proves many"),
+                    (Sort::Type, Sort::Formula) => error.help("to quantify over a type, write `forall x : T, …`"),
+                    _ => error,
+                }
+            }
+            Problem::Mismatch { expected, found, explanation } => {
+                let error = mismatch(format!("expected `{expected}`, found `{found}`")).labelled(format!("this gives `{found}`"));
+                explanation.add_to(error)
+            }
+            Problem::NotReflexive { goal, explanation } => {
+                explanation.add_to(mismatch(format!("`refl` does not prove `{goal}`")).labelled("the sides do not compute to the same"))
+            }
+            Problem::Introduction { form, goal, suggestion } => {
+                suggest(mismatch(format!("expected `{goal}`, found {form}")), suggestion)
+            }
+            Problem::Elimination { wanted, found, suggestion } => {
+                suggest(mismatch(format!("expected {wanted}, found `{found}`")), suggestion)
+            }
+            Problem::WrongSeed { expected, found } => {
+                mismatch(format!("the stream must start at `{expected}`")).labelled(format!("this starts it at `{found}`"))
+            }
+            Problem::NoOccurrence { side, goal } => {
+                mismatch(format!("`subst` finds no `{side}` in `{goal}`"))
+                    .note("from `p : t = u` and `q : A[t]`, `subst p q` proves `A[u]`")
+                    .help("turn the equation round, or write the motive: `subst [x => A] p q`")
+            }
+            Problem::SchemaArity { name, expected, found } => {
+                mismatch(format!("`{name}` takes {}, not {found}", count(expected, "schema argument")))
+            }
+            Problem::MissingArguments { name, expected } => {
+                mismatch(format!("`{name}` needs {}", count(expected, "argument")))
+                    .note("a `def` or `prop` that takes a proof is always applied as far as that proof")
+            }
+            Problem::MotiveWithoutDelimiter => {
+                mismatch("this `return` has no goal to refine".into()).help("use `mu tp` for the enclosing command")
+            }
+            Problem::Escapes => mismatch("the formula of this proof mentions a variable that is bound inside it".into())
+                .help("say what it proves: `(p : A)`"),
+            Problem::CannotInfer { form } => new(Code::CannotInfer, format!("cannot infer {form} here"))
+                .labelled("nothing says what this must be")
+                .help("write its type or formula: `(e : A)`, or `let a : A := e in …`"),
+            Problem::CannotInferSchema { item, parameter, usage } => {
+                new(Code::CannotInfer, format!("cannot infer the schema argument `{parameter}` of `{item}`"))
+                    .help(format!("write the schema arguments, with `_` for any that can be found: `{usage}`"))
+            }
+            Problem::NotNef { demand, causes } => not_nef(demand, &causes, span),
+            Problem::StrayDelimiter => new(Code::NotNef, "`tp` may only end the command of its own `mu tp`".into())
+                .note("a `tp` that could be thrown to would let a classical proof pass for a NEF one")
+                .help("for a continuation that can be captured, use `mu k`"),
+            Problem::LeavesDelimiter { pushes } => {
+                let fault = if pushes { "pushes an argument" } else { "does not end in `tp`" };
+                new(Code::NotNef, format!("this path of a `mu tp` {fault}"))
+                    .note("under a delimiter every path cuts only NEF proofs, pushes nothing and ends in `<< p || tp >>`")
+                    .help("move it into that last `p`, or use `mu k`")
+            }
+            Problem::NotPositive { name, occurrence } => {
+                let (place, why) = match occurrence {
+                    Occurrence::Unguarded => ("under no connective", "forcing the stream would never produce anything"),
+                    Occurrence::LeftOfArrow => ("left of an arrow or a `~`", "such a formula could refute itself, as in Curry's paradox"),
+                    Occurrence::InsideTerm => ("inside a term", "the formula would depend on its own proofs"),
+                };
+                new(Code::NotPositive, format!("`{name}` occurs {place}")).note(why)
+            }
+            Problem::NotArithmetic { goal } => new(Code::Arith, format!("`arith` does not apply to `{goal}`"))
+                .note("it proves equations and comparisons of naturals, `True`, `False`, and conjunctions of these")
+                .help("choose a side with `if h : … then inl … else inr …`, give a witness, or start with `fun`"),
+            Problem::Unproved { goal, facts, unused, counterexample } => {
+                unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample)
+            }
+            Problem::ArithTooHard => new(Code::Limit, "`arith` reached its limit on work".into())
+                .help("prove a step of it first, with `let h : … := arith in …`"),
+            Problem::Hole { name, goal, hypotheses } => {
+                let error = match goal {
+                    Some(goal) => new(Code::Hole, format!("the hole `?{name}` needs `{goal}`")),
+                    None => new(Code::Hole, format!("the hole `?{name}` stands where no goal is known")),
+                };
+                if hypotheses.is_empty() { error } else { error.note(listing("in scope:", &hypotheses)) }
+            }
+            Problem::Fault(fault) if fault.is_limit() => new(Code::Limit, fault.to_string())
+                .help("types compute while they are checked; prove this by a lemma or `arith`, or move the computation into the witness"),
+            Problem::Fault(fault) => mismatch(fault.to_string()),
+        })
+    }
+}
+
+impl Sort {
+    fn describe(self) -> &'static str {
+        match self {
+            Sort::Kind => "a kind (`Type`, `Prop` or `T -> Prop`)",
+            Sort::Type => "a type",
+            Sort::Formula => "a formula",
+            Sort::Predicate => "a predicate",
+            Sort::Classifier => "a type or a formula",
+            Sort::Term => "a term",
+            Sort::Proof => "a proof",
+            Sort::TermOrProof => "a term or a proof",
+        }
+    }
+}
+
+impl Explanation {
+    fn add_to(self, mut error: Diagnostic) -> Diagnostic {
+        if let Some((left, right)) = self.difference {
+            error = error.note(format!("`{left}` is not `{right}`"));
+        }
+        if let Some((name, span)) = self.opaque {
+            error = error.also(span, format!("`{name}` comes from a classical proof, so nothing is known of its value"));
+        }
+        suggest(error, self.arith_proves_it.then_some("`arith` proves this goal"))
+    }
+}
+
+fn not_nef(demand: Demand, causes: &[(Cause, Span)], span: Span) -> Diagnostic {
+    let message = match demand {
+        Demand::Wit => "`wit` needs a NEF proof",
+        Demand::Prf => "`prf` needs a NEF proof",
+        Demand::Argument => "a formula depends on this argument, so it must be NEF",
+        Demand::Subject => "the `return` formula depends on the subject, so it must be NEF",
+        Demand::Delimiter => "a proof that is cut under `mu tp` must be NEF",
+    };
+    let label = |cause: &Cause| match cause {
+        Cause::Theorem(name) => format!("the proof of `{name}` is not NEF"),
+        Cause::Form(Obstacle::Catch) => "this captures its continuation".into(),
+        Cause::Form(Obstacle::Throw) => "this abandons its continuation".into(),
+        Cause::Form(Obstacle::Exfalso) => "`exfalso` abandons its continuation".into(),
+        Cause::Form(_) => "this applies a proof, which may backtrack".into(),
+    };
+    let mut error = Diagnostic::new(Code::NotNef, span, message).labelled(label(&causes[0].0));
+    if let [_, .., (root, span)] = causes {
+        error = error.also(*span, label(root));
+    }
+    error
+        .note("a proof that backtracks may give one witness here and another there, so no formula may depend on it")
+        .help("run it once and name the result: `let a := … in …`, then use `a`")
+}
+
+fn unproved(mut error: Diagnostic, facts: &[String], unused: &[(Name, Unusable)], counterexample: Option<Vec<(String, String)>>) -> Diagnostic {
+    error = error.note(if facts.is_empty() { "it has no facts".into() } else { listing("its facts:", facts) });
+    match counterexample.as_deref() {
+        Some([]) => error = error.note("the goal is false"),
+        Some(values) => {
+            let values: Vec<_> = values.iter().map(|(atom, value)| format!("{atom} = {value}")).collect();
+            error = error.note(format!("the facts hold and the goal fails at {}", values.join(", ")));
+        }
+        None => {}
+    }
+    unused.iter().rev().take(3).fold(error, |error, (name, why)| {
+        error.help(match why {
+            Unusable::Function => format!("`{name}` is a fact only once it is applied: `arith [{name} …]`"),
+            Unusable::Stream => format!("the stream `{name}` gives facts only once it is taken apart"),
+            Unusable::Hypothesis => format!("the induction hypothesis is a fact only once it has run: `arith [{name}]`"),
+        })
+    })
+}
+
+fn suggest(error: Diagnostic, suggestion: Option<&str>) -> Diagnostic {
+    suggestion.into_iter().fold(error, Diagnostic::help)
+}
+
+fn listing(heading: &str, lines: &[String]) -> String {
+    format!("{heading}\n  {}", lines.join("\n  "))
+}
+
+fn count(number: usize, noun: &str) -> String {
+    match number {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{number} {noun}s"),
+    }
+}

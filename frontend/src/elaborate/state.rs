@@ -1,0 +1,232 @@
+//! What is in scope while an item is checked.
+
+use rustc_hash::FxHashMap;
+
+use super::Namespace;
+use super::problem::{Error, Problem, Result};
+use crate::Name;
+use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
+use crate::deep::grow;
+use crate::diagnostic::Diagnostic;
+use crate::index::{Abstraction, Binder, Category, Closure, Index, Normaliser, Scope, Value, Variable};
+use crate::span::Span;
+use crate::syntax::Identifier;
+
+pub struct Elaborator<'a> {
+    pub program: &'a Program,
+    pub namespace: &'a Namespace,
+    pub normaliser: Normaliser<'a>,
+    pub scope: Scope,
+    pub locals: Vec<Local>,
+    /// For each name, the positions in `locals` that have it.
+    visible: FxHashMap<Name, Vec<usize>>,
+    /// The formulas that `arith` may use, and beside them their variables.
+    pub facts: Vec<Value>,
+    pub fact_variables: Vec<Variable>,
+    pub continuations: Vec<Continuation>,
+    pub variables: u32,
+    pub errors: Vec<Error>,
+    /// Holes, which have names but no place in `locals`.
+    pub holes: Vec<Binder>,
+    /// Whether a hole or a broken theorem hides a value that types might need.
+    pub is_blind: bool,
+    item_span: Span,
+}
+
+pub struct Local {
+    pub binder: Binder,
+    pub classifier: Value,
+    pub role: Role,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// A term or a proof.
+    Value,
+    /// A value that `let` or `mu~` bound to a classical proof.
+    Opaque,
+    /// A value that the user did not name, and whose parts are named.
+    Scaffold,
+    /// The recursive result of an induction.
+    Hypothesis,
+    /// A type or a predicate.
+    Schema,
+    /// The `X` of a `nu`.
+    Recursive,
+    /// The abstract `X` of a `cofix`, which hides no other name.
+    Corecursive,
+}
+
+pub struct Continuation {
+    pub binder: CovariableBinder,
+    pub formula: Value,
+    pub uses: u32,
+}
+
+/// A core expression with the value of its classifier.
+#[derive(Clone)]
+pub struct Typed {
+    pub core: core::Expression,
+    pub classifier: Value,
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn new(program: &'a Program, namespace: &'a Namespace, item_span: Span) -> Self {
+        Elaborator {
+            program,
+            namespace,
+            normaliser: Normaliser::new(program.signatures()),
+            scope: Scope::default(),
+            locals: Vec::new(),
+            visible: FxHashMap::default(),
+            facts: Vec::new(),
+            fact_variables: Vec::new(),
+            continuations: Vec::new(),
+            variables: 0,
+            errors: Vec::new(),
+            holes: Vec::new(),
+            is_blind: false,
+            item_span,
+        }
+    }
+
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        let report = |error: Error| error.problem.report(error.span.unwrap_or(self.item_span));
+        self.errors.into_iter().filter_map(report).collect()
+    }
+
+    /// One level of recursion over the source at `span`. What it binds goes out of scope after it.
+    pub fn scoped<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (locals, continuations) = (self.locals.len(), self.continuations.len());
+        let mut result = self.normaliser.spend(1).map_err(Box::from).and_then(|()| grow(|| work(self)));
+        while self.locals.len() > locals {
+            self.unbind();
+        }
+        self.continuations.truncate(continuations);
+        if let Err(error) = &mut result {
+            error.span.get_or_insert(span);
+        }
+        result
+    }
+
+    /// Runs `work`, and undoes it if it fails only for want of a goal.
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        let errors = self.errors.len();
+        match work(self) {
+            Ok(result) => Ok(Some(result)),
+            Err(error)
+                if matches!(
+                    error.problem,
+                    Problem::CannotInfer { .. }
+                        | Problem::CannotInferSchema { .. }
+                        | Problem::Escapes
+                        | Problem::Hole { .. }
+                ) =>
+            {
+                self.errors.truncate(errors);
+                Ok(None)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    pub fn binder(&mut self, name: Name) -> Binder {
+        self.variables += 1;
+        Binder { variable: Variable(self.variables - 1), name }
+    }
+
+    pub fn covariable(&mut self, name: Name) -> CovariableBinder {
+        self.variables += 1;
+        CovariableBinder { covariable: Covariable(self.variables - 1), name }
+    }
+
+    /// Binds a name to a new unknown.
+    pub fn assume(&mut self, name: &Identifier, classifier: Value, role: Role) -> Result<(Binder, Value)> {
+        self.bind(name, classifier, role, None)
+    }
+
+    /// Binds a name that is equal to `meaning`, if there is one.
+    pub fn bind(
+        &mut self,
+        name: &Identifier,
+        classifier: Value,
+        role: Role,
+        meaning: Option<Value>,
+    ) -> Result<(Binder, Value)> {
+        let value = match meaning {
+            Some(meaning) => self.normaliser.alias(meaning),
+            None => self.normaliser.fresh(classifier)?,
+        };
+        let binder = self.binder(name.name.clone());
+        if matches!(role, Role::Value | Role::Opaque) && self.stratum(classifier)? == Stratum::Proof {
+            self.facts.push(classifier);
+            self.fact_variables.push(binder.variable);
+        }
+        if !matches!(role, Role::Corecursive | Role::Scaffold) && &*name.name != "_" {
+            self.visible.entry(name.name.clone()).or_default().push(self.locals.len());
+        }
+        self.scope.bind(binder.variable, value);
+        self.locals.push(Local { binder: binder.clone(), classifier, role, span: name.span });
+        Ok((binder, value))
+    }
+
+    fn unbind(&mut self) {
+        let Some(Local { binder, .. }) = self.locals.pop() else { return };
+        self.scope.unbind(binder.variable);
+        if self.fact_variables.pop_if(|variable| *variable == binder.variable).is_some() {
+            self.facts.pop();
+        }
+        if let Some(positions) = self.visible.get_mut(&binder.name) {
+            positions.pop_if(|position| *position == self.locals.len());
+        }
+    }
+
+    pub fn local(&self, name: &str) -> Option<&Local> {
+        match self.visible.get(name).and_then(|positions| positions.last()) {
+            Some(position) => Some(&self.locals[*position]),
+            None if self.namespace.contains_key(name) => None,
+            None => self.locals.iter().rfind(|local| local.role == Role::Corecursive && &*local.binder.name == name),
+        }
+    }
+
+    /// Variables are numbered as they are bound, so `locals` is sorted.
+    pub fn local_of(&self, variable: Variable) -> Option<&Local> {
+        let position = self.locals.binary_search_by_key(&variable, |local| local.binder.variable);
+        position.ok().map(|position| &self.locals[position])
+    }
+
+    pub fn stratum(&mut self, classifier: Value) -> Result<Stratum> {
+        Ok(match self.normaliser.category(classifier)? {
+            Category::Formula => Stratum::Proof,
+            _ => Stratum::Term,
+        })
+    }
+
+    pub fn evaluate(&mut self, index: &Index) -> Result<Value> {
+        Ok(self.normaliser.evaluate(index, &|variable| self.scope.value(variable))?)
+    }
+
+    /// The value that types know an expression by, if it is a term or NEF.
+    pub fn meaning(&mut self, expression: &core::Expression) -> Result<Option<Value>> {
+        expression.purity.index().map(|index| self.evaluate(index)).transpose()
+    }
+
+    pub fn quote(&mut self, value: Value) -> Result<Index> {
+        self.scope.quote(&self.normaliser, value).map_err(escape)
+    }
+
+    pub fn quote_closure(&mut self, closure: Closure) -> Result<Abstraction> {
+        self.scope.quote_closure(&self.normaliser, closure).map_err(escape)
+    }
+}
+
+/// A binding position that the source leaves unnamed.
+pub fn anonymous(span: Span) -> Identifier {
+    Identifier { name: "_".into(), span }
+}
+
+/// The error for a classifier that mentions a variable which has left its scope.
+pub fn escape(_unknown: Value) -> Box<Error> {
+    Box::new(Error { span: None, problem: Problem::Escapes })
+}
