@@ -176,6 +176,7 @@ pub enum Value {
     Refl,
     /// An equation or `False`, from variables with their formulas. It runs as `refl`, and reads none.
     Arith {
+        goal: Index,
         facts: Vec<(Variable, Index)>,
         certificate: Shared<Certificate>,
     },

@@ -65,12 +65,21 @@ impl Elaborator<'_> {
         let (head, mut arguments) = spine(expression);
         let function = match self.head(head)? {
             Head::Local(_, kind, Role::Schema | Role::Recursive | Role::Corecursive) => {
-                let found = if self.sort_of_kind(kind) == Sort::Type { Sort::Type } else { Sort::Formula };
+                let found = if self.sort_of_kind(kind) == Sort::Type {
+                    Sort::Type
+                } else {
+                    Sort::Formula
+                };
                 return self.not_an_expression(found, goal, expression.span);
             }
             Head::Local(binder, classifier, Role::Hypothesis) => {
                 let purity = Purity::Nef(Index::variable(binder.variable));
-                self.node(core::Kind::Recall(binder.variable), classifier, purity, head.span)?
+                self.node(
+                    core::Kind::Recall(binder.variable),
+                    classifier,
+                    purity,
+                    head.span,
+                )?
             }
             Head::Local(binder, classifier, _) => self.variable(&binder, classifier, head.span)?,
             Head::Item(usage) if self.program.item(usage.item).kind == ItemKind::Prop => {
@@ -79,10 +88,15 @@ impl Elaborator<'_> {
             Head::Item(usage) => {
                 let instance = self.instance(&usage, &mut arguments, goal)?;
                 let parameters = self.program.signature(usage.item).parameters.len();
-                if arguments.len() < parameters && self.program.item(usage.item).kind == ItemKind::Theorem {
+                if arguments.len() < parameters
+                    && self.program.item(usage.item).kind == ItemKind::Theorem
+                {
                     self.expanded(&usage, &instance, Vec::new())?
                 } else {
-                    let span = arguments.iter().take(parameters).fold(head.span, |span, last| span.to(last.span()));
+                    let span = arguments
+                        .iter()
+                        .take(parameters)
+                        .fold(head.span, |span, last| span.to(last.span()));
                     let call = self.call(&usage, instance, &mut arguments, span)?;
                     self.node(call.kind, call.classifier, call.index, span)?
                 }
@@ -100,12 +114,25 @@ impl Elaborator<'_> {
         };
         if let Some(local) = self.local(&name.name) {
             return match schema {
-                None => Ok(Head::Local(local.binder.clone(), local.classifier, local.role)),
-                Some(given) => Problem::SchemaArity { name: name.name.clone(), expected: 0, found: given.len() }.at(head.span),
+                None => Ok(Head::Local(
+                    local.binder.clone(),
+                    local.classifier,
+                    local.role,
+                )),
+                Some(given) => Problem::SchemaArity {
+                    name: name.name.clone(),
+                    expected: 0,
+                    found: given.len(),
+                }
+                .at(head.span),
             };
         }
         match self.namespace.get(&name.name) {
-            Some(&Resolution::Item(item)) => Ok(Head::Item(Usage { item, schema: schema.as_deref(), span: head.span })),
+            Some(&Resolution::Item(item)) => Ok(Head::Item(Usage {
+                item,
+                schema: schema.as_deref(),
+                span: head.span,
+            })),
             Some(Resolution::Broken) => Problem::Cascade.at(head.span),
             None => self.unbound(&name.name).at(name.span),
         }
@@ -120,44 +147,92 @@ impl Elaborator<'_> {
 
     /// Takes an item's parameters from the front of `arguments`. A theorem so applied is a macro:
     /// NEF if its body and the arguments are.
-    pub fn call(&mut self, usage: &Usage, instance: Instance, arguments: &mut Arguments, span: Span) -> Result<Call> {
+    pub fn call(
+        &mut self,
+        usage: &Usage,
+        instance: Instance,
+        arguments: &mut Arguments,
+        span: Span,
+    ) -> Result<Call> {
         let (item, signature) = (usage.item, self.program.signature(usage.item));
-        let Instance { indices: schema, mut values } = instance;
+        let Instance {
+            indices: schema,
+            mut values,
+        } = instance;
         let mut given = Vec::new();
         for (position, parameter) in signature.parameters.iter().enumerate() {
             let Some(argument) = arguments.pop_front() else {
                 let expected = signature.parameters.len();
-                return Problem::MissingArguments { name: signature.name.clone(), expected }.at(span);
+                return Problem::MissingArguments {
+                    name: signature.name.clone(),
+                    expected,
+                }
+                .at(span);
             };
-            let domain = self.normaliser.specialise(signature, &parameter.classifier, &values)?;
+            let domain = self
+                .normaliser
+                .specialise(signature, &parameter.classifier, &values)?;
             let argument = self.argument(argument, domain)?.core;
-            let later = signature.parameters[position + 1..].iter().map(|later| &later.classifier);
+            let later = signature.parameters[position + 1..]
+                .iter()
+                .map(|later| &later.classifier);
             let is_needed = self.program.item(item).kind != ItemKind::Theorem
-                || later.chain([&signature.classifier]).any(|later| later.mentions(parameter.binder.variable));
+                || later
+                    .chain([&signature.classifier])
+                    .any(|later| later.mentions(parameter.binder.variable));
             values.push(self.stand_in(&argument, domain, is_needed)?);
             given.push(argument);
         }
-        let classifier = self.normaliser.specialise(signature, &signature.classifier, &values)?;
+        let classifier = self
+            .normaliser
+            .specialise(signature, &signature.classifier, &values)?;
         let index = match given.iter().find(|argument| !argument.is_nef()) {
             Some(classical) => classical.purity.clone(),
-            None if signature.definition.is_none() => Purity::Classical(Obstacle::Theorem(item), span),
+            None if signature.definition.is_none() => {
+                Purity::Classical(Obstacle::Theorem(item), span)
+            }
             None => {
-                let arguments = given.iter().filter_map(|argument| argument.purity.index().cloned()).collect();
-                Purity::Nef(Index::form(Form::Item { item, schema: schema.as_slice().into(), arguments }))
+                let arguments = given
+                    .iter()
+                    .filter_map(|argument| argument.purity.index().cloned())
+                    .collect();
+                Purity::Nef(Index::form(Form::Item {
+                    item,
+                    schema: schema.as_slice().into(),
+                    arguments,
+                }))
             }
         };
-        Ok(Call { kind: core::Kind::Item { item, schema, arguments: given }, index, classifier })
+        Ok(Call {
+            kind: core::Kind::Item {
+                item,
+                schema,
+                arguments: given,
+            },
+            index,
+            classifier,
+        })
     }
 
     /// The body of a `forall` or an `exists` at an argument, which must be NEF if the body mentions it.
-    pub fn result_at(&mut self, body: Closure, domain: Value, argument: &core::Expression) -> Result<Value> {
+    pub fn result_at(
+        &mut self,
+        body: Closure,
+        domain: Value,
+        argument: &core::Expression,
+    ) -> Result<Value> {
         let is_needed = self.normaliser.code(body).is_dependent();
         let argument = self.stand_in(argument, domain, is_needed)?;
         Ok(self.normaliser.instantiate(body, &[argument])?)
     }
 
     /// What later types see of an argument.
-    fn stand_in(&mut self, argument: &core::Expression, domain: Value, is_needed: bool) -> Result<Value> {
+    fn stand_in(
+        &mut self,
+        argument: &core::Expression,
+        domain: Value,
+        is_needed: bool,
+    ) -> Result<Value> {
         if !is_needed {
             return Ok(self.normaliser.fresh(domain)?);
         }
@@ -166,7 +241,12 @@ impl Elaborator<'_> {
     }
 
     /// `fun parameters => theorem parameters`, where `bound` are the parameters in scope so far.
-    fn expanded(&mut self, usage: &Usage, instance: &Instance, mut bound: Vec<Typed>) -> Result<Typed> {
+    fn expanded(
+        &mut self,
+        usage: &Usage,
+        instance: &Instance,
+        mut bound: Vec<Typed>,
+    ) -> Result<Typed> {
         let (signature, span) = (self.program.signature(usage.item), usage.span);
         let Some(parameter) = signature.parameters.get(bound.len()) else {
             let mut arguments = bound.into_iter().map(Argument::Typed).collect();
@@ -177,10 +257,20 @@ impl Elaborator<'_> {
         for argument in &bound {
             values.extend(self.meaning(&argument.core)?);
         }
-        let domain = self.normaliser.specialise(signature, &parameter.classifier, &values)?;
-        let name = Identifier { name: parameter.binder.name.clone(), span };
+        let domain = self
+            .normaliser
+            .specialise(signature, &parameter.classifier, &values)?;
+        let name = Identifier {
+            name: parameter.binder.name.clone(),
+            span,
+        };
         let body = |this: &mut Self, _| {
-            let binder = this.locals.last().expect("the parameter has just been bound").binder.clone();
+            let binder = this
+                .locals
+                .last()
+                .expect("the parameter has just been bound")
+                .binder
+                .clone();
             bound.push(this.variable(&binder, domain, span)?);
             this.expanded(usage, instance, bound)
         };
@@ -196,10 +286,16 @@ impl Elaborator<'_> {
                 && let Some(argument) = arguments.pop_front()
             {
                 let argument = self.argument(argument, domain)?.core;
-                let purity = combine([&function.core.purity, &argument.purity], |[function, argument]| {
-                    Index::form(Form::Apply(function, argument))
-                });
-                function = self.node(core::Kind::Apply(function.core, argument), result, purity, span.to(next))?;
+                let purity = combine(
+                    [&function.core.purity, &argument.purity],
+                    |[function, argument]| Index::form(Form::Apply(function, argument)),
+                );
+                function = self.node(
+                    core::Kind::Apply(function.core, argument),
+                    result,
+                    purity,
+                    span.to(next),
+                )?;
                 continue;
             }
             let mut formula = function.classifier;
@@ -213,12 +309,25 @@ impl Elaborator<'_> {
                 pushes.push((argument, self.quote_closure(body)?));
             }
             if pushes.is_empty() {
-                let (found, suggestion) = (self.show(formula)?, Some("this is one argument too many"));
-                return Problem::Elimination { wanted: "a function", found, suggestion }.at(span.to(next));
+                let (found, suggestion) =
+                    (self.show(formula)?, Some("this is one argument too many"));
+                return Problem::Elimination {
+                    wanted: "a function",
+                    found,
+                    suggestion,
+                }
+                .at(span.to(next));
             }
             let end = ContextKind::Covariable(self.covariable("k".into()).covariable);
             let push = |rest, (argument, result): (core::Expression, Abstraction)| {
-                context(ContextKind::Push { argument, result, rest }, span)
+                context(
+                    ContextKind::Push {
+                        argument,
+                        result,
+                        rest,
+                    },
+                    span,
+                )
             };
             let stack = pushes.into_iter().rfold(context(end.clone(), span), push);
             let command = self.cut(function, stack)?;

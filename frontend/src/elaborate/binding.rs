@@ -25,8 +25,13 @@ struct Cut {
 impl Elaborator<'_> {
     /// `let a := p in q`, in which `a` is equal to `p` if that is a term or NEF.
     pub fn let_in(&mut self, binding: &syntax::Let, goal: Goal, span: Span) -> Result<Typed> {
-        let classifier = binding.classifier.as_ref().map(|classifier| self.classifier(classifier)).transpose()?;
-        let value = self.expression(&binding.value, classifier.map(|(_, classifier)| classifier))?;
+        let classifier = binding
+            .classifier
+            .as_ref()
+            .map(|classifier| self.classifier(classifier))
+            .transpose()?;
+        let value =
+            self.expression(&binding.value, classifier.map(|(_, classifier)| classifier))?;
         let (end, mut cuts) = (self.end_for(&value.core), Cuts::default());
         let body = self.scoped(span, |this| {
             this.unpack(value, &binding.pattern, &mut cuts)?;
@@ -36,12 +41,26 @@ impl Elaborator<'_> {
             let command = self.wrap(cuts, finish(body.core, &end))?;
             return self.enclose(&end, command, body.classifier, span);
         }
-        let Cut { producer, first: binder, .. } = cuts.0.swap_remove(0);
+        let Cut {
+            producer,
+            first: binder,
+            ..
+        } = cuts.0.swap_remove(0);
         expect_stratum(Stratum::Term, producer.core.stratum, producer.core.span)?;
-        let purity = combine([&producer.core.purity, &body.core.purity], |[value, body]| {
-            Index::define(binder.clone(), value, body)
-        });
-        self.node(core::Kind::Let { binder, value: producer.core, body: body.core }, body.classifier, purity, span)
+        let purity = combine(
+            [&producer.core.purity, &body.core.purity],
+            |[value, body]| Index::define(binder.clone(), value, body),
+        );
+        self.node(
+            core::Kind::Let {
+                binder,
+                value: producer.core,
+                body: body.core,
+            },
+            body.classifier,
+            purity,
+            span,
+        )
     }
 
     /// Brings a pattern's variables into scope, and adds the cuts that bind them.
@@ -49,12 +68,21 @@ impl Elaborator<'_> {
         let mut pending = vec![(producer, pattern)];
         while let Some((producer, pattern)) = pending.pop() {
             self.is_blind |= self.causes(&producer.core.purity).is_none();
-            let role = if producer.core.is_nef() { Role::Value } else { Role::Opaque };
+            let role = if producer.core.is_nef() {
+                Role::Value
+            } else {
+                Role::Opaque
+            };
             let (first, second, span) = match pattern {
                 Pattern::Name(name) => {
                     let meaning = self.meaning(&producer.core)?;
                     let (first, _) = self.bind(name, producer.classifier, role, meaning)?;
-                    cuts.0.push(Cut { producer, first, second: None, span: name.span });
+                    cuts.0.push(Cut {
+                        producer,
+                        first,
+                        second: None,
+                        span: name.span,
+                    });
                     continue;
                 }
                 Pattern::Pair(first, second, span) => (&**first, &**second, *span),
@@ -65,12 +93,22 @@ impl Elaborator<'_> {
                 Some(Form::And(left, _)) => (left, [Projection::Fst, Projection::Snd]),
                 Some(Form::Exists(domain, _)) => (domain, [Projection::Wit, Projection::Prf]),
                 _ => {
-                    let (wanted, found) = ("a conjunction or an `exists`", self.show(producer.classifier)?);
-                    return Problem::Elimination { wanted, found, suggestion: None }.at(span);
+                    let (wanted, found) = (
+                        "a conjunction or an `exists`",
+                        self.show(producer.classifier)?,
+                    );
+                    return Problem::Elimination {
+                        wanted,
+                        found,
+                        suggestion: None,
+                    }
+                    .at(span);
                 }
             };
             let pair = self.meaning(&producer.core)?;
-            let meanings = projections.map(|projection| pair.map(|pair| self.normaliser.build(Form::Project(projection, pair))));
+            let meanings = projections.map(|projection| {
+                pair.map(|pair| self.normaliser.build(Form::Project(projection, pair)))
+            });
             let (first, witness, first_rest) = self.bind_part(first, domain, role, meanings[0])?;
             let rest = match form {
                 Some(Form::Exists(_, body)) => self.normaliser.instantiate(body, &[witness])?,
@@ -79,42 +117,77 @@ impl Elaborator<'_> {
             };
             let (second, _, second_rest) = self.bind_part(second, rest, role, meanings[1])?;
             pending.extend(second_rest.into_iter().chain(first_rest));
-            cuts.0.push(Cut { producer, first, second: Some(second), span });
+            cuts.0.push(Cut {
+                producer,
+                first,
+                second: Some(second),
+                span,
+            });
         }
         Ok(())
     }
 
     /// Binds one variable for a pattern. If the pattern is a pair, it remains to be unpacked.
-    fn bind_part<'s>(&mut self, pattern: &'s Pattern, classifier: Value, role: Role, meaning: Option<Value>) -> Result<(Binder, Value, Option<Unpacking<'s>>)> {
+    fn bind_part<'s>(
+        &mut self,
+        pattern: &'s Pattern,
+        classifier: Value,
+        role: Role,
+        meaning: Option<Value>,
+    ) -> Result<(Binder, Value, Option<Unpacking<'s>>)> {
         if let Pattern::Name(name) = pattern {
             let (binder, value) = self.bind(name, classifier, role, meaning)?;
             return Ok((binder, value, None));
         }
-        let name = Identifier { name: "pair".into(), span: pattern.span() };
+        let name = Identifier {
+            name: "pair".into(),
+            span: pattern.span(),
+        };
         let (binder, value) = self.bind(&name, classifier, Role::Scaffold, meaning)?;
         let variable = self.variable(&binder, classifier, name.span)?;
         Ok((binder, value, Some((variable, pattern))))
     }
 
     pub fn wrap(&mut self, cuts: Cuts, command: Command) -> Result<Command> {
-        cuts.0.into_iter().try_rfold(command, |body, Cut { producer, first, second, span }| {
-            let kind = match second {
-                Some(second) => ContextKind::Split(first, second, body),
-                None => ContextKind::Bind(first, body),
-            };
-            self.cut(producer, context(kind, span))
-        })
+        cuts.0.into_iter().try_rfold(
+            command,
+            |body,
+             Cut {
+                 producer,
+                 first,
+                 second,
+                 span,
+             }| {
+                let kind = match second {
+                    Some(second) => ContextKind::Split(first, second, body),
+                    None => ContextKind::Bind(first, body),
+                };
+                self.cut(producer, context(kind, span))
+            },
+        )
     }
 
     /// The goal with each variable that the cuts take apart replaced by its parts, so that a later
     /// `case` on a part refines it. The result converts with the goal.
     pub fn refine(&mut self, mut goal: Value, cuts: &Cuts) -> Result<Value> {
-        for Cut { producer, first, second, .. } in &cuts.0 {
-            let Some(subject) = self.meaning(&producer.core)?.filter(|_| producer.core.stratum == Stratum::Proof) else {
+        for Cut {
+            producer,
+            first,
+            second,
+            ..
+        } in &cuts.0
+        {
+            let Some(subject) = self
+                .meaning(&producer.core)?
+                .filter(|_| producer.core.stratum == Stratum::Proof)
+            else {
                 continue;
             };
             let parts = match second {
-                Some(second) => Index::form(Form::Pair(Index::variable(first.variable), Index::variable(second.variable))),
+                Some(second) => Index::form(Form::Pair(
+                    Index::variable(first.variable),
+                    Index::variable(second.variable),
+                )),
                 None => Index::variable(first.variable),
             };
             let motive = self.generalise(goal, subject, "a".into())?;
@@ -124,10 +197,21 @@ impl Elaborator<'_> {
     }
 
     /// `p : A \/ B`, `a : A ⊢ q : C[inl a]` and `b : B ⊢ r : C[inr b]` give `case p {…} : C[p]`.
-    pub fn case(&mut self, subject: &Expression, branches: &Branches<Expression>, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn case(
+        &mut self,
+        subject: &Expression,
+        branches: &Branches<Expression>,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let subject = self.subject(subject)?;
         self.alternatives(&subject)?;
-        let motive = self.motive(&subject, branches.alias.as_ref(), branches.motive.as_ref(), goal)?;
+        let motive = self.motive(
+            &subject,
+            branches.alias.as_ref(),
+            branches.motive.as_ref(),
+            goal,
+        )?;
         let mut goal = match &motive {
             Some(motive) if motive.code.is_dependent() => {
                 let index = self.demand_nef(&subject.core, Demand::Subject)?;
@@ -138,14 +222,25 @@ impl Elaborator<'_> {
         };
         let motive = motive.filter(|motive| motive.code.is_dependent());
         let end = self.end_for(&subject.core);
-        let branches = self.branches(&subject, motive, branches, span, |this, body, refined, _| {
-            let body = this.expression(body, refined.or(goal))?;
-            expect_stratum(Stratum::Proof, body.core.stratum, body.core.span)?;
-            goal.get_or_insert(body.classifier);
-            Ok(finish(body.core, &end))
-        })?;
+        let branches = self.branches(
+            &subject,
+            motive,
+            branches,
+            span,
+            |this, body, refined, _| {
+                let body = this.expression(body, refined.or(goal))?;
+                expect_stratum(Stratum::Proof, body.core.stratum, body.core.span)?;
+                goal.get_or_insert(body.classifier);
+                Ok(finish(body.core, &end))
+            },
+        )?;
         let command = self.cut(subject, branches)?;
-        self.enclose(&end, command, goal.expect("the first branch gives a formula"), span)
+        self.enclose(
+            &end,
+            command,
+            goal.expect("the first branch gives a formula"),
+            span,
+        )
     }
 
     /// `μ̃{inl a.c | inr b.c}`. Each `body` is given the motive at its injection, if there is one.
@@ -165,61 +260,129 @@ impl Elaborator<'_> {
                 if let Some((variable, pattern)) = rest {
                     this.unpack(variable, pattern, &mut cuts)?;
                 }
-                let (payload, sum) = (Index::variable(binder.variable), subject.core.classifier.clone());
+                let (payload, sum) = (
+                    Index::variable(binder.variable),
+                    subject.core.classifier.clone(),
+                );
                 let injection = Index::form(Form::Inject { side, payload, sum });
-                let refined = motive.as_ref().map(|motive| this.evaluate(&motive.at([injection]))).transpose()?;
+                let refined = motive
+                    .as_ref()
+                    .map(|motive| this.evaluate(&motive.at([injection])))
+                    .transpose()?;
                 let command = body(this, syntax, refined, &cuts)?;
                 Ok((binder, this.wrap(cuts, command)?))
             })
         };
         let left = branch(Side::Left, left, &branches.left)?;
         let right = branch(Side::Right, right, &branches.right)?;
-        Ok(context(ContextKind::Case { motive, left, right }, span))
+        Ok(context(
+            ContextKind::Case {
+                motive,
+                left,
+                right,
+            },
+            span,
+        ))
     }
 
     fn alternatives(&mut self, subject: &Typed) -> Result<(Value, Value)> {
         let suggestion = match self.normaliser.view(subject.classifier)? {
             Some(Form::Or(left, right)) => return Ok((left, right)),
-            Some(Form::And(..) | Form::Exists(..)) => Some("take a pair apart with `let (a, b) := … in …`"),
+            Some(Form::And(..) | Form::Exists(..)) => {
+                Some("take a pair apart with `let (a, b) := … in …`")
+            }
             _ => None,
         };
         let found = self.show(subject.classifier)?;
-        Problem::Elimination { wanted: "a proof of a disjunction", found, suggestion }.at(subject.core.span)
+        Problem::Elimination {
+            wanted: "a proof of a disjunction",
+            found,
+            suggestion,
+        }
+        .at(subject.core.span)
     }
 
     /// `if h : c then p else q  =  case decide c { inl h => p | inr h => q }`
-    pub fn conditional(&mut self, conditional: &syntax::If, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn conditional(
+        &mut self,
+        conditional: &syntax::If,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let comparison = conditional.comparison;
-        let (left, right) = (self.natural(&conditional.left)?.core, self.natural(&conditional.right)?.core);
+        let (left, right) = (
+            self.natural(&conditional.left)?.core,
+            self.natural(&conditional.right)?.core,
+        );
         let (test_span, sides) = (left.span.to(right.span), [&left.purity, &right.purity]);
         let formula = |comparison| {
-            combine(sides, |[left, right]| Index::form(Form::Compare(comparison, left, right)))
+            combine(sides, |[left, right]| {
+                Index::form(Form::Compare(comparison, left, right))
+            })
         };
-        let sum = combine([&formula(comparison), &formula(comparison.opposite())], |[holds, fails]| {
-            Index::form(Form::Or(holds, fails))
-        });
+        let sum = combine(
+            [&formula(comparison), &formula(comparison.opposite())],
+            |[holds, fails]| Index::form(Form::Or(holds, fails)),
+        );
         let sum = self.evaluate(sum.index().expect("terms are NEF"))?;
-        let purity = combine(sides, |[left, right]| Index::form(Form::Decide(comparison, left, right)));
-        let test = self.node(core::Kind::Decide(comparison, left, right), sum, purity, test_span)?;
+        let purity = combine(sides, |[left, right]| {
+            Index::form(Form::Decide(comparison, left, right))
+        });
+        let test = self.node(
+            core::Kind::Decide(comparison, left, right),
+            sum,
+            purity,
+            test_span,
+        )?;
 
         let (holds, fails) = self.alternatives(&test)?;
-        let evidence = conditional.evidence.clone().unwrap_or_else(|| anonymous(test_span));
+        let evidence = conditional
+            .evidence
+            .clone()
+            .unwrap_or_else(|| anonymous(test_span));
         let mut branch = |formula, body: &Expression, goal| {
-            self.scoped(span, |this| Ok((this.assume(&evidence, formula, Role::Value)?.0, this.expression(body, goal)?)))
+            self.scoped(span, |this| {
+                Ok((
+                    this.assume(&evidence, formula, Role::Value)?.0,
+                    this.expression(body, goal)?,
+                ))
+            })
         };
         let (yes, consequent) = branch(holds, &conditional.consequent, goal)?;
-        let (no, alternative) = branch(fails, &conditional.alternative, Some(consequent.classifier))?;
+        let (no, alternative) =
+            branch(fails, &conditional.alternative, Some(consequent.classifier))?;
         let classifier = consequent.classifier;
         let (consequent, alternative) = (consequent.core, alternative.core);
 
         if consequent.stratum == Stratum::Term {
-            let purity = case_index(&test.core.purity, (&yes, &consequent.purity), (&no, &alternative.purity));
-            let kind = core::Kind::If { test: test.core, consequent: (yes, consequent), alternative: (no, alternative) };
+            let purity = case_index(
+                &test.core.purity,
+                (&yes, &consequent.purity),
+                (&no, &alternative.purity),
+            );
+            let kind = core::Kind::If {
+                test: test.core,
+                consequent: (yes, consequent),
+                alternative: (no, alternative),
+            };
             return self.node(kind, classifier, purity, span);
         }
         let end = ContextKind::Top;
-        let (left, right) = ((yes, finish(consequent, &end)), (no, finish(alternative, &end)));
-        let command = self.cut(test, context(ContextKind::Case { motive: None, left, right }, span))?;
+        let (left, right) = (
+            (yes, finish(consequent, &end)),
+            (no, finish(alternative, &end)),
+        );
+        let command = self.cut(
+            test,
+            context(
+                ContextKind::Case {
+                    motive: None,
+                    left,
+                    right,
+                },
+                span,
+            ),
+        )?;
         self.enclose(&end, command, classifier, span)
     }
 }

@@ -9,11 +9,16 @@ use crate::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value
 use crate::span::Span;
 
 /// The index that `build` makes of the indices of some parts, or the first part's obstacle.
-pub fn combine<const N: usize>(parts: [&Purity; N], build: impl FnOnce([Index; N]) -> Index) -> Purity {
+pub fn combine<const N: usize>(
+    parts: [&Purity; N],
+    build: impl FnOnce([Index; N]) -> Index,
+) -> Purity {
     if let Some(classical) = parts.iter().find(|part| part.index().is_none()) {
         return (*classical).clone();
     }
-    Purity::Nef(build(parts.map(|part| part.index().expect("no part is classical").clone())))
+    Purity::Nef(build(
+        parts.map(|part| part.index().expect("no part is classical").clone()),
+    ))
 }
 
 pub fn opaque(evidence: Evidence) -> Purity {
@@ -21,27 +26,43 @@ pub fn opaque(evidence: Evidence) -> Purity {
 }
 
 pub fn context(kind: ContextKind, span: Span) -> Context {
-    Context { kind: Shared::new(kind), span }
+    Context {
+        kind: Shared::new(kind),
+        span,
+    }
 }
 
 /// `⟨producer ‖ end⟩`, where the context is a covariable or `tp`.
 pub fn finish(producer: Expression, end: &ContextKind) -> Command {
-    Command { purity: producer.purity.clone(), context: context(end.clone(), producer.span), producer }
+    Command {
+        purity: producer.purity.clone(),
+        context: context(end.clone(), producer.span),
+        producer,
+    }
 }
 
 /// `case subject { inl a => left | inr b => right }` as an index.
 pub fn case_index(subject: &Purity, left: (&Binder, &Purity), right: (&Binder, &Purity)) -> Purity {
-    combine([subject, left.1, right.1], |[subject, left_body, right_body]| {
-        Index::form(Form::Case {
-            subject,
-            left: Abstraction::new([left.0.clone()], left_body),
-            right: Abstraction::new([right.0.clone()], right_body),
-        })
-    })
+    combine(
+        [subject, left.1, right.1],
+        |[subject, left_body, right_body]| {
+            Index::form(Form::Case {
+                subject,
+                left: Abstraction::new([left.0.clone()], left_body),
+                right: Abstraction::new([right.0.clone()], right_body),
+            })
+        },
+    )
 }
 
 impl Elaborator<'_> {
-    pub fn node(&mut self, kind: Kind, classifier: Value, purity: Purity, span: Span) -> Result<Typed> {
+    pub fn node(
+        &mut self,
+        kind: Kind,
+        classifier: Value,
+        purity: Purity,
+        span: Span,
+    ) -> Result<Typed> {
         let core = Expression {
             kind: Shared::new(kind),
             stratum: self.stratum(classifier)?,
@@ -68,42 +89,61 @@ impl Elaborator<'_> {
             ContextKind::Covariable(_) | ContextKind::Top => subject.clone(),
             ContextKind::Empty => blocked(Obstacle::Exfalso),
             ContextKind::Push { .. } => blocked(Obstacle::Application),
-            ContextKind::Bind(binder, body) => {
-                combine([subject, &body.purity], |[value, body]| Index::define(binder.clone(), value, body))
-            }
+            ContextKind::Bind(binder, body) => combine([subject, &body.purity], |[value, body]| {
+                Index::define(binder.clone(), value, body)
+            }),
             ContextKind::Split(first, second, body) => {
                 let projections = match self.normaliser.view(producer.classifier)? {
                     Some(Form::Exists(..)) => [Projection::Wit, Projection::Prf],
                     _ => [Projection::Fst, Projection::Snd],
                 };
                 combine([subject, &body.purity], |[pair, body]| {
-                    let parts = projections.map(|projection| Index::form(Form::Project(projection, pair.clone())));
+                    let parts = projections
+                        .map(|projection| Index::form(Form::Project(projection, pair.clone())));
                     Abstraction::new([first.clone(), second.clone()], body).at(parts)
                 })
             }
-            ContextKind::Case { left, right, .. } => {
-                case_index(subject, (&left.0, &left.1.purity), (&right.0, &right.1.purity))
-            }
+            ContextKind::Case { left, right, .. } => case_index(
+                subject,
+                (&left.0, &left.1.purity),
+                (&right.0, &right.1.purity),
+            ),
             ContextKind::Rewrite { body, .. } => combine([subject, &body.purity], |[_, body]| body),
         };
-        Ok(Command { producer: producer.core, context, purity })
+        Ok(Command {
+            producer: producer.core,
+            context,
+            purity,
+        })
     }
 
     /// Where the command that eliminates `subject` ends: `tp` if it is NEF, else a new covariable.
     pub fn end_for(&mut self, subject: &Expression) -> ContextKind {
         match subject.purity {
             Purity::Nef(_) => ContextKind::Top,
-            Purity::Classical(..) => ContextKind::Covariable(self.covariable("k".into()).covariable),
+            Purity::Classical(..) => {
+                ContextKind::Covariable(self.covariable("k".into()).covariable)
+            }
         }
     }
 
     /// `μend.command`, which is NEF just if the command is.
-    pub fn enclose(&mut self, end: &ContextKind, command: Command, classifier: Value, span: Span) -> Result<Typed> {
+    pub fn enclose(
+        &mut self,
+        end: &ContextKind,
+        command: Command,
+        classifier: Value,
+        span: Span,
+    ) -> Result<Typed> {
         let purity = command.purity.clone();
         let kind = match *end {
-            ContextKind::Covariable(covariable) => {
-                Kind::Mu(crate::core::CovariableBinder { covariable, name: "k".into() }, command)
-            }
+            ContextKind::Covariable(covariable) => Kind::Mu(
+                crate::core::CovariableBinder {
+                    covariable,
+                    name: "k".into(),
+                },
+                command,
+            ),
             _ => Kind::Delimit(command),
         };
         self.node(kind, classifier, purity, span)
@@ -119,27 +159,50 @@ impl Elaborator<'_> {
     }
 
     pub fn force(&mut self, stream: Expression, unfolding: Value) -> Result<Typed> {
-        let purity = combine([&stream.purity], |[stream]| Index::form(Form::Unfold(stream)));
+        let purity = combine([&stream.purity], |[stream]| {
+            Index::form(Form::Unfold(stream))
+        });
         let span = stream.span;
         self.node(Kind::Force(stream), unfolding, purity, span)
     }
 
     pub fn fold(&mut self, unfolded: Expression, formula: Value) -> Result<Typed> {
         let stream = self.quote(formula)?;
-        let purity = combine([&unfolded.purity], |[payload]| Index::form(Form::Fold { payload, stream }));
+        let purity = combine([&unfolded.purity], |[payload]| {
+            Index::form(Form::Fold { payload, stream })
+        });
         let span = unfolded.span;
         self.node(Kind::Fold(unfolded), formula, purity, span)
     }
 
     /// `fun parameter => body`, of the given type or formula.
-    pub fn lambda(&mut self, parameter: Binder, domain: Index, body: Expression, classifier: Value, span: Span) -> Result<Typed> {
+    pub fn lambda(
+        &mut self,
+        parameter: Binder,
+        domain: Index,
+        body: Expression,
+        classifier: Value,
+        span: Span,
+    ) -> Result<Typed> {
         let purity = match body.stratum {
             Stratum::Proof => opaque(Evidence::Function),
             Stratum::Term => combine([&body.purity], |[body]| {
-                Index::form(Form::Lambda(domain.clone(), Abstraction::new([parameter.clone()], body)))
+                Index::form(Form::Lambda(
+                    domain.clone(),
+                    Abstraction::new([parameter.clone()], body),
+                ))
             }),
         };
-        self.node(Kind::Lambda { parameter, domain, body }, classifier, purity, span)
+        self.node(
+            Kind::Lambda {
+                parameter,
+                domain,
+                body,
+            },
+            classifier,
+            purity,
+            span,
+        )
     }
 
     /// The index of a proof that must be NEF.
@@ -162,7 +225,10 @@ impl Elaborator<'_> {
                 causes.push((Cause::Form(obstacle), span));
                 break;
             };
-            causes.push((Cause::Theorem(self.program.signature(theorem).name.clone()), span));
+            causes.push((
+                Cause::Theorem(self.program.signature(theorem).name.clone()),
+                span,
+            ));
             purity = &self.program.item(theorem).body.as_ref()?.purity;
         }
         Some(causes)

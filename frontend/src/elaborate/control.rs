@@ -5,7 +5,9 @@ use super::build::{context, finish};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Demand, Problem, Result};
 use super::state::{Continuation, Elaborator, Role, Typed};
-use crate::core::{self, Command, Context, ContextKind, Covariable, CovariableBinder, Obstacle, Purity, Stratum};
+use crate::core::{
+    self, Command, Context, ContextKind, Covariable, CovariableBinder, Obstacle, Purity, Stratum,
+};
 use crate::index::{Form, Value};
 use crate::span::Span;
 use crate::syntax::{self, Branches, Expression, Identifier};
@@ -15,19 +17,40 @@ type Delimiter = Option<Value>;
 
 impl Elaborator<'_> {
     /// `catch α p  =  μα.⟨p ‖ α⟩`
-    pub fn catch(&mut self, name: &Identifier, body: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn catch(
+        &mut self,
+        name: &Identifier,
+        body: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let goal = self.formula_goal(goal, "this `catch`", span)?;
         let binder = self.capture(name, goal);
-        let command = finish(self.check(body, goal)?.core, &ContextKind::Covariable(binder.covariable));
+        let command = finish(
+            self.check(body, goal)?.core,
+            &ContextKind::Covariable(binder.covariable),
+        );
         let purity = Purity::Classical(Obstacle::Catch, span.to(name.span));
         self.node(core::Kind::Mu(binder, command), goal, purity, span)
     }
 
     /// `throw α p  =  μ_.⟨p ‖ α⟩`
-    pub fn throw(&mut self, name: &Identifier, thrown: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn throw(
+        &mut self,
+        name: &Identifier,
+        thrown: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let (covariable, formula) = self.continuation(name)?;
         let goal = self.formula_goal(goal, "this `throw`", span)?;
-        self.abandon(thrown, formula, ContextKind::Covariable(covariable), goal, span)
+        self.abandon(
+            thrown,
+            formula,
+            ContextKind::Covariable(covariable),
+            goal,
+            span,
+        )
     }
 
     /// `exfalso p  =  μ_.⟨p ‖ []⟩`
@@ -38,7 +61,13 @@ impl Elaborator<'_> {
     }
 
     /// NEF if every path cuts only NEF proofs, pushes nothing and ends in `k`, which occurs nowhere else.
-    pub fn mu(&mut self, name: &Identifier, command: &syntax::Command, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn mu(
+        &mut self,
+        name: &Identifier,
+        command: &syntax::Command,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let goal = self.formula_goal(goal, "this `mu`", span)?;
         let (position, binder) = (self.continuations.len(), self.capture(name, goal));
         let command = self.command(command, None)?;
@@ -59,34 +88,67 @@ impl Elaborator<'_> {
 
     fn capture(&mut self, name: &Identifier, formula: Value) -> CovariableBinder {
         let binder = self.covariable(name.name.clone());
-        self.continuations.push(Continuation { binder: binder.clone(), formula, uses: 0 });
+        self.continuations.push(Continuation {
+            binder: binder.clone(),
+            formula,
+            uses: 0,
+        });
         binder
     }
 
-    fn continuation(&mut self, Identifier { name, span }: &Identifier) -> Result<(Covariable, Value)> {
-        let found = self.continuations.iter_mut().rfind(|continuation| continuation.binder.name == *name);
+    fn continuation(
+        &mut self,
+        Identifier { name, span }: &Identifier,
+    ) -> Result<(Covariable, Value)> {
+        let found = self
+            .continuations
+            .iter_mut()
+            .rfind(|continuation| continuation.binder.name == *name);
         match found.filter(|_| &**name != "_") {
             Some(continuation) => {
                 continuation.uses += 1;
                 Ok((continuation.binder.covariable, continuation.formula))
             }
-            None => Problem::UnboundCovariable { name: name.clone(), is_variable: self.local(name).is_some() }.at(*span),
+            None => Problem::UnboundCovariable {
+                name: name.clone(),
+                is_variable: self.local(name).is_some(),
+            }
+            .at(*span),
         }
     }
 
-    fn abandon(&mut self, proof: &Expression, formula: Value, end: ContextKind, goal: Value, span: Span) -> Result<Typed> {
-        let obstacle = if matches!(end, ContextKind::Empty) { Obstacle::Exfalso } else { Obstacle::Throw };
+    fn abandon(
+        &mut self,
+        proof: &Expression,
+        formula: Value,
+        end: ContextKind,
+        goal: Value,
+        span: Span,
+    ) -> Result<Typed> {
+        let obstacle = if matches!(end, ContextKind::Empty) {
+            Obstacle::Exfalso
+        } else {
+            Obstacle::Throw
+        };
         let proof = self.check(proof, formula)?;
         let command = self.cut(proof, context(end, span))?;
         let binder = self.covariable("_".into());
-        self.node(core::Kind::Mu(binder, command), goal, Purity::Classical(obstacle, span), span)
+        self.node(
+            core::Kind::Mu(binder, command),
+            goal,
+            Purity::Classical(obstacle, span),
+            span,
+        )
     }
 
     /// The proof is checked against `k`, `tp`, `[]` or an annotated `mu~`, and otherwise inferred.
     fn command(&mut self, command: &syntax::Command, delimiter: Delimiter) -> Result<Command> {
         self.scoped(command.span, |this| {
             let expected = this.expectation(&command.context, delimiter)?;
-            let producer = this.expression(&command.proof, expected.as_ref().map(|(formula, _)| *formula))?;
+            let producer = this.expression(
+                &command.proof,
+                expected.as_ref().map(|(formula, _)| *formula),
+            )?;
             let command = this.consume(producer, expected, &command.context, delimiter)?;
             this.respect(delimiter, &command)?;
             Ok(command)
@@ -102,12 +164,18 @@ impl Elaborator<'_> {
     }
 
     /// The formula that a context takes if it says so, and the context itself if it is an end.
-    fn expectation(&mut self, context: &syntax::Context, delimiter: Delimiter) -> Result<Option<(Value, Option<ContextKind>)>> {
+    fn expectation(
+        &mut self,
+        context: &syntax::Context,
+        delimiter: Delimiter,
+    ) -> Result<Option<(Value, Option<ContextKind>)>> {
         use syntax::ContextKind as Written;
         Ok(Some(match (&*context.kind, delimiter) {
             (Written::Top, Some(goal)) => (goal, Some(ContextKind::Top)),
             (Written::Top, None) => return Problem::StrayDelimiter.at(context.span),
-            (Written::Push(..), Some(_)) => return Problem::LeavesDelimiter { pushes: true }.at(context.span),
+            (Written::Push(..), Some(_)) => {
+                return Problem::LeavesDelimiter { pushes: true }.at(context.span);
+            }
             (Written::Covariable(_) | Written::Empty, Some(_)) => {
                 return Problem::LeavesDelimiter { pushes: false }.at(context.span);
             }
@@ -115,8 +183,16 @@ impl Elaborator<'_> {
                 let (covariable, formula) = self.continuation(name)?;
                 (formula, Some(ContextKind::Covariable(covariable)))
             }
-            (Written::Empty, None) => (self.normaliser.build(Form::False), Some(ContextKind::Empty)),
-            (Written::Bind { classifier: Some(classifier), .. }, _) => (self.classifier(classifier)?.1, None),
+            (Written::Empty, None) => {
+                (self.normaliser.build(Form::False), Some(ContextKind::Empty))
+            }
+            (
+                Written::Bind {
+                    classifier: Some(classifier),
+                    ..
+                },
+                _,
+            ) => (self.classifier(classifier)?.1, None),
             _ => return Ok(None),
         }))
     }
@@ -148,14 +224,30 @@ impl Elaborator<'_> {
         let producer = self.forced(producer)?;
         let consumer = match &*written.kind {
             Written::Push(argument, rest) => {
-                let Some(Form::Forall(domain, body)) = self.normaliser.view(producer.classifier)? else {
+                let Some(Form::Forall(domain, body)) = self.normaliser.view(producer.classifier)?
+                else {
                     let found = self.show(producer.classifier)?;
-                    return Problem::Elimination { wanted: "a function", found, suggestion: None }.at(span);
+                    return Problem::Elimination {
+                        wanted: "a function",
+                        found,
+                        suggestion: None,
+                    }
+                    .at(span);
                 };
                 let argument = self.check(argument, domain)?.core;
                 let formula = self.result_at(body, domain, &argument)?;
-                let (result, rest) = (self.quote_closure(body)?, self.context(rest, formula, None, delimiter)?);
-                context(ContextKind::Push { argument, result, rest }, span)
+                let (result, rest) = (
+                    self.quote_closure(body)?,
+                    self.context(rest, formula, None, delimiter)?,
+                );
+                context(
+                    ContextKind::Push {
+                        argument,
+                        result,
+                        rest,
+                    },
+                    span,
+                )
             }
             Written::Case(branches) => self.case_context(&producer, branches, delimiter, span)?,
             Written::Rewrite(motive, body) => {
@@ -168,7 +260,14 @@ impl Elaborator<'_> {
                 let rest = self.context(&body.context, after, meaning, delimiter)?;
                 let body = self.cut(proof, rest)?;
                 self.respect(delimiter, &body)?;
-                context(ContextKind::Rewrite { motive, right: equation.right, body }, span)
+                context(
+                    ContextKind::Rewrite {
+                        motive,
+                        right: equation.right,
+                        body,
+                    },
+                    span,
+                )
             }
             Written::Covariable(_) | Written::Top | Written::Empty | Written::Bind { .. } => {
                 unreachable!("ends and `mu~` are handled above")
@@ -178,10 +277,24 @@ impl Elaborator<'_> {
     }
 
     /// A context for a proof of `formula` that is no expression of the source: `e = μ̃r.⟨r ‖ e⟩`.
-    fn context(&mut self, written: &syntax::Context, formula: Value, meaning: Option<Value>, delimiter: Delimiter) -> Result<Context> {
+    fn context(
+        &mut self,
+        written: &syntax::Context,
+        formula: Value,
+        meaning: Option<Value>,
+        delimiter: Delimiter,
+    ) -> Result<Context> {
         let span = written.span;
         self.scoped(span, |this| {
-            let (binder, _) = this.bind(&Identifier { name: "r".into(), span }, formula, Role::Scaffold, meaning)?;
+            let (binder, _) = this.bind(
+                &Identifier {
+                    name: "r".into(),
+                    span,
+                },
+                formula,
+                Role::Scaffold,
+                meaning,
+            )?;
             let mut result = this.variable(&binder, formula, span)?;
             let expected = this.expectation(written, delimiter)?;
             if let Some((formula, _)) = expected {
@@ -191,7 +304,10 @@ impl Elaborator<'_> {
             // These contexts cannot mention `r`, so they need no name for it.
             let is_blind = matches!(
                 *command.context.kind,
-                ContextKind::Covariable(_) | ContextKind::Top | ContextKind::Empty | ContextKind::Push { .. }
+                ContextKind::Covariable(_)
+                    | ContextKind::Top
+                    | ContextKind::Empty
+                    | ContextKind::Push { .. }
             );
             Ok(match *command.producer.kind {
                 core::Kind::Variable(_) if is_blind => command.context,
@@ -201,9 +317,17 @@ impl Elaborator<'_> {
     }
 
     /// Under a delimiter each branch refines the goal by its injection.
-    fn case_context(&mut self, subject: &Typed, branches: &Branches<syntax::Command>, delimiter: Delimiter, span: Span) -> Result<Context> {
+    fn case_context(
+        &mut self,
+        subject: &Typed,
+        branches: &Branches<syntax::Command>,
+        delimiter: Delimiter,
+        span: Span,
+    ) -> Result<Context> {
         let motive = match (delimiter, self.meaning(&subject.core)?, &branches.motive) {
-            (Some(goal), Some(meaning), None) => Some(self.generalise(goal, meaning, "c".into())?),
+            (Some(goal), Some(meaning), None) => {
+                Some(self.generalise(goal, meaning, "c".into())?)
+            }
             (Some(goal), _, Some(written)) => {
                 let motive = self.motive(subject, branches.alias.as_ref(), Some(written), None)?;
                 let index = self.demand_nef(&subject.core, Demand::Subject)?;
@@ -217,10 +341,19 @@ impl Elaborator<'_> {
             (_, _, None) => None,
         };
         let motive = motive.filter(|motive| motive.code.is_dependent());
-        self.branches(subject, motive, branches, span, |this, body, refined, cuts| {
-            let delimiter = refined.or(delimiter).map(|goal| this.refine(goal, cuts)).transpose()?;
-            this.command(body, delimiter)
-        })
+        self.branches(
+            subject,
+            motive,
+            branches,
+            span,
+            |this, body, refined, cuts| {
+                let delimiter = refined
+                    .or(delimiter)
+                    .map(|goal| this.refine(goal, cuts))
+                    .transpose()?;
+                this.command(body, delimiter)
+            },
+        )
     }
 }
 
@@ -230,7 +363,9 @@ fn ends(command: &Command, covariable: Covariable) -> std::result::Result<u32, S
     while let Some(Command { context, .. }) = pending.pop() {
         match &*context.kind {
             ContextKind::Covariable(end) if *end == covariable => count += 1,
-            ContextKind::Bind(_, body) | ContextKind::Split(_, _, body) | ContextKind::Rewrite { body, .. } => pending.push(body),
+            ContextKind::Bind(_, body)
+            | ContextKind::Split(_, _, body)
+            | ContextKind::Rewrite { body, .. } => pending.push(body),
             ContextKind::Case { left, right, .. } => pending.extend([&left.1, &right.1]),
             _ => return Err(context.span),
         }

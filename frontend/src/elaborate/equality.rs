@@ -34,23 +34,48 @@ impl Elaborator<'_> {
 
     pub fn equation(&mut self, proof: &Typed) -> Result<Equation> {
         match self.normaliser.view(proof.classifier)? {
-            Some(Form::Equal { domain, left, right }) => Ok(Equation { domain, left: self.quote(left)?, right: self.quote(right)? }),
+            Some(Form::Equal {
+                domain,
+                left,
+                right,
+            }) => Ok(Equation {
+                domain,
+                left: self.quote(left)?,
+                right: self.quote(right)?,
+            }),
             _ => {
                 let found = self.show(proof.classifier)?;
-                Problem::Elimination { wanted: "a proof of an equation", found, suggestion: None }.at(proof.core.span)
+                Problem::Elimination {
+                    wanted: "a proof of an equation",
+                    found,
+                    suggestion: None,
+                }
+                .at(proof.core.span)
             }
         }
     }
 
     /// `p : t = u` and `q : A[t]` give `subst [x => A] p q : A[u]`.
-    pub fn substitution(&mut self, motive: Option<&Motive>, equation: &Expression, proof: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn substitution(
+        &mut self,
+        motive: Option<&Motive>,
+        equation: &Expression,
+        proof: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let evidence = self.subject(equation)?;
         let equation = self.equation(&evidence)?;
         let (motive, inferred) = match motive {
-            Some(Motive { name, body }) => (self.written_motive(name, equation.domain, body)?, None),
+            Some(Motive { name, body }) => {
+                (self.written_motive(name, equation.domain, body)?, None)
+            }
             None => {
                 let inferred = self.attempt(|this| this.infer(proof))?;
-                (self.find_motive(&equation, inferred.as_ref(), goal, span)?, inferred)
+                (
+                    self.find_motive(&equation, inferred.as_ref(), goal, span)?,
+                    inferred,
+                )
             }
         };
         let before = self.evaluate(&motive.at([equation.left]))?;
@@ -60,7 +85,11 @@ impl Elaborator<'_> {
             None => self.check(proof, before)?,
         };
         let end = self.end_for(&evidence.core);
-        let rewrite = ContextKind::Rewrite { motive, right: equation.right, body: finish(proof.core, &end) };
+        let rewrite = ContextKind::Rewrite {
+            motive,
+            right: equation.right,
+            body: finish(proof.core, &end),
+        };
         let command = self.cut(evidence, context(rewrite, span))?;
         self.enclose(&end, command, after, span)
     }
@@ -68,19 +97,31 @@ impl Elaborator<'_> {
     /// The first of these that fits both ends: the goal over every `u`, the proof's formula over
     /// every `t`, and the same with definitions unfolded. If none fits, the first that abstracts
     /// anything, so that the error speaks of it.
-    fn find_motive(&mut self, equation: &Equation, proof: Option<&Typed>, goal: Goal, span: Span) -> Result<Abstraction> {
+    fn find_motive(
+        &mut self,
+        equation: &Equation,
+        proof: Option<&Typed>,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Abstraction> {
         if let Some(proof) = proof {
             expect_stratum(Stratum::Proof, proof.core.stratum, proof.core.span)?;
         }
         if proof.is_none() || goal.is_some() {
             self.formula_goal(goal, "the motive of this `subst`", span)?;
         }
-        let ends: Vec<(Value, &Index)> = [(goal, &equation.right), (proof.map(|proof| proof.classifier), &equation.left)]
-            .into_iter()
-            .filter_map(|(formula, side)| Some((formula?, side)))
-            .collect();
+        let ends: Vec<(Value, &Index)> = [
+            (goal, &equation.right),
+            (proof.map(|proof| proof.classifier), &equation.left),
+        ]
+        .into_iter()
+        .filter_map(|(formula, side)| Some((formula?, side)))
+        .collect();
         let mut fallback = None;
-        for (unfolds, (formula, side)) in [false, true].into_iter().flat_map(|unfolds| ends.iter().map(move |end| (unfolds, *end))) {
+        for (unfolds, (formula, side)) in [false, true]
+            .into_iter()
+            .flat_map(|unfolds| ends.iter().map(move |end| (unfolds, *end)))
+        {
             let (binder, side) = (self.binder("x".into()), self.evaluate(side)?);
             let body = self.abstract_terms(formula, &[(side, binder.clone())], unfolds)?;
             let motive = Abstraction::new([binder], body);
@@ -99,7 +140,11 @@ impl Elaborator<'_> {
         }
         match fallback {
             Some(motive) => Ok(motive),
-            None => Problem::NoOccurrence { side: self.show_index(ends[0].1), goal: self.show(ends[0].0)? }.at(span),
+            None => Problem::NoOccurrence {
+                side: self.show_index(ends[0].1),
+                goal: self.show(ends[0].0)?,
+            }
+            .at(span),
         }
     }
 
@@ -112,7 +157,11 @@ impl Elaborator<'_> {
             expect_stratum(Stratum::Proof, proof.core.stratum, bracket.span)?;
             proofs.push(proof);
         }
-        let Some(deciding) = proofs.iter().find(|proof| !proof.core.is_nef()).or(proofs.first()) else {
+        let Some(deciding) = proofs
+            .iter()
+            .find(|proof| !proof.core.is_nef())
+            .or(proofs.first())
+        else {
             return self.prove(goal, span);
         };
         let (end, mut cuts) = (self.end_for(&deciding.core), Cuts::default());
@@ -129,24 +178,40 @@ impl Elaborator<'_> {
 
     fn prove(&mut self, goal: Value, span: Span) -> Result<Typed> {
         match self.normaliser.view(goal)? {
-            Some(Form::True) => return self.node(core::Kind::Unit, goal, opaque(Evidence::Unit), span),
+            Some(Form::True) => {
+                return self.node(core::Kind::Unit, goal, opaque(Evidence::Unit), span);
+            }
             Some(Form::And(left, right)) => {
                 let left = self.scoped(span, |this| this.prove(left, span))?;
                 let right = self.scoped(span, |this| this.prove(right, span))?;
                 return self.paired(left.core, right.core, goal, span);
             }
             _ if self.is_arithmetic(goal)? => {}
-            _ => return Problem::NotArithmetic { goal: self.show(goal)? }.at(span),
+            _ => {
+                return Problem::NotArithmetic {
+                    goal: self.show(goal)?,
+                }
+                .at(span);
+            }
         }
         let found = match arith::search(&mut self.normaliser, &self.facts, goal) {
             Ok(found) => found,
-            Err(Failure::Unproved { facts, counterexample }) => return self.unproved(goal, &facts, counterexample)?.at(span),
+            Err(Failure::Unproved {
+                facts,
+                counterexample,
+            }) => return self.unproved(goal, &facts, counterexample)?.at(span),
             Err(Failure::TooHard) => return Problem::ArithTooHard.at(span),
             Err(Failure::Fault(fault)) => return Err(fault.into()),
         };
-        let facts = found.used.iter().map(|&fact| Ok((self.fact_variables[fact], self.quote(self.facts[fact])?)));
+        let facts = found
+            .used
+            .iter()
+            .map(|&fact| Ok((self.fact_variables[fact], self.quote(self.facts[fact])?)));
         let facts = facts.collect::<Result<_>>()?;
-        let kind = core::Kind::Arith { facts, certificate: Shared::new(found.certificate) };
+        let kind = core::Kind::Arith {
+            facts,
+            certificate: Shared::new(found.certificate),
+        };
         self.node(kind, goal, opaque(Evidence::Arith), span)
     }
 

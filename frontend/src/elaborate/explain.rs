@@ -26,68 +26,122 @@ impl<'a> Elaborator<'a> {
     /// Inner variables are named first, so it is the ones they hide that get a suffix.
     fn printer(&self) -> Printer<'a> {
         let mut printer = Printer::new(self.program.signatures()).eliding_after(SHOWN_NODES);
-        let (written, made): (Vec<_>, Vec<_>) = self.locals.iter().rev().partition(|local| local.role != Role::Scaffold);
-        for binder in written.into_iter().chain(made).map(|local| &local.binder).chain(&self.holes) {
+        let (written, made): (Vec<_>, Vec<_>) = self
+            .locals
+            .iter()
+            .rev()
+            .partition(|local| local.role != Role::Scaffold);
+        for binder in written
+            .into_iter()
+            .chain(made)
+            .map(|local| &local.binder)
+            .chain(&self.holes)
+        {
             printer.bind_as_written(binder);
         }
         printer
     }
 
     pub fn unbound(&self, name: &Name) -> Problem {
-        if self.continuations.iter().any(|continuation| continuation.binder.name == *name) {
+        if self
+            .continuations
+            .iter()
+            .any(|continuation| continuation.binder.name == *name)
+        {
             return Problem::CovariableAsProof(name.clone());
         }
-        let locals = self.locals.iter().filter(|local| local.role != Role::Scaffold).map(|local| &local.binder.name);
+        let locals = self
+            .locals
+            .iter()
+            .filter(|local| local.role != Role::Scaffold)
+            .map(|local| &local.binder.name);
         let tolerance = name.chars().count().min(12) / 3;
         let similar = (locals.chain(self.namespace.keys()))
-            .filter(|candidate| candidate.len().abs_diff(name.len()) <= 4 * tolerance && name.len() < 100)
-            .map(|candidate| (strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()), candidate))
+            .filter(|candidate| {
+                candidate.len().abs_diff(name.len()) <= 4 * tolerance && name.len() < 100
+            })
+            .map(|candidate| {
+                (
+                    strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()),
+                    candidate,
+                )
+            })
             .filter(|(distance, _)| *distance <= tolerance)
             .min();
-        Problem::Unbound { name: name.clone(), similar: similar.map(|(_, similar)| similar.clone()) }
+        Problem::Unbound {
+            name: name.clone(),
+            similar: similar.map(|(_, similar)| similar.clone()),
+        }
     }
 
     pub fn mismatch(&mut self, expected: Value, found: Value) -> Result<Problem> {
         let mut explanation = self.explain(expected, expected, found);
         let (expected, found) = (self.show(expected)?, self.show(found)?);
-        explanation.difference.take_if(|(left, right)| (&*left, &*right) == (&expected, &found));
-        Ok(Problem::Mismatch { expected, found, explanation })
+        explanation
+            .difference
+            .take_if(|(left, right)| (&*left, &*right) == (&expected, &found));
+        Ok(Problem::Mismatch {
+            expected,
+            found,
+            explanation,
+        })
     }
 
     pub fn not_reflexive(&mut self, goal: Value, left: Value, right: Value) -> Result<Problem> {
-        Ok(Problem::NotReflexive { goal: self.show(goal)?, explanation: self.explain(goal, left, right) })
+        Ok(Problem::NotReflexive {
+            goal: self.show(goal)?,
+            explanation: self.explain(goal, left, right),
+        })
     }
 
     pub fn wrong_introduction(&mut self, form: &'static str, goal: Value) -> Result<Problem> {
         let suggestion = match self.normaliser.view(goal)? {
             Some(Form::And(..)) => Some("prove a conjunction with a pair `(p, q)`"),
-            Some(Form::Exists(..)) => Some("prove an `exists` with a witness and its proof, `(t, p)`"),
+            Some(Form::Exists(..)) => {
+                Some("prove an `exists` with a witness and its proof, `(t, p)`")
+            }
             Some(Form::Or(..)) => Some("choose a side with `inl` or `inr`"),
             Some(Form::Forall(..) | Form::Arrow(..)) => Some("start with `fun … => …`"),
-            Some(Form::Equal { .. }) => Some("prove an equation or a comparison with `refl`, `arith` or `subst`"),
+            Some(Form::Equal { .. }) => {
+                Some("prove an equation or a comparison with `refl`, `arith` or `subst`")
+            }
             Some(Form::True) => Some("the proof of `True` is `()`"),
             _ => None,
         };
-        Ok(Problem::Introduction { form, goal: self.show(goal)?, suggestion })
+        Ok(Problem::Introduction {
+            form,
+            goal: self.show(goal)?,
+            suggestion,
+        })
     }
 
-    pub fn unproved(&mut self, goal: Value, facts: &[usize], counterexample: Option<Vec<(Value, UBig)>>) -> Result<Problem> {
+    pub fn unproved(
+        &mut self,
+        goal: Value,
+        facts: &[usize],
+        counterexample: Option<Vec<(Value, UBig)>>,
+    ) -> Result<Problem> {
         let mut printer = self.printer();
         let mut lines = Vec::new();
         for &fact in newest(facts) {
             let formula = printer.index(&self.quote(self.facts[fact])?);
             let variable = self.fact_variables[fact];
             lines.push(match self.local_of(variable) {
-                Some(local) if &*local.binder.name != "_" => format!("{} : {formula}", printer.name(variable)),
+                Some(local) if &*local.binder.name != "_" => {
+                    format!("{} : {formula}", printer.name(variable))
+                }
                 _ => formula,
             });
         }
         let mut unused = Vec::new();
         for position in self.locals.len().saturating_sub(SHOWN_LINES)..self.locals.len() {
             let local = &self.locals[position];
-            let (name, classifier, role) = (local.binder.name.clone(), local.classifier, local.role);
+            let (name, classifier, role) =
+                (local.binder.name.clone(), local.classifier, local.role);
             let why = match self.normaliser.view(classifier)? {
-                _ if &*name == "_" || self.stratum(classifier)? == crate::core::Stratum::Term => continue,
+                _ if &*name == "_" || self.stratum(classifier)? == crate::core::Stratum::Term => {
+                    continue;
+                }
                 Some(Form::Forall(..)) => Unusable::Function,
                 _ if role == Role::Hypothesis => Unusable::Hypothesis,
                 _ if self.normaliser.stream(classifier)?.is_some() => Unusable::Stream,
@@ -96,36 +150,65 @@ impl<'a> Elaborator<'a> {
             unused.push((name, why));
         }
         let counterexample = counterexample.and_then(|values| {
-            let shown = values.into_iter().map(|(atom, value)| Some((printer.index(&self.quote(atom).ok()?), value.to_string())));
+            let shown = values.into_iter().map(|(atom, value)| {
+                Some((printer.index(&self.quote(atom).ok()?), value.to_string()))
+            });
             shown.collect()
         });
-        Ok(Problem::Unproved { goal: printer.index(&self.quote(goal)?), facts: lines, unused, counterexample })
+        Ok(Problem::Unproved {
+            goal: printer.index(&self.quote(goal)?),
+            facts: lines,
+            unused,
+            counterexample,
+        })
     }
 
     pub fn describe_hole(&mut self, name: &Name, goal: Goal) -> Result<Problem> {
         let mut printer = self.printer();
-        let shown: Vec<_> = (self.locals.iter().filter(|local| local.role != Role::Scaffold))
-            .map(|local| (local.binder.clone(), local.classifier))
-            .collect();
+        let shown: Vec<_> = (self
+            .locals
+            .iter()
+            .filter(|local| local.role != Role::Scaffold))
+        .map(|local| (local.binder.clone(), local.classifier))
+        .collect();
         let mut hypotheses = Vec::new();
         for (binder, classifier) in newest(&shown) {
             let stratum = self.stratum(*classifier)?;
-            let name = if &*binder.name == "_" && stratum == crate::core::Stratum::Proof { binder.name.clone() } else { printer.name(binder.variable) };
+            let name = if &*binder.name == "_" && stratum == crate::core::Stratum::Proof {
+                binder.name.clone()
+            } else {
+                printer.name(binder.variable)
+            };
             let mut line = format!("{name} : {}", printer.index(&self.quote(*classifier)?));
             let value = self.evaluate(&Index::variable(binder.variable))?;
-            if let (&Node::Alias(_, meaning), crate::core::Stratum::Term) = (self.normaliser.node(value), stratum) {
+            if let (&Node::Alias(_, meaning), crate::core::Stratum::Term) =
+                (self.normaliser.node(value), stratum)
+            {
                 line = format!("{line} := {}", printer.index(&self.quote(meaning)?));
             }
             hypotheses.push(line);
         }
-        let continuations: Vec<_> = (self.continuations.iter().filter(|continuation| &*continuation.binder.name != "_"))
-            .map(|continuation| (continuation.binder.name.clone(), continuation.formula))
-            .collect();
+        let continuations: Vec<_> = (self
+            .continuations
+            .iter()
+            .filter(|continuation| &*continuation.binder.name != "_"))
+        .map(|continuation| (continuation.binder.name.clone(), continuation.formula))
+        .collect();
         for (name, formula) in newest(&continuations) {
-            hypotheses.push(format!("{name} catches {}", printer.index(&self.quote(*formula)?)));
+            hypotheses.push(format!(
+                "{name} catches {}",
+                printer.index(&self.quote(*formula)?)
+            ));
         }
-        let goal = goal.map(|goal| self.quote(goal)).transpose()?.map(|goal| printer.index(&goal));
-        Ok(Problem::Hole { name: name.clone(), goal, hypotheses })
+        let goal = goal
+            .map(|goal| self.quote(goal))
+            .transpose()?
+            .map(|goal| printer.index(&goal));
+        Ok(Problem::Hole {
+            name: name.clone(),
+            goal,
+            hypotheses,
+        })
     }
 
     /// An explanation is a courtesy, so running out of budget only leaves it shorter.
@@ -134,17 +217,29 @@ impl<'a> Elaborator<'a> {
         let mut opaque = None;
         for position in (0..self.locals.len()).rev() {
             let local = &self.locals[position];
-            let (candidate, value) = ((local.binder.name.clone(), local.span), self.scope.value(local.binder.variable));
+            let (candidate, value) = (
+                (local.binder.name.clone(), local.span),
+                self.scope.value(local.binder.variable),
+            );
             if let Some(value) = value.filter(|_| local.role == Role::Opaque)
-                && [difference.0, difference.1].iter().any(|side| self.normaliser.occurs(value, *side) == Ok(true))
+                && [difference.0, difference.1]
+                    .iter()
+                    .any(|side| self.normaliser.occurs(value, *side) == Ok(true))
             {
                 opaque = Some(candidate);
                 break;
             }
         }
-        let arith_proves_it =
-            self.is_arithmetic(goal).unwrap_or(false) && arith::search(&mut self.normaliser, &self.facts, goal).is_ok();
-        Explanation { difference: self.show(difference.0).ok().zip(self.show(difference.1).ok()), opaque, arith_proves_it }
+        let arith_proves_it = self.is_arithmetic(goal).unwrap_or(false)
+            && arith::search(&mut self.normaliser, &self.facts, goal).is_ok();
+        Explanation {
+            difference: self
+                .show(difference.0)
+                .ok()
+                .zip(self.show(difference.1).ok()),
+            opaque,
+            arith_proves_it,
+        }
     }
 
     /// The innermost parts of two values that differ, outside binders.
@@ -166,7 +261,10 @@ impl<'a> Elaborator<'a> {
 
     /// The first parts that differ, if two values have one constructor.
     fn only_difference(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>> {
-        let (Some(left), Some(right)) = (self.normaliser.form(left).cloned(), self.normaliser.form(right).cloned()) else {
+        let (Some(left), Some(right)) = (
+            self.normaliser.form(left).cloned(),
+            self.normaliser.form(right).cloned(),
+        ) else {
             return Ok(None);
         };
         let (mut parts, mut others) = (Vec::new(), Vec::new());

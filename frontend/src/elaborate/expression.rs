@@ -90,7 +90,10 @@ impl Elaborator<'_> {
     fn adapt(&mut self, mut typed: Typed, goal: Value) -> Result<Option<Typed>> {
         if !self.normaliser.convertible(typed.classifier, goal)? {
             let (found, wanted) = (self.unfoldings(typed.classifier)?, self.unfoldings(goal)?);
-            let (forces, folds) = (found.len().saturating_sub(wanted.len()), wanted.len().saturating_sub(found.len()));
+            let (forces, folds) = (
+                found.len().saturating_sub(wanted.len()),
+                wanted.len().saturating_sub(found.len()),
+            );
             if !self.normaliser.convertible(found[forces], wanted[folds])? {
                 return Ok(None);
             }
@@ -101,7 +104,10 @@ impl Elaborator<'_> {
                 typed = self.fold(typed.core, *stream)?;
             }
         }
-        Ok(Some(Typed { classifier: goal, ..typed }))
+        Ok(Some(Typed {
+            classifier: goal,
+            ..typed
+        }))
     }
 
     /// A formula, and what it unfolds to for as long as that is a stream.
@@ -133,7 +139,9 @@ impl Elaborator<'_> {
             }
             Kind::Prefix(Prefix::Successor, operand) => {
                 let operand = self.natural(operand)?.core;
-                let purity = combine([&operand.purity], |[operand]| Index::form(Form::Successor(operand)));
+                let purity = combine([&operand.purity], |[operand]| {
+                    Index::form(Form::Successor(operand))
+                });
                 self.number(core::Kind::Successor(operand), purity, span)
             }
             &Kind::Infix(Infix::Operate(operator), ref left, ref right) => {
@@ -154,10 +162,16 @@ impl Elaborator<'_> {
             Kind::Prefix(Prefix::Project(side), pair) => {
                 self.projection(side.pick(Projection::Fst, Projection::Snd), pair, span)
             }
-            Kind::Prefix(Prefix::Inject(side), payload) => self.injection(*side, payload, goal, span),
+            Kind::Prefix(Prefix::Inject(side), payload) => {
+                self.injection(*side, payload, goal, span)
+            }
             Kind::Case(subject, branches) => self.case(subject, branches, goal, span),
             Kind::Constant(Constant::Refl) => self.reflexivity(goal, span),
-            Kind::Subst { motive, equation, proof } => self.substitution(motive.as_ref(), equation, proof, goal, span),
+            Kind::Subst {
+                motive,
+                equation,
+                proof,
+            } => self.substitution(motive.as_ref(), equation, proof, goal, span),
             Kind::Arith(brackets) => self.arith(brackets, goal, span),
             Kind::Cofix(cofix) => self.cofix(cofix, goal, span),
             Kind::Catch(name, body) => self.catch(name, body, goal, span),
@@ -166,7 +180,9 @@ impl Elaborator<'_> {
             Kind::Mu(name, command) => self.mu(name, command, goal, span),
             Kind::Delimit(command) => self.delimit(command, goal, span),
 
-            Kind::Constant(Constant::Type | Constant::Prop) => self.not_an_expression(Sort::Kind, goal, span),
+            Kind::Constant(Constant::Type | Constant::Prop) => {
+                self.not_an_expression(Sort::Kind, goal, span)
+            }
             Kind::Constant(Constant::Nat) => self.not_an_expression(Sort::Type, goal, span),
             Kind::Infix(Infix::Arrow, ..) => self.not_an_expression(Sort::Classifier, goal, span),
             Kind::Constant(Constant::True | Constant::False)
@@ -197,15 +213,26 @@ impl Elaborator<'_> {
         let Some(goal) = goal else {
             return problem.at(span);
         };
-        self.errors.push(super::problem::Error { span: Some(span), problem });
+        self.errors.push(super::problem::Error {
+            span: Some(span),
+            problem,
+        });
         self.is_blind |= self.stratum(goal)? == Stratum::Term;
-        let (binder, unknown) = (self.binder(format!("?{name}").into()), self.normaliser.fresh(goal)?);
+        let (binder, unknown) = (
+            self.binder(format!("?{name}").into()),
+            self.normaliser.fresh(goal)?,
+        );
         self.scope.bind(binder.variable, unknown);
         self.holes.push(binder.clone());
         self.variable(&binder, goal, span)
     }
 
-    fn ascription(&mut self, inner: &Expression, classifier: &Expression, span: Span) -> Result<Typed> {
+    fn ascription(
+        &mut self,
+        inner: &Expression,
+        classifier: &Expression,
+        span: Span,
+    ) -> Result<Typed> {
         let (_, classifier) = self.classifier(classifier)?;
         let inner = self.check(inner, classifier)?;
         // `subst` reads an equation's sides as written, so core must keep this spelling.
@@ -218,15 +245,30 @@ impl Elaborator<'_> {
         Ok(inner)
     }
 
-    fn function(&mut self, parameters: &[Parameter], body: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+    fn function(
+        &mut self,
+        parameters: &[Parameter],
+        body: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let Some((first, rest)) = parameters.split_first() else {
             return self.expression(body, goal);
         };
         let (names, written) = match first {
             Parameter::Bare(name) => (std::slice::from_ref(name), None),
-            Parameter::Typed(group) => (&*group.names, Some((self.classifier(&group.classifier)?.1, group.classifier.span))),
+            Parameter::Typed(group) => (
+                &*group.names,
+                Some((self.classifier(&group.classifier)?.1, group.classifier.span)),
+            ),
         };
-        self.abstraction(names, written, &|this, goal| this.function(rest, body, goal, span), goal, span)
+        self.abstraction(
+            names,
+            written,
+            &|this, goal| this.function(rest, body, goal, span),
+            goal,
+            span,
+        )
     }
 
     /// `Γ, a : A ⊢ p : B` gives `Γ ⊢ fun a => p : Πa:A. B`, and likewise for terms.
@@ -250,7 +292,9 @@ impl Elaborator<'_> {
         };
         if let Some(stream) = self.normaliser.stream(goal)? {
             let unfolding = self.normaliser.unfolding(stream)?;
-            let unfolded = self.scoped(span, |this| this.abstraction(names, written, body, Some(unfolding), span))?;
+            let unfolded = self.scoped(span, |this| {
+                this.abstraction(names, written, body, Some(unfolding), span)
+            })?;
             return self.fold(unfolded.core, goal);
         }
         let form = self.normaliser.view(goal)?;
@@ -261,7 +305,11 @@ impl Elaborator<'_> {
             self.expect_equal(domain, written, span)?;
         }
         let (parameter, body) = self.scoped(span, |this| {
-            let (parameter, value) = this.assume(name, written.map_or(domain, |(written, _)| written), Role::Value)?;
+            let (parameter, value) = this.assume(
+                name,
+                written.map_or(domain, |(written, _)| written),
+                Role::Value,
+            )?;
             let result = match form {
                 Some(Form::Forall(_, result)) => this.normaliser.instantiate(result, &[value])?,
                 Some(Form::Arrow(_, result)) => result,
@@ -291,7 +339,9 @@ impl Elaborator<'_> {
                 expect_stratum(Stratum::Term, stratum, name.span)?;
                 Form::Arrow(from.clone(), result)
             }
-            (Stratum::Proof, _) if !result.mentions(parameter.variable) => self.implication(from.clone(), result),
+            (Stratum::Proof, _) if !result.mentions(parameter.variable) => {
+                self.implication(from.clone(), result)
+            }
             _ => Form::Forall(from.clone(), Abstraction::new([parameter.clone()], result)),
         };
         let classifier = self.evaluate(&Index::form(classifier))?;
@@ -302,14 +352,21 @@ impl Elaborator<'_> {
 fn is_constructor(kind: &Kind) -> bool {
     matches!(
         kind,
-        Kind::Pair(..) | Kind::Prefix(Prefix::Inject(_), _) | Kind::Constant(Constant::Refl) | Kind::Arith(_)
+        Kind::Pair(..)
+            | Kind::Prefix(Prefix::Inject(_), _)
+            | Kind::Constant(Constant::Refl)
+            | Kind::Arith(_)
     )
 }
 
 pub fn expect_stratum(expected: Stratum, found: Stratum, span: Span) -> Result<()> {
     match expected == found {
         true => Ok(()),
-        false => Problem::WrongSort { expected: expected.into(), found: found.into() }.at(span),
+        false => Problem::WrongSort {
+            expected: expected.into(),
+            found: found.into(),
+        }
+        .at(span),
     }
 }
 

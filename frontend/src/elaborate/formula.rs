@@ -4,7 +4,7 @@ use super::application::{Argument, Head, spine};
 use super::problem::{Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{ItemKind, Stratum};
-use crate::index::{Abstraction, Binder, Closure, Form, Index, Occurrence, Parameter, Value};
+use crate::index::{Abstraction, Binder, Form, Index, Occurrence, Parameter, Value};
 use crate::operator::Comparison;
 use crate::syntax::{self, Constant, Expression, Group, Infix, Kind, Prefix};
 
@@ -20,10 +20,19 @@ impl Elaborator<'_> {
         self.scoped(kind.span, |this| match &*kind.kind {
             Kind::Constant(Constant::Type) => Ok(Index::form(Form::Type)),
             Kind::Constant(Constant::Prop) => Ok(Index::form(Form::Prop)),
-            Kind::Infix(Infix::Arrow, from, to) if !matches!(*to.kind, Kind::Constant(Constant::Type)) => {
-                Ok(Index::form(Form::Arrow(this.term_type(from)?, this.kind(to)?)))
+            Kind::Infix(Infix::Arrow, from, to)
+                if !matches!(*to.kind, Kind::Constant(Constant::Type)) =>
+            {
+                Ok(Index::form(Form::Arrow(
+                    this.term_type(from)?,
+                    this.kind(to)?,
+                )))
             }
-            _ => Problem::WrongSort { expected: Sort::Kind, found: Sort::Classifier }.at(kind.span),
+            _ => Problem::WrongSort {
+                expected: Sort::Kind,
+                found: Sort::Classifier,
+            }
+            .at(kind.span),
         })
     }
 
@@ -41,7 +50,11 @@ impl Elaborator<'_> {
     pub fn classifier(&mut self, expression: &Expression) -> Result<(Index, Value)> {
         let Kinded { index, kind } = self.infer_static(expression, Sort::Classifier)?;
         if self.sort_of_kind(kind) == Sort::Predicate {
-            return Problem::WrongSort { expected: Sort::Classifier, found: Sort::Predicate }.at(expression.span);
+            return Problem::WrongSort {
+                expected: Sort::Classifier,
+                found: Sort::Predicate,
+            }
+            .at(expression.span);
         }
         let value = self.evaluate(&index)?;
         Ok((index, value))
@@ -50,11 +63,15 @@ impl Elaborator<'_> {
     pub fn check_static(&mut self, expression: &Expression, kind: Value) -> Result<Index> {
         let expected = self.sort_of_kind(kind);
         if let (Kind::Fun(parameters, body), Sort::Predicate) = (&*expression.kind, expected) {
-            return self.scoped(expression.span, |this| this.check_predicate(parameters, body, kind));
+            return self.scoped(expression.span, |this| {
+                this.check_predicate(parameters, body, kind)
+            });
         }
         let inferred = self.infer_static(expression, expected)?;
         match self.sort_of_kind(inferred.kind) {
-            found if found != expected => Problem::WrongSort { expected, found }.at(expression.span),
+            found if found != expected => {
+                Problem::WrongSort { expected, found }.at(expression.span)
+            }
             _ if self.normaliser.convertible(inferred.kind, kind)? => Ok(inferred.index),
             _ => self.mismatch(kind, inferred.kind)?.at(expression.span),
         }
@@ -73,7 +90,10 @@ impl Elaborator<'_> {
             let value = self.evaluate(&classifier)?;
             for name in &group.names {
                 let (binder, _) = self.assume(name, value, role)?;
-                parameters.push(Parameter { binder, classifier: classifier.clone() });
+                parameters.push(Parameter {
+                    binder,
+                    classifier: classifier.clone(),
+                });
             }
         }
         Ok(parameters)
@@ -85,9 +105,17 @@ impl Elaborator<'_> {
                 Kind::Constant(Constant::Nat) => (Form::Nat, Form::Type),
                 Kind::Constant(Constant::True) => (Form::True, Form::Prop),
                 Kind::Constant(Constant::False) => (Form::False, Form::Prop),
-                Kind::Infix(Infix::And, left, right) => (Form::And(this.formula(left)?, this.formula(right)?), Form::Prop),
-                Kind::Infix(Infix::Or, left, right) => (Form::Or(this.formula(left)?, this.formula(right)?), Form::Prop),
-                Kind::Infix(Infix::Compare(comparison), left, right) => (this.comparison(*comparison, left, right)?, Form::Prop),
+                Kind::Infix(Infix::And, left, right) => (
+                    Form::And(this.formula(left)?, this.formula(right)?),
+                    Form::Prop,
+                ),
+                Kind::Infix(Infix::Or, left, right) => (
+                    Form::Or(this.formula(left)?, this.formula(right)?),
+                    Form::Prop,
+                ),
+                Kind::Infix(Infix::Compare(comparison), left, right) => {
+                    (this.comparison(*comparison, left, right)?, Form::Prop)
+                }
                 Kind::Infix(Infix::Arrow, from, to) => {
                     let (from, domain) = this.classifier(from)?;
                     match this.stratum(domain)? {
@@ -100,10 +128,15 @@ impl Elaborator<'_> {
                 }
                 Kind::Prefix(Prefix::Not, operand) => {
                     let operand = this.formula(operand)?;
-                    (this.implication(operand, Index::form(Form::False)), Form::Prop)
+                    (
+                        this.implication(operand, Index::form(Form::False)),
+                        Form::Prop,
+                    )
                 }
                 Kind::Forall(groups, body) => {
-                    let parameters = this.telescope(groups, Role::Value, |this, domain| Ok(this.classifier(domain)?.0))?;
+                    let parameters = this.telescope(groups, Role::Value, |this, domain| {
+                        Ok(this.classifier(domain)?.0)
+                    })?;
                     return this.quantified(parameters, body, Form::Forall);
                 }
                 Kind::Exists(groups, body) => {
@@ -111,18 +144,36 @@ impl Elaborator<'_> {
                     return this.quantified(parameters, body, Form::Exists);
                 }
                 Kind::Nu(nu) => (this.nu(nu)?, Form::Prop),
-                Kind::Name { .. } | Kind::Apply(..) => return this.applied_predicate(expression, expected),
+                Kind::Name { .. } | Kind::Apply(..) => {
+                    return this.applied_predicate(expression, expected);
+                }
                 Kind::Fun(..) if expected == Sort::Predicate => {
-                    return Problem::CannotInfer { form: "this predicate" }.at(expression.span);
+                    return Problem::CannotInfer {
+                        form: "this predicate",
+                    }
+                    .at(expression.span);
                 }
                 Kind::Hole(name) => return this.describe_hole(name, None)?.at(expression.span),
                 Kind::Wildcard => return Problem::CannotInfer { form: "`_`" }.at(expression.span),
                 Kind::Constant(Constant::Type | Constant::Prop) => {
-                    return Problem::WrongSort { expected, found: Sort::Kind }.at(expression.span);
+                    return Problem::WrongSort {
+                        expected,
+                        found: Sort::Kind,
+                    }
+                    .at(expression.span);
                 }
-                _ => return Problem::WrongSort { expected, found: Sort::TermOrProof }.at(expression.span),
+                _ => {
+                    return Problem::WrongSort {
+                        expected,
+                        found: Sort::TermOrProof,
+                    }
+                    .at(expression.span);
+                }
             };
-            Ok(Kinded { index: Index::form(form), kind: this.normaliser.build(kind) })
+            Ok(Kinded {
+                index: Index::form(form),
+                kind: this.normaliser.build(kind),
+            })
         })
     }
 
@@ -135,7 +186,10 @@ impl Elaborator<'_> {
     }
 
     pub fn implication(&mut self, premise: Index, conclusion: Index) -> Form<Index, Abstraction> {
-        Form::Forall(premise, Abstraction::new([self.binder("".into())], conclusion))
+        Form::Forall(
+            premise,
+            Abstraction::new([self.binder("".into())], conclusion),
+        )
     }
 
     fn quantified(
@@ -145,39 +199,74 @@ impl Elaborator<'_> {
         quantifier: fn(Index, Abstraction) -> Form<Index, Abstraction>,
     ) -> Result<Kinded> {
         let index = bind_all(&parameters, self.formula(body)?, quantifier);
-        Ok(Kinded { index, kind: self.normaliser.build(Form::Prop) })
+        Ok(Kinded {
+            index,
+            kind: self.normaliser.build(Form::Prop),
+        })
     }
 
-    fn check_predicate(&mut self, parameters: &[syntax::Parameter], body: &Expression, mut kind: Value) -> Result<Index> {
+    fn check_predicate(
+        &mut self,
+        parameters: &[syntax::Parameter],
+        body: &Expression,
+        mut kind: Value,
+    ) -> Result<Index> {
         let mut bound = Vec::new();
         for (name, annotation) in self.flatten(parameters) {
             let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) else {
-                return Problem::WrongSort { expected: Sort::Formula, found: Sort::Predicate }.at(name.span);
+                return Problem::WrongSort {
+                    expected: Sort::Formula,
+                    found: Sort::Predicate,
+                }
+                .at(name.span);
             };
             if let Some(annotation) = annotation {
                 let (_, written) = self.classifier(annotation)?;
                 self.expect_equal(domain, written, annotation.span)?;
             }
             let classifier = self.quote(domain)?;
-            bound.push(Parameter { binder: self.assume(name, domain, Role::Value)?.0, classifier });
+            bound.push(Parameter {
+                binder: self.assume(name, domain, Role::Value)?.0,
+                classifier,
+            });
             kind = rest;
         }
-        Ok(bind_all(&bound, self.check_static(body, kind)?, Form::Lambda))
+        Ok(bind_all(
+            &bound,
+            self.check_static(body, kind)?,
+            Form::Lambda,
+        ))
     }
 
-    fn flatten<'s>(&self, parameters: &'s [syntax::Parameter]) -> Vec<(&'s syntax::Identifier, Option<&'s Expression>)> {
+    fn flatten<'s>(
+        &self,
+        parameters: &'s [syntax::Parameter],
+    ) -> Vec<(&'s syntax::Identifier, Option<&'s Expression>)> {
         let each = parameters.iter().flat_map(|parameter| match parameter {
             syntax::Parameter::Bare(name) => vec![(name, None)],
-            syntax::Parameter::Typed(group) => group.names.iter().map(|name| (name, Some(&group.classifier))).collect(),
+            syntax::Parameter::Typed(group) => group
+                .names
+                .iter()
+                .map(|name| (name, Some(&group.classifier)))
+                .collect(),
         });
         each.collect()
     }
 
     /// `=` at the type of whichever side infers, and the rest at `Nat`.
-    fn comparison(&mut self, comparison: Comparison, left: &Expression, right: &Expression) -> Result<Form<Index, Abstraction>> {
+    fn comparison(
+        &mut self,
+        comparison: Comparison,
+        left: &Expression,
+        right: &Expression,
+    ) -> Result<Form<Index, Abstraction>> {
         if comparison != Comparison::Equal {
             let (left, right) = (self.natural(left)?, self.natural(right)?);
-            return Ok(Form::Compare(comparison, self.static_term(&left)?, self.static_term(&right)?));
+            return Ok(Form::Compare(
+                comparison,
+                self.static_term(&left)?,
+                self.static_term(&right)?,
+            ));
         }
         let (left, right) = match self.attempt(|this| this.term(left))? {
             Some(left) => (left.clone(), self.check(right, left.classifier)?),
@@ -200,32 +289,41 @@ impl Elaborator<'_> {
         let start = self.check(&nu.start, domain_value)?;
         let start = self.static_term(&start)?;
         let body = self.scoped(nu.body.span, |this| {
-            let kind = this.predicate_kind(domain_value);
+            let kind = this.normaliser.predicate_kind(domain_value);
             let (predicate, _) = this.assume(&nu.predicate, kind, Role::Recursive)?;
             let (parameter, _) = this.assume(&nu.parameter, domain_value, Role::Value)?;
-            Ok(Abstraction::new([predicate, parameter], this.formula(&nu.body)?))
+            Ok(Abstraction::new(
+                [predicate, parameter],
+                this.formula(&nu.body)?,
+            ))
         })?;
         let predicate = Index::form(Form::Nu(domain, body));
         let value = self.evaluate(&predicate)?;
         match self.normaliser.misplaced_occurrence(value)? {
-            Some(occurrence) => Problem::NotPositive { name: nu.predicate.name.clone(), occurrence }.at(nu.body.span),
+            Some(occurrence) => Problem::NotPositive {
+                name: nu.predicate.name.clone(),
+                occurrence,
+            }
+            .at(nu.body.span),
             None => Ok(Form::Apply(predicate, start)),
         }
-    }
-
-    pub fn predicate_kind(&mut self, domain: Value) -> Value {
-        let formula = self.normaliser.build(Form::<Value, Closure>::Prop);
-        self.normaliser.build(Form::Arrow(domain, formula))
     }
 
     /// The index of a term that stands in a formula.
     fn static_term(&mut self, term: &Typed) -> Result<Index> {
         let index = self.demand_nef(&term.core, super::problem::Demand::Argument)?;
-        let recursive = |variable: &_| self.local_of(*variable).filter(|local| local.role == Role::Recursive);
+        let recursive = |variable: &_| {
+            self.local_of(*variable)
+                .filter(|local| local.role == Role::Recursive)
+        };
         match index.free().iter().find_map(recursive) {
             Some(local) => {
                 let name = local.binder.name.clone();
-                Problem::NotPositive { name, occurrence: Occurrence::InsideTerm }.at(term.core.span)
+                Problem::NotPositive {
+                    name,
+                    occurrence: Occurrence::InsideTerm,
+                }
+                .at(term.core.span)
             }
             None => Ok(index),
         }
@@ -242,33 +340,62 @@ impl Elaborator<'_> {
             Head::Item(usage) if self.program.item(usage.item).kind == ItemKind::Prop => {
                 let instance = self.instance(&usage, &mut arguments, None)?;
                 let call = self.call(&usage, instance, &mut arguments, expression.span)?;
-                (call.index.index().expect("a prop's arguments are NEF").clone(), call.classifier)
+                (
+                    call.index
+                        .index()
+                        .expect("a prop's arguments are NEF")
+                        .clone(),
+                    call.classifier,
+                )
             }
             Head::Local(_, classifier, _) => {
-                return not_static(if self.stratum(classifier)? == Stratum::Term { Sort::Term } else { Sort::Proof });
+                return not_static(if self.stratum(classifier)? == Stratum::Term {
+                    Sort::Term
+                } else {
+                    Sort::Proof
+                });
             }
             Head::Item(_) | Head::Other => return not_static(Sort::TermOrProof),
         };
         for argument in arguments {
             let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) else {
                 let found = self.show_index(&index);
-                return Problem::Elimination { wanted: "a predicate", found, suggestion: None }.at(Argument::span(&argument));
+                return Problem::Elimination {
+                    wanted: "a predicate",
+                    found,
+                    suggestion: None,
+                }
+                .at(Argument::span(&argument));
             };
             let argument = self.argument(argument, domain)?;
-            (index, kind) = (Index::form(Form::Apply(index, self.static_term(&argument)?)), rest);
+            (index, kind) = (
+                Index::form(Form::Apply(index, self.static_term(&argument)?)),
+                rest,
+            );
         }
         Ok(Kinded { index, kind })
     }
 }
 
 /// Puts a binding form around `body` for each parameter.
-pub fn bind_all(parameters: &[Parameter], body: Index, form: fn(Index, Abstraction) -> Form<Index, Abstraction>) -> Index {
-    parameters.iter().rfold(body, |body, Parameter { binder, classifier }| {
-        Index::form(form(classifier.clone(), Abstraction::new([Binder::clone(binder)], body)))
-    })
+pub fn bind_all(
+    parameters: &[Parameter],
+    body: Index,
+    form: fn(Index, Abstraction) -> Form<Index, Abstraction>,
+) -> Index {
+    parameters
+        .iter()
+        .rfold(body, |body, Parameter { binder, classifier }| {
+            Index::form(form(
+                classifier.clone(),
+                Abstraction::new([Binder::clone(binder)], body),
+            ))
+        })
 }
 
 /// `T₁ -> … -> result`
 pub fn arrows(parameters: &[Parameter], result: Index) -> Index {
-    parameters.iter().rfold(result, |to, from| Index::form(Form::Arrow(from.classifier.clone(), to)))
+    parameters.iter().rfold(result, |to, from| {
+        Index::form(Form::Arrow(from.classifier.clone(), to))
+    })
 }

@@ -18,13 +18,30 @@ impl Elaborator<'_> {
         let declared = self.scoped(item.name.span, |this| this.declare(item));
         let (signature, kind, body) = self.record(declared)?;
         let is_usable = self.errors.is_empty() || (kind == ItemKind::Theorem && body.is_none());
-        is_usable.then(|| (signature, Item { kind, span: item.name.span, body, variables: self.variables }))
+        is_usable.then(|| {
+            (
+                signature,
+                Item {
+                    kind,
+                    span: item.name.span,
+                    body,
+                    variables: self.variables,
+                },
+            )
+        })
     }
 
-    pub fn entry(&mut self, expression: &syntax::Expression) -> Option<(Declaration, Shape, String)> {
+    pub fn entry(
+        &mut self,
+        expression: &syntax::Expression,
+    ) -> Option<(Declaration, Shape, String)> {
         let described = self.scoped(expression.span, |this| {
             let typed = this.infer(expression)?;
-            Ok((this.shape(typed.classifier)?, this.show(typed.classifier)?, typed.core))
+            Ok((
+                this.shape(typed.classifier)?,
+                this.show(typed.classifier)?,
+                typed.core,
+            ))
         });
         let (shape, statement, body) = self.record(described).filter(|_| self.errors.is_empty())?;
         let signature = Signature {
@@ -34,8 +51,17 @@ impl Elaborator<'_> {
             classifier: body.classifier.clone(),
             definition: body.purity.index().cloned(),
         };
-        let kind = if body.stratum == Stratum::Term { ItemKind::Def } else { ItemKind::Theorem };
-        let item = Item { kind, span: expression.span, body: Some(body), variables: self.variables };
+        let kind = if body.stratum == Stratum::Term {
+            ItemKind::Def
+        } else {
+            ItemKind::Theorem
+        };
+        let item = Item {
+            kind,
+            span: expression.span,
+            body: Some(body),
+            variables: self.variables,
+        };
         Some(((signature, item), shape, statement))
     }
 
@@ -52,7 +78,10 @@ impl Elaborator<'_> {
         let record = |mut error: Box<super::problem::Error>| {
             let needs_values = matches!(
                 error.problem,
-                Problem::Mismatch { .. } | Problem::NotReflexive { .. } | Problem::Unproved { .. } | Problem::Escapes
+                Problem::Mismatch { .. }
+                    | Problem::NotReflexive { .. }
+                    | Problem::Unproved { .. }
+                    | Problem::Escapes
             );
             if self.is_blind && needs_values {
                 error.problem = Problem::Cascade;
@@ -62,9 +91,14 @@ impl Elaborator<'_> {
         result.map_err(record).ok()
     }
 
-    fn declare(&mut self, item: &syntax::Item) -> Result<(Signature, ItemKind, Option<core::Expression>)> {
+    fn declare(
+        &mut self,
+        item: &syntax::Item,
+    ) -> Result<(Signature, ItemKind, Option<core::Expression>)> {
         let schema = self.telescope(&item.schema, Role::Schema, Self::kind)?;
-        let mut parameters = self.telescope(&item.parameters, Role::Value, |this, domain| Ok(this.classifier(domain)?.0))?;
+        let mut parameters = self.telescope(&item.parameters, Role::Value, |this, domain| {
+            Ok(this.classifier(domain)?.0)
+        })?;
         let (kind, classifier, definition, body) = match &item.kind {
             syntax::ItemKind::Theorem(statement) => {
                 let statement = self.formula(statement)?;
@@ -73,22 +107,53 @@ impl Elaborator<'_> {
                 }
                 let goal = self.evaluate(&statement)?;
                 let proof = self.check(&item.body, goal);
-                let proof = self.record(proof).filter(|_| self.errors.is_empty()).map(|proof| proof.core);
-                let definition = proof.as_ref().and_then(|proof| proof.purity.index().cloned());
+                let proof = self
+                    .record(proof)
+                    .filter(|_| self.errors.is_empty())
+                    .map(|proof| proof.core);
+                let definition = proof
+                    .as_ref()
+                    .and_then(|proof| proof.purity.index().cloned());
                 (ItemKind::Theorem, statement, definition, proof)
             }
             syntax::ItemKind::Prop => {
-                let (curried, formula) = (self.split_curried(&mut parameters)?, self.formula(&item.body)?);
+                let (curried, formula) = (
+                    self.split_curried(&mut parameters)?,
+                    self.formula(&item.body)?,
+                );
                 let kind = arrows(&curried, Index::form(Form::Prop));
-                (ItemKind::Prop, kind, Some(bind_all(&curried, formula, Form::Lambda)), None)
+                (
+                    ItemKind::Prop,
+                    kind,
+                    Some(bind_all(&curried, formula, Form::Lambda)),
+                    None,
+                )
             }
             syntax::ItemKind::Def(result) => {
-                let (curried, result) = (self.split_curried(&mut parameters)?, self.term_type(result)?);
+                let (curried, result) = (
+                    self.split_curried(&mut parameters)?,
+                    self.term_type(result)?,
+                );
                 let body = self.curried_body(&curried, &result, &item.body, item.span)?;
-                (ItemKind::Def, arrows(&curried, result), body.purity.index().cloned(), Some(body))
+                (
+                    ItemKind::Def,
+                    arrows(&curried, result),
+                    body.purity.index().cloned(),
+                    Some(body),
+                )
             }
         };
-        Ok((Signature { name: item.name.name.clone(), schema, parameters, classifier, definition }, kind, body))
+        Ok((
+            Signature {
+                name: item.name.name.clone(),
+                schema,
+                parameters,
+                classifier,
+                definition,
+            },
+            kind,
+            body,
+        ))
     }
 
     /// Takes off the terms after the last proof parameter, which a function can take instead.
@@ -103,13 +168,25 @@ impl Elaborator<'_> {
         Ok(parameters.split_off(fixed))
     }
 
-    fn curried_body(&mut self, curried: &[Parameter], result: &Index, body: &syntax::Expression, span: Span) -> Result<core::Expression> {
+    fn curried_body(
+        &mut self,
+        curried: &[Parameter],
+        result: &Index,
+        body: &syntax::Expression,
+        span: Span,
+    ) -> Result<core::Expression> {
         let result = self.evaluate(result)?;
         let mut body = self.check(body, result)?;
         for Parameter { binder, classifier } in curried.iter().rev() {
             let domain = self.evaluate(classifier)?;
             let function = self.normaliser.build(Form::Arrow(domain, body.classifier));
-            body = self.lambda(binder.clone(), classifier.clone(), body.core, function, span)?;
+            body = self.lambda(
+                binder.clone(),
+                classifier.clone(),
+                body.core,
+                function,
+                span,
+            )?;
         }
         Ok(body.core)
     }

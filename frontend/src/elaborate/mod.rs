@@ -65,7 +65,10 @@ pub fn item(program: &mut Program, namespace: &Namespace, item: &syntax::Item) -
         Some((signature, item)) => Resolution::Item(program.push(signature, item)),
         None => Resolution::Broken,
     };
-    Outcome { resolution, diagnostics }
+    Outcome {
+        resolution,
+        diagnostics,
+    }
 }
 
 /// Infers an expression and adds it to the program.
@@ -79,5 +82,9 @@ pub fn entry(
         return Err(elaborator.into_diagnostics());
     };
     drop(elaborator);
-    Ok(Entry { item: program.push(signature, item), shape, statement })
+    Ok(Entry {
+        item: program.push(signature, item),
+        shape,
+        statement,
+    })
 }

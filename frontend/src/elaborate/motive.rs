@@ -28,23 +28,34 @@ impl Elaborator<'_> {
         written: Option<&Expression>,
         goal: Goal,
     ) -> Result<Option<Abstraction>> {
-        let name = alias.cloned().unwrap_or_else(|| anonymous(subject.core.span));
+        let name = alias
+            .cloned()
+            .unwrap_or_else(|| anonymous(subject.core.span));
         if let Some(written) = written {
-            return self.written_motive(&name, subject.classifier, written).map(Some);
+            return self
+                .written_motive(&name, subject.classifier, written)
+                .map(Some);
         }
         let Some(goal) = goal else { return Ok(None) };
         expect_stratum(self.stratum(goal)?, Stratum::Proof, subject.core.span)?;
         Ok(Some(match *subject.core.kind {
             Kind::Variable(variable) | Kind::Recall(variable) => {
                 let value = self.evaluate(&Index::variable(variable))?;
-                let local = self.local_of(variable).map_or(name.name, |local| local.binder.name.clone());
+                let local = self
+                    .local_of(variable)
+                    .map_or(name.name, |local| local.binder.name.clone());
                 self.generalise(goal, value, local)?
             }
             _ => self.constant_motive(goal)?,
         }))
     }
 
-    pub fn written_motive(&mut self, name: &Identifier, domain: Value, body: &Expression) -> Result<Abstraction> {
+    pub fn written_motive(
+        &mut self,
+        name: &Identifier,
+        domain: Value,
+        body: &Expression,
+    ) -> Result<Abstraction> {
         self.scoped(body.span, |this| {
             let (binder, _) = this.assume(name, domain, Role::Value)?;
             Ok(Abstraction::new([binder], this.formula(body)?))
@@ -52,20 +63,37 @@ impl Elaborator<'_> {
     }
 
     pub fn constant_motive(&mut self, goal: Value) -> Result<Abstraction> {
-        Ok(Abstraction::new([self.binder("_".into())], self.quote(goal)?))
+        Ok(Abstraction::new(
+            [self.binder("_".into())],
+            self.quote(goal)?,
+        ))
     }
 
     /// Abstracts the very value `subject`, without going under binders.
     pub fn generalise(&mut self, goal: Value, subject: Value, name: Name) -> Result<Abstraction> {
         let binder = self.binder(name);
-        let body = self.scope.quote_replacing(&self.normaliser, goal, &[(subject, binder.clone())]);
+        let body = self
+            .scope
+            .quote_replacing(&self.normaliser, goal, &[(subject, binder.clone())]);
         Ok(Abstraction::new([binder], body.map_err(escape)?))
     }
 
     /// Puts each binder's variable for whatever reads like its part, under binders and `let`s too,
     /// and inside definitions of formulas if it `unfolds`.
-    pub fn abstract_terms(&mut self, formula: Value, parts: &[(Value, Binder)], unfolds: bool) -> Result<Index> {
-        self.search(formula, &mut Search { parts, unfolds, done: FxHashMap::default() })
+    pub fn abstract_terms(
+        &mut self,
+        formula: Value,
+        parts: &[(Value, Binder)],
+        unfolds: bool,
+    ) -> Result<Index> {
+        self.search(
+            formula,
+            &mut Search {
+                parts,
+                unfolds,
+                done: FxHashMap::default(),
+            },
+        )
     }
 
     fn search(&mut self, value: Value, search: &mut Search) -> Result<Index> {
@@ -85,8 +113,15 @@ impl Elaborator<'_> {
             Node::Unknown(_) => self.quote(head),
             Node::Alias(_, meaning) => {
                 let inside = self.search(meaning, search)?;
-                let is_found = search.parts.iter().any(|(_, binder)| inside.mentions(binder.variable));
-                if is_found { Ok(inside) } else { self.quote(head) }
+                let is_found = search
+                    .parts
+                    .iter()
+                    .any(|(_, binder)| inside.mentions(binder.variable));
+                if is_found {
+                    Ok(inside)
+                } else {
+                    self.quote(head)
+                }
             }
             Node::Form(form) => {
                 // Each part is told its position, which a closure needs for the sorts that it binds.
@@ -97,7 +132,9 @@ impl Elaborator<'_> {
                         next(position);
                         this.search(*part, search)
                     },
-                    |(this, search, position), closure| this.search_under(head, next(position), *closure, search),
+                    |(this, search, position), closure| {
+                        this.search_under(head, next(position), *closure, search)
+                    },
                 );
                 form.map(Index::form)
             }
@@ -106,16 +143,30 @@ impl Elaborator<'_> {
         Ok(index)
     }
 
-    fn search_under(&mut self, value: Value, position: usize, closure: Closure, search: &mut Search) -> Result<Abstraction> {
+    fn search_under(
+        &mut self,
+        value: Value,
+        position: usize,
+        closure: Closure,
+        search: &mut Search,
+    ) -> Result<Abstraction> {
         let unknowns = self.normaliser.unknowns_for(value, position)?;
-        let names: Vec<_> = self.normaliser.code(closure).binders.iter().map(|binder| binder.name.clone()).collect();
+        let names: Vec<_> = self
+            .normaliser
+            .code(closure)
+            .binders
+            .iter()
+            .map(|binder| binder.name.clone())
+            .collect();
         let binders: Vec<_> = names.into_iter().map(|name| self.binder(name)).collect();
         for (binder, unknown) in binders.iter().zip(&unknowns) {
             self.scope.bind(binder.variable, *unknown);
         }
         let body = self.normaliser.instantiate(closure, &unknowns)?;
         let body = self.search(body, search);
-        binders.iter().for_each(|binder| self.scope.unbind(binder.variable));
+        binders
+            .iter()
+            .for_each(|binder| self.scope.unbind(binder.variable));
         Ok(Abstraction::new(binders, body?))
     }
 }

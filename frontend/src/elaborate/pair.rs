@@ -12,13 +12,27 @@ use crate::syntax::{Expression, Identifier};
 
 impl Elaborator<'_> {
     /// `p : A` and `q : B` give `(p, q) : A /\ B`; `t : T` and `p : A[t]` give `(t, p) : exists x : T, A`.
-    pub fn pair(&mut self, first: &Expression, second: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn pair(
+        &mut self,
+        first: &Expression,
+        second: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let Some(goal) = goal else {
             let (first, second) = (self.infer(first)?, self.infer(second)?);
-            if [&first, &second].iter().any(|part| part.core.stratum == Stratum::Term) {
-                return Problem::CannotInfer { form: "a pair with a witness" }.at(span);
+            if [&first, &second]
+                .iter()
+                .any(|part| part.core.stratum == Stratum::Term)
+            {
+                return Problem::CannotInfer {
+                    form: "a pair with a witness",
+                }
+                .at(span);
             }
-            let conjunction = self.normaliser.build(Form::And(first.classifier, second.classifier));
+            let conjunction = self
+                .normaliser
+                .build(Form::And(first.classifier, second.classifier));
             return self.paired(first.core, second.core, conjunction, span);
         };
         let (first, second) = match self.normaliser.view(goal)? {
@@ -33,31 +47,56 @@ impl Elaborator<'_> {
         self.paired(first.core, second.core, goal, span)
     }
 
-    pub fn paired(&mut self, first: core::Expression, second: core::Expression, formula: crate::index::Value, span: Span) -> Result<Typed> {
-        let purity = combine([&first.purity, &second.purity], |[first, second]| Index::form(Form::Pair(first, second)));
+    pub fn paired(
+        &mut self,
+        first: core::Expression,
+        second: core::Expression,
+        formula: crate::index::Value,
+        span: Span,
+    ) -> Result<Typed> {
+        let purity = combine([&first.purity, &second.purity], |[first, second]| {
+            Index::form(Form::Pair(first, second))
+        });
         self.node(core::Kind::Pair(first, second), formula, purity, span)
     }
 
     /// `p : A` gives `inl p : A \/ B`.
-    pub fn injection(&mut self, side: Side, payload: &Expression, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn injection(
+        &mut self,
+        side: Side,
+        payload: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let form = side.pick("`inl`", "`inr`");
         let goal = self.formula_goal(goal, form, span)?;
         let Some(Form::Or(left, right)) = self.normaliser.view(goal)? else {
             return self.wrong_introduction(form, goal)?.at(span);
         };
-        let (payload, sum) = (self.check(payload, side.pick(left, right))?.core, self.quote(goal)?);
-        let purity = combine([&payload.purity], |[payload]| Index::form(Form::Inject { side, payload, sum }));
+        let (payload, sum) = (
+            self.check(payload, side.pick(left, right))?.core,
+            self.quote(goal)?,
+        );
+        let purity = combine([&payload.purity], |[payload]| {
+            Index::form(Form::Inject { side, payload, sum })
+        });
         self.node(core::Kind::Inject(side, payload), goal, purity, span)
     }
 
     /// For NEF `p : exists x : T, A`, `wit p : T` and `prf p : A[wit p]`. `fst` and `snd` take any proof.
-    pub fn projection(&mut self, projection: Projection, pair: &Expression, span: Span) -> Result<Typed> {
+    pub fn projection(
+        &mut self,
+        projection: Projection,
+        pair: &Expression,
+        span: Span,
+    ) -> Result<Typed> {
         let pair = self.subject(pair)?;
         let is_existential = matches!(projection, Projection::Wit | Projection::Prf);
         let parts = match self.normaliser.view(pair.classifier)? {
             Some(Form::And(left, right)) if !is_existential => (left, right),
             Some(Form::Exists(domain, body)) if is_existential => {
-                let index = self.demand_nef(&pair.core, projection.side().pick(Demand::Wit, Demand::Prf))?;
+                let index =
+                    self.demand_nef(&pair.core, projection.side().pick(Demand::Wit, Demand::Prf))?;
                 if projection == Projection::Wit {
                     let purity = core::Purity::Nef(Index::form(Form::Project(projection, index)));
                     return self.node(core::Kind::Witness(pair.core), domain, purity, span);
@@ -66,28 +105,54 @@ impl Elaborator<'_> {
                 (domain, self.normaliser.instantiate(body, &[witness])?)
             }
             form => {
-                let wanted = if is_existential { "a proof of an `exists`" } else { "a proof of a conjunction" };
+                let wanted = if is_existential {
+                    "a proof of an `exists`"
+                } else {
+                    "a proof of a conjunction"
+                };
                 let suggestion = match form {
-                    Some(Form::And(..)) => Some("the parts of a conjunction are `fst p` and `snd p`"),
-                    Some(Form::Exists(..)) => Some("the parts of an `exists` are `wit p` and `prf p`"),
+                    Some(Form::And(..)) => {
+                        Some("the parts of a conjunction are `fst p` and `snd p`")
+                    }
+                    Some(Form::Exists(..)) => {
+                        Some("the parts of an `exists` are `wit p` and `prf p`")
+                    }
                     _ => None,
                 };
                 let found = self.show(pair.classifier)?;
-                return Problem::Elimination { wanted, found, suggestion }.at(pair.core.span);
+                return Problem::Elimination {
+                    wanted,
+                    found,
+                    suggestion,
+                }
+                .at(pair.core.span);
             }
         };
         // snd p  =  μα.⟨p ‖ μ̃(_, a).⟨a ‖ α⟩⟩
         let (side, end) = (projection.side(), self.end_for(&pair.core));
         let classifier = side.pick(parts.0, parts.1);
         let split = self.scoped(span, |this| {
-            let (kept, _) = this.assume(&Identifier { name: "a".into(), span }, classifier, Role::Scaffold)?;
+            let (kept, _) = this.assume(
+                &Identifier {
+                    name: "a".into(),
+                    span,
+                },
+                classifier,
+                Role::Scaffold,
+            )?;
             let dropped = this.binder(anonymous(span).name);
             let body = finish(this.variable(&kept, classifier, span)?.core, &end);
             let (first, second) = side.pick((kept.clone(), dropped.clone()), (dropped, kept));
             Ok(context(ContextKind::Split(first, second, body), span))
         })?;
-        let purity = combine([&pair.core.purity], |[pair]| Index::form(Form::Project(projection, pair)));
-        let command = core::Command { producer: pair.core, context: split, purity };
+        let purity = combine([&pair.core.purity], |[pair]| {
+            Index::form(Form::Project(projection, pair))
+        });
+        let command = core::Command {
+            producer: pair.core,
+            context: split,
+            purity,
+        };
         self.enclose(&end, command, classifier, span)
     }
 }

@@ -17,35 +17,97 @@ pub struct Error {
 
 #[derive(Debug)]
 pub enum Problem {
-    Unbound { name: Name, similar: Option<Name> },
-    UnboundCovariable { name: Name, is_variable: bool },
+    Unbound {
+        name: Name,
+        similar: Option<Name>,
+    },
+    UnboundCovariable {
+        name: Name,
+        is_variable: bool,
+    },
     CovariableAsProof(Name),
     /// Something of one sort of the grammar stands where another is wanted.
-    WrongSort { expected: Sort, found: Sort },
-    Mismatch { expected: String, found: String, explanation: Explanation },
+    WrongSort {
+        expected: Sort,
+        found: Sort,
+    },
+    Mismatch {
+        expected: String,
+        found: String,
+        explanation: Explanation,
+    },
     /// A form that cannot prove, or have, this goal.
-    Introduction { form: &'static str, goal: String, suggestion: Option<&'static str> },
+    Introduction {
+        form: &'static str,
+        goal: String,
+        suggestion: Option<&'static str>,
+    },
     /// A form that cannot take apart what it is given.
-    Elimination { wanted: &'static str, found: String, suggestion: Option<&'static str> },
-    NotReflexive { goal: String, explanation: Explanation },
-    WrongSeed { expected: String, found: String },
-    NoOccurrence { side: String, goal: String },
-    SchemaArity { name: Name, expected: usize, found: usize },
-    MissingArguments { name: Name, expected: usize },
+    Elimination {
+        wanted: &'static str,
+        found: String,
+        suggestion: Option<&'static str>,
+    },
+    NotReflexive {
+        goal: String,
+        explanation: Explanation,
+    },
+    WrongSeed {
+        expected: String,
+        found: String,
+    },
+    NoOccurrence {
+        side: String,
+        goal: String,
+    },
+    SchemaArity {
+        name: Name,
+        expected: usize,
+        found: usize,
+    },
+    MissingArguments {
+        name: Name,
+        expected: usize,
+    },
     MotiveWithoutDelimiter,
     Escapes,
-    CannotInfer { form: &'static str },
-    CannotInferSchema { item: Name, parameter: Name, usage: String },
-    NotNef { demand: Demand, causes: Vec<(Cause, Span)> },
+    CannotInfer {
+        form: &'static str,
+    },
+    CannotInferSchema {
+        item: Name,
+        parameter: Name,
+        usage: String,
+    },
+    NotNef {
+        demand: Demand,
+        causes: Vec<(Cause, Span)>,
+    },
     /// `tp` outside the end of its own command.
     StrayDelimiter,
     /// A path of a `mu tp` that pushes, or ends elsewhere.
-    LeavesDelimiter { pushes: bool },
-    NotPositive { name: Name, occurrence: Occurrence },
-    NotArithmetic { goal: String },
-    Unproved { goal: String, facts: Vec<String>, unused: Vec<(Name, Unusable)>, counterexample: Option<Vec<(String, String)>> },
+    LeavesDelimiter {
+        pushes: bool,
+    },
+    NotPositive {
+        name: Name,
+        occurrence: Occurrence,
+    },
+    NotArithmetic {
+        goal: String,
+    },
+    Unproved {
+        goal: String,
+        facts: Vec<String>,
+        unused: Vec<(Name, Unusable)>,
+        counterexample: Option<Vec<(String, String)>>,
+    },
     ArithTooHard,
-    Hole { name: Name, goal: Option<String>, hypotheses: Vec<String> },
+    Hole {
+        name: Name,
+        goal: Option<String>,
+        hypotheses: Vec<String>,
+    },
     Fault(Fault),
     /// Follows from an error that has been reported.
     Cascade,
@@ -100,12 +162,18 @@ pub enum Unusable {
 
 impl Problem {
     pub fn at<T>(self, span: Span) -> Result<T> {
-        Err(Box::new(Error { span: Some(span), problem: self }))
+        Err(Box::new(Error {
+            span: Some(span),
+            problem: self,
+        }))
     }
 }
 
 impl From<Fault> for Box<Error> {
     fn from(fault: Fault) -> Self {
-        Box::new(Error { span: None, problem: Problem::Fault(fault) })
+        Box::new(Error {
+            span: None,
+            problem: Problem::Fault(fault),
+        })
     }
 }

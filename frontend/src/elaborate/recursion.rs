@@ -11,7 +11,12 @@ use crate::syntax::{self, Identifier};
 
 impl Elaborator<'_> {
     /// `p : A[0]` and `k : Nat, ih : A[k] ⊢ q : A[S k]` give `fix t { 0 => p | S k, ih => q } : A[t]`.
-    pub fn induction(&mut self, induction: &syntax::Induction, goal: Goal, span: Span) -> Result<Typed> {
+    pub fn induction(
+        &mut self,
+        induction: &syntax::Induction,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
         let subject = self.natural(&induction.subject)?;
         let motive = match (induction.is_proof, &induction.motive, goal) {
             (true, written, _) => {
@@ -20,7 +25,10 @@ impl Elaborator<'_> {
                 }
                 self.motive(&subject, induction.alias.as_ref(), written.as_ref(), goal)?
             }
-            (false, Some(written), _) => Some(Abstraction::new([self.binder("_".into())], self.term_type(written)?)),
+            (false, Some(written), _) => Some(Abstraction::new(
+                [self.binder("_".into())],
+                self.term_type(written)?,
+            )),
             (false, None, Some(goal)) => {
                 expect_stratum(self.stratum(goal)?, Stratum::Term, span)?;
                 Some(self.constant_motive(goal)?)
@@ -29,7 +37,8 @@ impl Elaborator<'_> {
         };
         let (motive, base) = match motive {
             Some(motive) => {
-                let at_zero = self.evaluate(&motive.at([Index::form(Form::Numeral(0u8.into()))]))?;
+                let at_zero =
+                    self.evaluate(&motive.at([Index::form(Form::Numeral(0u8.into()))]))?;
                 (motive, self.check(&induction.base, at_zero)?.core)
             }
             None => {
@@ -38,21 +47,44 @@ impl Elaborator<'_> {
             }
         };
         let (predecessor, hypothesis, step) = self.scoped(span, |this| {
-            let (predecessor, _) = this.assume(&induction.predecessor, subject.classifier, Role::Value)?;
+            let (predecessor, _) =
+                this.assume(&induction.predecessor, subject.classifier, Role::Value)?;
             let below = Index::variable(predecessor.variable);
             let assumed = this.evaluate(&motive.at([below.clone()]))?;
-            let name = induction.hypothesis.clone().unwrap_or_else(|| anonymous(span));
+            let name = induction
+                .hypothesis
+                .clone()
+                .unwrap_or_else(|| anonymous(span));
             let (hypothesis, _) = this.assume(&name, assumed, Role::Hypothesis)?;
             let above = this.evaluate(&motive.at([Index::form(Form::Successor(below))]))?;
-            Ok((predecessor, hypothesis, this.check(&induction.step, above)?.core))
+            Ok((
+                predecessor,
+                hypothesis,
+                this.check(&induction.step, above)?.core,
+            ))
         })?;
         let subject = subject.core;
-        let classifier = self.evaluate(&motive.at([subject.purity.index().expect("terms are NEF").clone()]))?;
-        let purity = combine([&subject.purity, &base.purity, &step.purity], |[subject, base, step]| {
-            let step = Abstraction::new([predecessor.clone(), hypothesis.clone()], step);
-            Index::form(Form::Rec { subject, base, step })
-        });
-        let induction = core::Induction { subject, motive, base, predecessor, hypothesis, step };
+        let classifier =
+            self.evaluate(&motive.at([subject.purity.index().expect("terms are NEF").clone()]))?;
+        let purity = combine(
+            [&subject.purity, &base.purity, &step.purity],
+            |[subject, base, step]| {
+                let step = Abstraction::new([predecessor.clone(), hypothesis.clone()], step);
+                Index::form(Form::Rec {
+                    subject,
+                    base,
+                    step,
+                })
+            },
+        );
+        let induction = core::Induction {
+            subject,
+            motive,
+            base,
+            predecessor,
+            hypothesis,
+            step,
+        };
         self.node(core::Kind::Induction(induction), classifier, purity, span)
     }
 
@@ -65,26 +97,52 @@ impl Elaborator<'_> {
         let seed = self.check(&cofix.seed, stream.domain)?.core;
         let start = self.meaning(&seed)?.expect("terms are NEF");
         if !self.normaliser.convertible(start, stream.start)? {
-            return Problem::WrongSeed { expected: self.show(stream.start)?, found: self.show(start)? }.at(seed.span);
+            return Problem::WrongSeed {
+                expected: self.show(stream.start)?,
+                found: self.show(start)?,
+            }
+            .at(seed.span);
         }
         let (binders, body) = self.scoped(span, |this| {
-            let name = Identifier { name: this.normaliser.code(stream.body).binders[0].name.clone(), span };
-            let kind = this.predicate_kind(stream.domain);
+            let name = Identifier {
+                name: this.normaliser.code(stream.body).binders[0].name.clone(),
+                span,
+            };
+            let kind = this.normaliser.predicate_kind(stream.domain);
             let (predicate, abstracted) = this.assume(&name, kind, Role::Corecursive)?;
             let everywhere = this.normaliser.everywhere(stream.domain, abstracted)?;
             let (call, _) = this.assume(&cofix.call, everywhere, Role::Value)?;
             let (parameter, point) = this.assume(&cofix.parameter, stream.domain, Role::Value)?;
-            let unfolding = this.normaliser.instantiate(stream.body, &[abstracted, point])?;
-            Ok(([predicate, call, parameter], this.check(&cofix.body, unfolding)?.core))
+            let unfolding = this
+                .normaliser
+                .instantiate(stream.body, &[abstracted, point])?;
+            Ok((
+                [predicate, call, parameter],
+                this.check(&cofix.body, unfolding)?.core,
+            ))
         })?;
         // Applying `b` is not NEF, so a NEF body never unfolds further than this.
         let (itself, formula) = (self.quote(stream.predicate)?, self.quote(goal)?);
         let purity = combine([&seed.purity, &body.purity], |[seed, body]| {
             let call = Index::form(Form::Opaque(Evidence::Function));
             let payload = Abstraction::new(binders.clone(), body).at([itself, call, seed]);
-            Index::form(Form::Fold { payload, stream: formula })
+            Index::form(Form::Fold {
+                payload,
+                stream: formula,
+            })
         });
         let [predicate, call, parameter] = binders;
-        self.node(core::Kind::Cofix(core::Cofix { seed, predicate, call, parameter, body }), goal, purity, span)
+        self.node(
+            core::Kind::Cofix(core::Cofix {
+                seed,
+                predicate,
+                call,
+                parameter,
+                body,
+            }),
+            goal,
+            purity,
+            span,
+        )
     }
 }

@@ -141,9 +141,15 @@ impl Explanation {
             error = error.note(format!("`{left}` is not `{right}`"));
         }
         if let Some((name, span)) = self.opaque {
-            error = error.also(span, format!("`{name}` comes from a classical proof, so nothing is known of its value"));
+            error = error.also(
+                span,
+                format!("`{name}` comes from a classical proof, so nothing is known of its value"),
+            );
         }
-        suggest(error, self.arith_proves_it.then_some("`arith` proves this goal"))
+        suggest(
+            error,
+            self.arith_proves_it.then_some("`arith` proves this goal"),
+        )
     }
 }
 
@@ -171,23 +177,48 @@ fn not_nef(demand: Demand, causes: &[(Cause, Span)], span: Span) -> Diagnostic {
         .help("run it once and name the result: `let a := … in …`, then use `a`")
 }
 
-fn unproved(mut error: Diagnostic, facts: &[String], unused: &[(Name, Unusable)], counterexample: Option<Vec<(String, String)>>) -> Diagnostic {
-    error = error.note(if facts.is_empty() { "it has no facts".into() } else { listing("its facts:", facts) });
+fn unproved(
+    mut error: Diagnostic,
+    facts: &[String],
+    unused: &[(Name, Unusable)],
+    counterexample: Option<Vec<(String, String)>>,
+) -> Diagnostic {
+    error = error.note(if facts.is_empty() {
+        "it has no facts".into()
+    } else {
+        listing("its facts:", facts)
+    });
     match counterexample.as_deref() {
         Some([]) => error = error.note("the goal is false"),
         Some(values) => {
-            let values: Vec<_> = values.iter().map(|(atom, value)| format!("{atom} = {value}")).collect();
-            error = error.note(format!("the facts hold and the goal fails at {}", values.join(", ")));
+            let values: Vec<_> = values
+                .iter()
+                .map(|(atom, value)| format!("{atom} = {value}"))
+                .collect();
+            error = error.note(format!(
+                "the facts hold and the goal fails at {}",
+                values.join(", ")
+            ));
         }
         None => {}
     }
-    unused.iter().rev().take(3).fold(error, |error, (name, why)| {
-        error.help(match why {
-            Unusable::Function => format!("`{name}` is a fact only once it is applied: `arith [{name} …]`"),
-            Unusable::Stream => format!("the stream `{name}` gives facts only once it is taken apart"),
-            Unusable::Hypothesis => format!("the induction hypothesis is a fact only once it has run: `arith [{name}]`"),
+    unused
+        .iter()
+        .rev()
+        .take(3)
+        .fold(error, |error, (name, why)| {
+            error.help(match why {
+                Unusable::Function => {
+                    format!("`{name}` is a fact only once it is applied: `arith [{name} …]`")
+                }
+                Unusable::Stream => {
+                    format!("the stream `{name}` gives facts only once it is taken apart")
+                }
+                Unusable::Hypothesis => format!(
+                    "the induction hypothesis is a fact only once it has run: `arith [{name}]`"
+                ),
+            })
         })
-    })
 }
 
 fn suggest(error: Diagnostic, suggestion: Option<&str>) -> Diagnostic {

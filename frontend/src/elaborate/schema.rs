@@ -35,11 +35,21 @@ struct Unification<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub fn instance(&mut self, usage: &Usage, arguments: &mut Arguments, goal: Goal) -> Result<Instance> {
+    pub fn instance(
+        &mut self,
+        usage: &Usage,
+        arguments: &mut Arguments,
+        goal: Goal,
+    ) -> Result<Instance> {
         let signature = self.program.signature(usage.item);
         let (name, expected) = (signature.name.clone(), signature.schema.len());
         if let Some(written) = usage.schema.filter(|written| written.len() != expected) {
-            return Problem::SchemaArity { name, expected, found: written.len() }.at(usage.span);
+            return Problem::SchemaArity {
+                name,
+                expected,
+                found: written.len(),
+            }
+            .at(usage.span);
         }
         let mut problem = Unification {
             signature,
@@ -58,22 +68,43 @@ impl<'a> Elaborator<'a> {
             self.check_written(&mut problem, usage.schema.unwrap_or_default())?;
             let unsolved = problem.unsolved();
             if unsolved == 0 {
-                return Ok(Instance { indices: problem.solutions.into_iter().flatten().collect(), values: problem.values });
+                return Ok(Instance {
+                    indices: problem.solutions.into_iter().flatten().collect(),
+                    values: problem.values,
+                });
             }
             self.match_application(&mut problem, arguments, &mut has_been_tried, goal)?;
             if problem.unsolved() == unsolved && std::mem::replace(&mut problem.guesses, true) {
                 break;
             }
         }
-        let position = problem.solutions.iter().position(Option::is_none).unwrap_or_default();
-        let names: Vec<_> = signature.schema.iter().map(|parameter| &*parameter.binder.name).collect();
-        let (parameter, usage_text) = (names[position].into(), format!("{name}[{}]", names.join(", ")));
-        Problem::CannotInferSchema { item: name, parameter, usage: usage_text }.at(usage.span)
+        let position = problem
+            .solutions
+            .iter()
+            .position(Option::is_none)
+            .unwrap_or_default();
+        let names: Vec<_> = signature
+            .schema
+            .iter()
+            .map(|parameter| &*parameter.binder.name)
+            .collect();
+        let (parameter, usage_text) = (
+            names[position].into(),
+            format!("{name}[{}]", names.join(", ")),
+        );
+        Problem::CannotInferSchema {
+            item: name,
+            parameter,
+            usage: usage_text,
+        }
+        .at(usage.span)
     }
 
     fn kind_of(&mut self, problem: &Unification, position: usize) -> Result<Value> {
         let kind = &problem.signature.schema[position].classifier;
-        Ok(self.normaliser.specialise(problem.signature, kind, &problem.values)?)
+        Ok(self
+            .normaliser
+            .specialise(problem.signature, kind, &problem.values)?)
     }
 
     /// Checks each written argument once its kind is known, and learns from a kind that infers.
@@ -84,7 +115,8 @@ impl<'a> Elaborator<'a> {
             }
             let mut kind = self.kind_of(problem, position)?;
             if self.is_open(problem, kind)?
-                && let Some(inferred) = self.attempt(|this| this.infer_static(argument, super::problem::Sort::Predicate))?
+                && let Some(inferred) = self
+                    .attempt(|this| this.infer_static(argument, super::problem::Sort::Predicate))?
             {
                 self.match_values(problem, kind, inferred.kind)?;
                 kind = self.kind_of(problem, position)?;
@@ -99,10 +131,22 @@ impl<'a> Elaborator<'a> {
     }
 
     /// One pass along the arguments and on to the goal, which stops when it solves something.
-    fn match_application(&mut self, problem: &mut Unification, arguments: &mut Arguments, has_been_tried: &mut [bool], goal: Goal) -> Result<()> {
+    fn match_application(
+        &mut self,
+        problem: &mut Unification,
+        arguments: &mut Arguments,
+        has_been_tried: &mut [bool],
+        goal: Goal,
+    ) -> Result<()> {
         let (signature, unsolved) = (problem.signature, problem.unsolved());
-        let whole = bind_all(&signature.parameters, signature.classifier.clone(), Form::Forall);
-        let mut rest = self.normaliser.specialise(signature, &whole, &problem.values)?;
+        let whole = bind_all(
+            &signature.parameters,
+            signature.classifier.clone(),
+            Form::Forall,
+        );
+        let mut rest = self
+            .normaliser
+            .specialise(signature, &whole, &problem.values)?;
         for (argument, has_been_tried) in arguments.iter_mut().zip(has_been_tried) {
             let form = self.normaliser.view(rest)?;
             let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
@@ -150,7 +194,11 @@ impl<'a> Elaborator<'a> {
 
     /// Whether a value mentions something that is not yet known.
     fn is_open(&mut self, problem: &Unification, value: Value) -> Result<bool> {
-        let unsolved = problem.values.iter().zip(&problem.solutions).filter(|(_, solution)| solution.is_none());
+        let unsolved = problem
+            .values
+            .iter()
+            .zip(&problem.solutions)
+            .filter(|(_, solution)| solution.is_none());
         for unknown in unsolved.map(|(unknown, _)| unknown).chain(&problem.waiting) {
             if self.normaliser.occurs(*unknown, value)? {
                 return Ok(true);
@@ -160,7 +208,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Solves the unknowns of `pattern` that stand against parts of `target`.
-    fn match_values(&mut self, problem: &mut Unification, pattern: Value, target: Value) -> Result<()> {
+    fn match_values(
+        &mut self,
+        problem: &mut Unification,
+        pattern: Value,
+        target: Value,
+    ) -> Result<()> {
         self.normaliser.spend(1)?;
         if !self.is_open(problem, pattern)? {
             return Ok(());
@@ -173,7 +226,12 @@ impl<'a> Elaborator<'a> {
         };
         let (target_head, target_applied) = self.unapply(target);
         let (pattern, target) = match item(self, head) {
-            Some(name) if item(self, target_head) == Some(name) && applied.len() == target_applied.len() => (pattern, target),
+            Some(name)
+                if item(self, target_head) == Some(name)
+                    && applied.len() == target_applied.len() =>
+            {
+                (pattern, target)
+            }
             _ => {
                 let pattern = self.normaliser.whnf(pattern)?;
                 let (head, applied) = self.unapply(pattern);
@@ -183,7 +241,10 @@ impl<'a> Elaborator<'a> {
                 (pattern, self.normaliser.whnf(target)?)
             }
         };
-        let (Some(left), Some(right)) = (self.normaliser.form(pattern).cloned(), self.normaliser.form(target).cloned()) else {
+        let (Some(left), Some(right)) = (
+            self.normaliser.form(pattern).cloned(),
+            self.normaliser.form(target).cloned(),
+        ) else {
             return Ok(());
         };
         let (mut parts, mut target_parts) = (Vec::new(), Vec::new());
@@ -196,9 +257,17 @@ impl<'a> Elaborator<'a> {
                 (Part::Plain(pattern), Part::Plain(target)) => (*pattern, *target),
                 (Part::Bound(&pattern), Part::Bound(&closure)) => {
                     let unknowns = self.normaliser.unknowns_for(target, position)?;
-                    let names = self.normaliser.code(closure).binders.iter().map(|binder| binder.name.clone());
+                    let names = self
+                        .normaliser
+                        .code(closure)
+                        .binders
+                        .iter()
+                        .map(|binder| binder.name.clone());
                     problem.bound.extend(unknowns.iter().copied().zip(names));
-                    (self.normaliser.instantiate(pattern, &unknowns)?, self.normaliser.instantiate(closure, &unknowns)?)
+                    (
+                        self.normaliser.instantiate(pattern, &unknowns)?,
+                        self.normaliser.instantiate(closure, &unknowns)?,
+                    )
                 }
                 _ => continue,
             };
@@ -209,30 +278,52 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `P x y ≟ A` gives `P := fun x y => A`, if `A` mentions no other bound variable.
-    fn solve(&mut self, problem: &mut Unification, position: usize, applied: &[Value], target: Value) -> Result<()> {
+    fn solve(
+        &mut self,
+        problem: &mut Unification,
+        position: usize,
+        applied: &[Value],
+        target: Value,
+    ) -> Result<()> {
         let kind = self.kind_of(problem, position)?;
         let (mut rest, mut parameters, mut parts) = (kind, Vec::new(), Vec::new());
         for argument in applied {
-            let bound = problem.bound.iter().find(|(variable, _)| variable == argument);
-            let Some(&Form::Arrow(domain, result)) = self.normaliser.form(rest) else { return Ok(()) };
-            if self.is_open(problem, domain)? || self.is_open(problem, *argument)? || !(bound.is_some() || problem.guesses) {
+            let bound = problem
+                .bound
+                .iter()
+                .find(|(variable, _)| variable == argument);
+            let Some(&Form::Arrow(domain, result)) = self.normaliser.form(rest) else {
+                return Ok(());
+            };
+            if self.is_open(problem, domain)?
+                || self.is_open(problem, *argument)?
+                || !(bound.is_some() || problem.guesses)
+            {
                 return Ok(());
             }
             let binder = self.binder(bound.map_or("x".into(), |(_, name)| name.clone()));
-            parameters.push(Parameter { binder: binder.clone(), classifier: self.quote(domain)? });
+            parameters.push(Parameter {
+                binder: binder.clone(),
+                classifier: self.quote(domain)?,
+            });
             parts.push((*argument, binder));
             rest = result;
         }
         let body = match problem.guesses {
             true => self.attempt(|this| this.abstract_terms(target, &parts, false))?,
-            false => self.scope.quote_replacing(&self.normaliser, target, &parts).ok(),
+            false => self
+                .scope
+                .quote_replacing(&self.normaliser, target, &parts)
+                .ok(),
         };
         let Some(solution) = body.map(|body| bind_all(&parameters, body, Form::Lambda)) else {
             return Ok(());
         };
         let value = self.evaluate(&solution)?;
         match self.normaliser.check_inhabits(value, kind) {
-            Ok(()) => (problem.values[position], problem.solutions[position]) = (value, Some(solution)),
+            Ok(()) => {
+                (problem.values[position], problem.solutions[position]) = (value, Some(solution))
+            }
             Err(fault) if fault.is_limit() => return Err(fault.into()),
             Err(_) => {}
         }
@@ -252,7 +343,10 @@ impl<'a> Elaborator<'a> {
 
 impl Unification<'_> {
     fn unsolved(&self) -> usize {
-        self.solutions.iter().filter(|solution| solution.is_none()).count()
+        self.solutions
+            .iter()
+            .filter(|solution| solution.is_none())
+            .count()
     }
 
     /// The position of the parameter that `value` stands for, if that is still to be found.

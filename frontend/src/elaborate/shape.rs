@@ -16,13 +16,21 @@ impl Elaborator<'_> {
             Some(Form::Arrow(..) | Form::Forall(..)) => Shape::Function,
             Some(Form::Equal { .. }) => Shape::Equation,
             Some(Form::Apply(..)) => Shape::Stream,
-            Some(Form::And(left, right)) => Shape::Pair { witness: None, first: part(self, left)?, second: part(self, right)? },
+            Some(Form::And(left, right)) => Shape::Pair {
+                witness: None,
+                first: part(self, left)?,
+                second: part(self, right)?,
+            },
             Some(Form::Or(left, right)) => Shape::Sum(part(self, left)?, part(self, right)?),
             Some(Form::Exists(domain, body)) => {
                 let witness = Some(self.normaliser.code(body).binders[0].name.clone());
                 let unknown = self.normaliser.fresh(domain)?;
                 let body = self.normaliser.instantiate(body, &[unknown])?;
-                Shape::Pair { witness, first: part(self, domain)?, second: part(self, body)? }
+                Shape::Pair {
+                    witness,
+                    first: part(self, domain)?,
+                    second: part(self, body)?,
+                }
             }
             _ => Shape::Unit,
         })

@@ -8,7 +8,9 @@ use crate::Name;
 use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
 use crate::deep::grow;
 use crate::diagnostic::Diagnostic;
-use crate::index::{Abstraction, Binder, Category, Closure, Index, Normaliser, Scope, Value, Variable};
+use crate::index::{
+    Abstraction, Binder, Category, Closure, Index, Normaliser, Scope, Value, Variable,
+};
 use crate::span::Span;
 use crate::syntax::Identifier;
 
@@ -97,9 +99,17 @@ impl<'a> Elaborator<'a> {
     }
 
     /// One level of recursion over the source at `span`. What it binds goes out of scope after it.
-    pub fn scoped<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn scoped<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let (locals, continuations) = (self.locals.len(), self.continuations.len());
-        let mut result = self.normaliser.spend(1).map_err(Box::from).and_then(|()| grow(|| work(self)));
+        let mut result = self
+            .normaliser
+            .spend(1)
+            .map_err(Box::from)
+            .and_then(|()| grow(|| work(self)));
         while self.locals.len() > locals {
             self.unbind();
         }
@@ -133,16 +143,27 @@ impl<'a> Elaborator<'a> {
 
     pub fn binder(&mut self, name: Name) -> Binder {
         self.variables += 1;
-        Binder { variable: Variable(self.variables - 1), name }
+        Binder {
+            variable: Variable(self.variables - 1),
+            name,
+        }
     }
 
     pub fn covariable(&mut self, name: Name) -> CovariableBinder {
         self.variables += 1;
-        CovariableBinder { covariable: Covariable(self.variables - 1), name }
+        CovariableBinder {
+            covariable: Covariable(self.variables - 1),
+            name,
+        }
     }
 
     /// Binds a name to a new unknown.
-    pub fn assume(&mut self, name: &Identifier, classifier: Value, role: Role) -> Result<(Binder, Value)> {
+    pub fn assume(
+        &mut self,
+        name: &Identifier,
+        classifier: Value,
+        role: Role,
+    ) -> Result<(Binder, Value)> {
         self.bind(name, classifier, role, None)
     }
 
@@ -159,22 +180,37 @@ impl<'a> Elaborator<'a> {
             None => self.normaliser.fresh(classifier)?,
         };
         let binder = self.binder(name.name.clone());
-        if matches!(role, Role::Value | Role::Opaque) && self.stratum(classifier)? == Stratum::Proof {
+        if matches!(role, Role::Value | Role::Opaque) && self.stratum(classifier)? == Stratum::Proof
+        {
             self.facts.push(classifier);
             self.fact_variables.push(binder.variable);
         }
         if !matches!(role, Role::Corecursive | Role::Scaffold) && &*name.name != "_" {
-            self.visible.entry(name.name.clone()).or_default().push(self.locals.len());
+            self.visible
+                .entry(name.name.clone())
+                .or_default()
+                .push(self.locals.len());
         }
         self.scope.bind(binder.variable, value);
-        self.locals.push(Local { binder: binder.clone(), classifier, role, span: name.span });
+        self.locals.push(Local {
+            binder: binder.clone(),
+            classifier,
+            role,
+            span: name.span,
+        });
         Ok((binder, value))
     }
 
     fn unbind(&mut self) {
-        let Some(Local { binder, .. }) = self.locals.pop() else { return };
+        let Some(Local { binder, .. }) = self.locals.pop() else {
+            return;
+        };
         self.scope.unbind(binder.variable);
-        if self.fact_variables.pop_if(|variable| *variable == binder.variable).is_some() {
+        if self
+            .fact_variables
+            .pop_if(|variable| *variable == binder.variable)
+            .is_some()
+        {
             self.facts.pop();
         }
         if let Some(positions) = self.visible.get_mut(&binder.name) {
@@ -183,16 +219,25 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn local(&self, name: &str) -> Option<&Local> {
-        match self.visible.get(name).and_then(|positions| positions.last()) {
+        match self
+            .visible
+            .get(name)
+            .and_then(|positions| positions.last())
+        {
             Some(position) => Some(&self.locals[*position]),
             None if self.namespace.contains_key(name) => None,
-            None => self.locals.iter().rfind(|local| local.role == Role::Corecursive && &*local.binder.name == name),
+            None => self
+                .locals
+                .iter()
+                .rfind(|local| local.role == Role::Corecursive && &*local.binder.name == name),
         }
     }
 
     /// Variables are numbered as they are bound, so `locals` is sorted.
     pub fn local_of(&self, variable: Variable) -> Option<&Local> {
-        let position = self.locals.binary_search_by_key(&variable, |local| local.binder.variable);
+        let position = self
+            .locals
+            .binary_search_by_key(&variable, |local| local.binder.variable);
         position.ok().map(|position| &self.locals[position])
     }
 
@@ -204,12 +249,18 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn evaluate(&mut self, index: &Index) -> Result<Value> {
-        Ok(self.normaliser.evaluate(index, &|variable| self.scope.value(variable))?)
+        Ok(self
+            .normaliser
+            .evaluate(index, &|variable| self.scope.value(variable))?)
     }
 
     /// The value that types know an expression by, if it is a term or NEF.
     pub fn meaning(&mut self, expression: &core::Expression) -> Result<Option<Value>> {
-        expression.purity.index().map(|index| self.evaluate(index)).transpose()
+        expression
+            .purity
+            .index()
+            .map(|index| self.evaluate(index))
+            .transpose()
     }
 
     pub fn quote(&mut self, value: Value) -> Result<Index> {
@@ -217,16 +268,24 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn quote_closure(&mut self, closure: Closure) -> Result<Abstraction> {
-        self.scope.quote_closure(&self.normaliser, closure).map_err(escape)
+        self.scope
+            .quote_closure(&self.normaliser, closure)
+            .map_err(escape)
     }
 }
 
 /// A binding position that the source leaves unnamed.
 pub fn anonymous(span: Span) -> Identifier {
-    Identifier { name: "_".into(), span }
+    Identifier {
+        name: "_".into(),
+        span,
+    }
 }
 
 /// The error for a classifier that mentions a variable which has left its scope.
 pub fn escape(_unknown: Value) -> Box<Error> {
-    Box::new(Error { span: None, problem: Problem::Escapes })
+    Box::new(Error {
+        span: None,
+        problem: Problem::Escapes,
+    })
 }

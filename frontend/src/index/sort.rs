@@ -88,13 +88,18 @@ impl Normaliser<'_> {
     /// New unknowns for the variables that a value binds in its part at `position`.
     pub fn unknowns_for(&mut self, value: Value, position: usize) -> Result<Vec<Value>, Fault> {
         let sorts = self.bound_sorts(value, position)?;
-        Ok(sorts.into_iter().map(|sort| self.fresh_of_sort(sort)).collect())
+        Ok(sorts
+            .into_iter()
+            .map(|sort| self.fresh_of_sort(sort))
+            .collect())
     }
 
     /// As [`Normaliser::unknowns_for`], but the same ones each time.
     pub(super) fn probes(&mut self, value: Value, position: usize) -> Result<Vec<Value>, Fault> {
         let sorts = (0..).zip(self.bound_sorts(value, position)?);
-        Ok(sorts.map(|(position, sort)| self.probe(value, position, sort)).collect())
+        Ok(sorts
+            .map(|(position, sort)| self.probe(value, position, sort))
+            .collect())
     }
 
     fn bound_sorts(&mut self, value: Value, position: usize) -> Result<Vec<Sort>, Fault> {

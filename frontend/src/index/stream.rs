@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Abstraction, Binder, Index, Variable, Closure, Fault, Form, Node, Normaliser, Part, Value};
+use super::{
+    Abstraction, Binder, Closure, Fault, Form, Index, Node, Normaliser, Part, Value, Variable,
+};
 
 /// A place where the `X` of a `nu` may not stand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,16 +46,27 @@ impl Normaliser<'_> {
     pub fn everywhere(&mut self, domain: Value, predicate: Value) -> Result<Value, Fault> {
         let (outer, inner) = (Variable(0), Variable(1));
         let body = Index::form(Form::Apply(Index::variable(outer), Index::variable(inner)));
-        let body = Abstraction::new([Binder { variable: inner, name: "y".into() }], body);
+        let body = Abstraction::new(
+            [Binder {
+                variable: inner,
+                name: "y".into(),
+            }],
+            body,
+        );
         let body = self.evaluate_abstraction(&body, &|_| Some(predicate))?;
         Ok(self.build(Form::Forall(domain, body)))
     }
 
     /// New unknowns for the `X` and the `x` of a stream's body.
     pub fn arbitrary_point(&mut self, domain: Value) -> Result<[Value; 2], Fault> {
-        let formula = self.build(Form::Prop);
-        let kind = self.build(Form::Arrow(domain, formula));
+        let kind = self.predicate_kind(domain);
         Ok([self.fresh(kind)?, self.fresh(domain)?])
+    }
+
+    /// `domain -> Prop`
+    pub fn predicate_kind(&mut self, domain: Value) -> Value {
+        let formula = self.build(Form::Prop);
+        self.build(Form::Arrow(domain, formula))
     }
 
     /// Why a [`Form::Nu`] is not positive, if it is not.

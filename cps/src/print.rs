@@ -1,0 +1,466 @@
+//! The target as text, with its types. A continuation's body starts a new line at the same depth,
+//! so a computation reads from top to bottom.
+
+use dlpaw_frontend::Name;
+use dlpaw_frontend::deep::grow;
+use dlpaw_frontend::index::{
+    self, Abstraction, Binder, Index, ItemId, Parameter, Signature, Variable,
+};
+use pretty::{Arena, DocAllocator, DocBuilder};
+use rustc_hash::FxHashMap;
+
+use crate::Kernel;
+use crate::target::{
+    AnswerVariable, Corecurse, Family, Induct, Local, Primitive, Term, TermKind, Type, Value,
+};
+
+const WIDTH: usize = 100;
+/// An index repeats the code that it denotes, so a long one is cut short.
+const SHOWN_NODES: usize = 120;
+/// Deeper terms are indented no further, which keeps the text linear in size.
+const DEEPEST_INDENT: usize = 30;
+
+type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+/// Prints items that the kernel has accepted, with a blank line between them.
+pub fn print(kernel: &Kernel, items: impl IntoIterator<Item = ItemId>) -> String {
+    let mut indices = index::Printer::new(kernel.signatures()).eliding_after(SHOWN_NODES);
+    let mut print_item = |id| {
+        let (arena, item) = (Arena::new(), kernel.item(id));
+        let mut printer = Printer {
+            arena: &arena,
+            indices: &mut indices,
+            signatures: kernel.signatures(),
+            locals: FxHashMap::default(),
+            answers: FxHashMap::default(),
+            depth: 0,
+        };
+        format!(
+            "{}\n",
+            printer
+                .item(&item.signature, item.body.as_ref())
+                .pretty(WIDTH)
+        )
+    };
+    items
+        .into_iter()
+        .map(&mut print_item)
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+struct Printer<'a, 'b> {
+    arena: &'a Arena<'a>,
+    indices: &'a mut index::Printer<'b>,
+    signatures: &'a [Signature],
+    locals: FxHashMap<Local, Name>,
+    answers: FxHashMap<AnswerVariable, Name>,
+    depth: usize,
+}
+
+impl<'a> Printer<'a, '_> {
+    fn item(&mut self, signature: &Signature, body: Option<&Term>) -> Doc<'a> {
+        let mut heading = vec![self.text(format!("{} :", signature.name))];
+        for (parameters, quantifier) in [(&signature.schema, "∀"), (&signature.parameters, "Π")]
+        {
+            for Parameter { binder, classifier } in parameters {
+                let classifier = self.indices.index(classifier);
+                let name = self.indices.bind(binder);
+                heading.push(self.text(format!("{quantifier}{name} : {classifier}.")));
+            }
+        }
+        let classifier = self.indices.index(&signature.classifier);
+        let names = |printer: &Self, parameters: &[Parameter]| {
+            parameters
+                .iter()
+                .map(|parameter| printer.indices.name(parameter.binder.variable))
+                .collect::<Vec<_>>()
+        };
+        let (schema, parameters) = (
+            names(self, &signature.schema),
+            names(self, &signature.parameters),
+        );
+        let itself = self.applied(
+            &signature.name,
+            &schema,
+            parameters.iter().map(Name::to_string),
+        );
+        heading.push(self.text(match (body, &signature.definition) {
+            (None, _) => classifier,
+            (_, Some(_)) => format!("Pure({classifier}, {itself})"),
+            (_, None) => format!("Comp({classifier})"),
+        }));
+        let body = match (body, &signature.definition) {
+            (Some(body), _) => self.term(body),
+            (None, definition) => self.arena.text(
+                definition
+                    .iter()
+                    .map(|index| self.indices.index(index))
+                    .collect::<String>(),
+            ),
+        };
+        for parameter in signature.schema.iter().chain(&signature.parameters) {
+            self.indices.unbind(&parameter.binder);
+        }
+        let heading = self
+            .arena
+            .intersperse(heading, self.arena.softline())
+            .nest(4);
+        heading + " :=" + (self.arena.hardline() + body).nest(2)
+    }
+
+    fn text(&self, text: impl Into<String>) -> Doc<'a> {
+        self.arena.text(text.into())
+    }
+
+    fn applied(
+        &self,
+        name: &str,
+        schema: &[impl std::borrow::Borrow<str>],
+        arguments: impl Iterator<Item = String>,
+    ) -> String {
+        let schema = if schema.is_empty() {
+            String::new()
+        } else {
+            format!("[{}]", schema.join(", "))
+        };
+        arguments.fold(format!("{name}{schema}"), |text, argument| {
+            format!("{text} {argument}")
+        })
+    }
+
+    /// Prints what is in the scope of some binders, and gives their names.
+    fn under<T, const N: usize>(
+        &mut self,
+        binders: [&Binder; N],
+        print: impl FnOnce(&mut Self) -> T,
+    ) -> ([Name; N], T) {
+        let names = binders.map(|binder| self.indices.bind(binder));
+        let printed = print(self);
+        binders
+            .iter()
+            .for_each(|binder| self.indices.unbind(binder));
+        (names, printed)
+    }
+
+    /// A name that hides no other, for a variable that no index mentions.
+    fn named<T>(&mut self, number: u32, stem: &str, print: impl FnOnce(&mut Self, Name) -> T) -> T {
+        let binder = Binder {
+            variable: Variable(!number),
+            name: stem.into(),
+        };
+        let name = self.indices.bind(&binder);
+        let printed = print(self, name);
+        self.indices.unbind(&binder);
+        printed
+    }
+
+    fn indented(&mut self, print: impl FnOnce(&mut Self) -> Doc<'a>) -> Doc<'a> {
+        self.depth += 1;
+        let doc = print(self).nest(if self.depth <= DEEPEST_INDENT { 2 } else { 0 });
+        self.depth -= 1;
+        doc
+    }
+
+    fn term(&mut self, term: &Term) -> Doc<'a> {
+        let line = self.arena.line();
+        grow(|| match &**term {
+            TermKind::Local(local) => self.text(&*self.locals[local]),
+            TermKind::Lambda(local, name, body) => self.named(local.0, name, |this, name| {
+                this.locals.insert(*local, name.clone());
+                (this.text(format!("λ{name}.")) + line + this.term(body)).group()
+            }),
+            TermKind::Generalise(answer, body) => self.named(answer.0, "R", |this, name| {
+                this.answers.insert(*answer, name.clone());
+                this.text(format!("Λ{name}. ")) + this.term(body)
+            }),
+            TermKind::Receive(binder, body) => {
+                let ([name], body) = self.under([binder], |this| this.term(body));
+                (self.text(format!("λ{name}.")) + line + body).group()
+            }
+            TermKind::Apply(function, argument) => {
+                let (function, argument) = (self.head(function), self.atom(argument));
+                function + self.arena.softline() + argument
+            }
+            TermKind::Send(function, value, _) => {
+                self.head(function) + " " + self.value(value, true)
+            }
+            TermKind::Instantiate(pure, family) => {
+                self.head(pure) + self.arena.softline() + self.family(family)
+            }
+            TermKind::Ascribe(body, written) => {
+                let written = self.written_type(written, false);
+                self.indented(|this| {
+                    (this.term(body) + line + this.text(format!(": {written}"))).parens()
+                })
+                .group()
+            }
+            TermKind::Define {
+                binder,
+                classifier,
+                value,
+                body,
+            } => {
+                let (classifier, value) =
+                    (self.indices.index(classifier), self.value(value, false));
+                let ([name], body) = self.under([binder], |this| this.term(body));
+                self.text(format!("let {name} : {classifier} = "))
+                    + value
+                    + " in"
+                    + self.arena.hardline()
+                    + body
+            }
+            TermKind::Split {
+                subject,
+                first,
+                second,
+                body,
+            } => {
+                let subject = self.indices.name(*subject);
+                let ([first, second], body) = self.under([first, second], |this| this.term(body));
+                (self.text(format!("let ({first}, {second}) = {subject} in")) + line + body).group()
+            }
+            TermKind::Case {
+                subject,
+                family,
+                left,
+                right,
+            } => {
+                let heading = self.text(format!("case {} ", self.indices.name(*subject)))
+                    + self.family(family);
+                let branches = [("inl", left), ("inr", right)]
+                    .map(|(keyword, (binder, body))| self.branch(keyword, [binder], body));
+                self.braces(heading, branches)
+            }
+            TermKind::Cast {
+                equation,
+                family,
+                body,
+            } => {
+                self.text(format!("cast {} ", self.indices.name(*equation)))
+                    + self.family(family)
+                    + self.arena.softline()
+                    + self.atom(body)
+            }
+            TermKind::Absurd(absurdity) => {
+                self.text(format!("absurd {}", self.indices.name(*absurdity)))
+            }
+            TermKind::Primitive(primitive) => self.primitive(primitive),
+        })
+    }
+
+    fn head(&mut self, term: &Term) -> Doc<'a> {
+        match **term {
+            TermKind::Apply(..) | TermKind::Instantiate(..) | TermKind::Send(..) => self.term(term),
+            _ => self.atom(term),
+        }
+    }
+
+    fn atom(&mut self, term: &Term) -> Doc<'a> {
+        match **term {
+            TermKind::Local(_) | TermKind::Ascribe(..) => self.term(term),
+            _ => self.term(term).parens(),
+        }
+    }
+
+    fn branch<const N: usize>(
+        &mut self,
+        keyword: &str,
+        binders: [&Binder; N],
+        body: &Term,
+    ) -> Doc<'a> {
+        let (names, body) = self.under(binders, |this| {
+            this.indented(|this| this.arena.line() + this.term(body))
+        });
+        let pattern = format!("{keyword} {}", names.join(", "));
+        (self.text(format!("| {} =>", pattern.trim())) + body).group()
+    }
+
+    fn braces<const N: usize>(&self, heading: Doc<'a>, branches: [Doc<'a>; N]) -> Doc<'a> {
+        let lines = branches.map(|branch| self.arena.hardline() + branch);
+        heading + " {" + self.arena.concat(lines) + self.arena.hardline() + "}"
+    }
+
+    fn primitive(&mut self, primitive: &Primitive) -> Doc<'a> {
+        match primitive {
+            Primitive::Call { function, argument } => {
+                self.text(format!("{} ", self.indices.name(*function))) + self.value(argument, true)
+            }
+            Primitive::Item {
+                item,
+                schema,
+                arguments,
+            } => {
+                let schema: Vec<_> = schema
+                    .iter()
+                    .map(|argument| self.indices.index(argument))
+                    .collect();
+                let head = self.text(self.applied(
+                    &self.signatures[item.position()].name,
+                    &schema,
+                    std::iter::empty(),
+                ));
+                arguments.iter().fold(head, |head, argument| {
+                    head + " " + self.value(argument, true)
+                })
+            }
+            Primitive::Successor(term) => self.text("S ") + self.value(term, true),
+            Primitive::Operate(how, left, right) => {
+                self.value(left, true) + format!(" {} ", how.symbol()) + self.value(right, true)
+            }
+            Primitive::Decide(how, left, right) => {
+                self.text("decide ")
+                    + self.value(left, true)
+                    + format!(" {} ", how.symbol())
+                    + self.value(right, true)
+            }
+            Primitive::Force(cell) => self.text(format!("force {}", self.indices.name(*cell))),
+            Primitive::Recall(cell) => self.text(format!("recall {}", self.indices.name(*cell))),
+            Primitive::Induct(Induct {
+                subject,
+                motive,
+                denotation,
+                base,
+                predecessor,
+                hypothesis,
+                step,
+            }) => {
+                let keyword = if denotation.is_some() {
+                    "induct "
+                } else {
+                    "classical induct "
+                };
+                let heading = self.text(keyword)
+                    + self.value(subject, true)
+                    + format!(" [{}]", self.motive(motive));
+                let branches = [
+                    self.branch("0", [], base),
+                    self.branch("S", [predecessor, hypothesis], step),
+                ];
+                self.braces(heading, branches)
+            }
+            Primitive::Corecurse(Corecurse {
+                seed,
+                stream,
+                denotation,
+                predicate,
+                call,
+                parameter,
+                body,
+            }) => {
+                let keyword = if denotation.is_some() {
+                    "corecurse "
+                } else {
+                    "classical corecurse "
+                };
+                let heading = self.text(keyword)
+                    + self.value(seed, true)
+                    + format!(" [{}]", self.indices.index(stream));
+                let branch = self.branch("", [predicate, call, parameter], body);
+                self.braces(heading, [branch])
+            }
+        }
+    }
+
+    fn value(&mut self, value: &Value, is_atom: bool) -> Doc<'a> {
+        let doc = grow(|| match value {
+            Value::Variable(variable) => self.text(&*self.indices.name(*variable)),
+            Value::Numeral(number) => self.text(number.to_string()),
+            Value::Unit => self.text("()"),
+            Value::Refl => self.text("refl"),
+            Value::Arith { facts, .. } => {
+                let facts: Vec<_> = facts
+                    .iter()
+                    .map(|(variable, _)| self.indices.name(*variable))
+                    .collect();
+                self.text(self.applied("arith", &facts, std::iter::empty()))
+            }
+            Value::Pair(first, second) => {
+                (self.value(first, false) + ", " + self.value(second, false)).parens()
+            }
+            Value::Inject(side, payload) => {
+                self.text(side.pick("inl ", "inr ")) + self.value(payload, true)
+            }
+            Value::Fold(payload) => self.text("fold ") + self.value(payload, true),
+            Value::Function {
+                parameter, body, ..
+            } => {
+                let ([name], body) =
+                    self.under([parameter], |this| this.indented(|this| this.term(body)));
+                self.text(format!("fun {name} => ")) + body
+            }
+        });
+        match value {
+            Value::Inject(..) | Value::Fold(_) | Value::Function { .. } if is_atom => doc.parens(),
+            _ => doc,
+        }
+    }
+
+    fn motive(&mut self, motive: &Abstraction) -> String {
+        let binder = Binder {
+            variable: Variable(u32::MAX / 2),
+            name: motive.code.binders[0].name.clone(),
+        };
+        let body = motive.at([Index::variable(binder.variable)]);
+        self.abstraction(&binder, motive.code.is_dependent(), |this| {
+            this.indices.index(&body)
+        })
+    }
+
+    fn family(&mut self, family: &Family) -> Doc<'a> {
+        let mut stop_at_use = |index: &Index| {
+            if index.mentions(family.binder.variable) {
+                Err(())
+            } else {
+                Ok(())
+            }
+        };
+        let is_used = family.body.try_map(&mut stop_at_use).is_err();
+        let text = self.abstraction(&family.binder, is_used, |this| {
+            this.written_type(&family.body, false)
+        });
+        self.text(format!("[{text}]"))
+    }
+
+    fn abstraction(
+        &mut self,
+        binder: &Binder,
+        is_used: bool,
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> String {
+        let ([name], body) = self.under([binder], body);
+        format!("λ{}. {body}", if is_used { &name } else { "_" })
+    }
+
+    fn written_type(&mut self, written: &Type, is_domain: bool) -> String {
+        let (from, to) = match written {
+            Type::Bottom => return "⊥".into(),
+            Type::Answer(answer, index) => {
+                return format!("{} {}", self.answers[answer], self.indices.atom(index));
+            }
+            Type::Comp(classifier) => return format!("Comp({})", self.indices.index(classifier)),
+            Type::Pure(classifier, index) => {
+                return format!(
+                    "Pure({}, {})",
+                    self.indices.index(classifier),
+                    self.indices.index(index)
+                );
+            }
+            Type::Given(classifier, index, result) => (
+                format!(
+                    "⟦{}⟧({})",
+                    self.indices.index(classifier),
+                    self.indices.index(index)
+                ),
+                result,
+            ),
+            Type::Arrow(from, to) => (self.written_type(from, true), to),
+        };
+        let arrow = format!("{from} → {}", self.written_type(to, false));
+        if is_domain {
+            format!("({arrow})")
+        } else {
+            arrow
+        }
+    }
+}
