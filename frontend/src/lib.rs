@@ -8,6 +8,7 @@ pub mod diagnostic;
 pub mod elaborate;
 pub mod index;
 pub mod limits;
+pub mod load;
 pub mod operator;
 pub mod parse;
 pub mod source;

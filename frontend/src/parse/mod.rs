@@ -89,6 +89,12 @@ pub fn is_declaration(text: &str) -> bool {
     lexer::lex(text)[0].token.starts_declaration()
 }
 
+/// Whether `name` is one of the words of a text.
+pub fn mentions(text: &str, name: &str) -> bool {
+    let mut lexemes = lexer::lex(text).into_iter();
+    lexemes.any(|lexeme| text[lexeme.start as usize..lexeme.end as usize] == *name)
+}
+
 /// Whether a text breaks off where more could still make it a file or an expression.
 pub fn is_unfinished(text: &str) -> bool {
     let stream = Stream::new(FileId::default(), text);

@@ -1,0 +1,237 @@
+//! Files to a core [`Program`]: imports, scopes, and the errors of every item in one run.
+
+mod scope;
+mod standard;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+pub use self::scope::Scope;
+pub use self::standard::STANDARD_LIBRARY;
+use crate::core::Program;
+use crate::deep::grow;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::elaborate::{self, Entry, Resolution};
+use crate::parse::{self, Declaration, Import, Module};
+use crate::source::{self, ReadError, Sources};
+use crate::span::{FileId, Span};
+
+/// Loading gives up after this many errors.
+pub const MAX_ERRORS: usize = 1000;
+
+/// A source text that is not decoded yet.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    /// What messages call it.
+    pub name: &'a str,
+    pub bytes: &'a [u8],
+    /// Where it is on disk. Without that, its imports are relative to the current folder.
+    pub path: Option<&'a Path>,
+}
+
+/// Everything that has been loaded. After a failed [`Loader::load`] the program holds items that
+/// did not check, and only `sources` is of any use.
+#[derive(Clone, Default)]
+pub struct Loader {
+    pub sources: Sources,
+    pub program: Program,
+    /// The time that went into lexing and parsing.
+    pub parse_time: Duration,
+    /// What each file that has been imported makes visible.
+    modules: FxHashMap<Origin, Scope>,
+    /// The files being loaded, outermost first.
+    loading: Vec<(Origin, FileId)>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// What tells two imports of one file from imports of two.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Origin {
+    Standard(&'static str),
+    Disk(PathBuf),
+    Memory,
+}
+
+impl Origin {
+    fn of(path: &Path) -> Origin {
+        Origin::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
+    }
+}
+
+impl Loader {
+    /// Checks `text` and what it imports, adding their items to `scope`.
+    pub fn load(&mut self, text: Text, scope: &mut Scope) -> Result<(), Vec<Diagnostic>> {
+        self.file(text, text.path.map_or(Origin::Memory, Origin::of), scope);
+        match std::mem::take(&mut self.diagnostics) {
+            diagnostics if diagnostics.is_empty() => Ok(()),
+            diagnostics => Err(diagnostics),
+        }
+    }
+
+    /// Checks the expression in `file`, and pushes it as an item with no parameters.
+    pub fn entry(&mut self, file: FileId, scope: &Scope) -> Result<Entry, Vec<Diagnostic>> {
+        let text = self.sources.text(file);
+        let expression = parse::expression(file, text).map_err(|fault| vec![*fault])?;
+        elaborate::entry(&mut self.program, scope.namespace(), &expression)
+    }
+
+    fn file(&mut self, text: Text, origin: Origin, scope: &mut Scope) {
+        let file = match source::decode(text.bytes) {
+            Ok(decoded) => self.sources.add(text.name, decoded),
+            Err(fault) => {
+                let start = fault.before.len() as u32;
+                let file = self.sources.add(text.name, fault.before + "\u{fffd}");
+                let end = self.sources.text(file).len() as u32;
+                let diagnostic =
+                    Diagnostic::new(Code::Syntax, Span { file, start, end }, fault.message);
+                self.diagnostics.push(diagnostic.help("save it as UTF-8"));
+                scope.mark_incomplete();
+                return;
+            }
+        };
+        self.loading.push((origin, file));
+        let decoded = self.sources.text(file).clone();
+        let mut clock = Instant::now();
+        for declaration in parse::file(file, &decoded) {
+            self.parse_time += clock.elapsed();
+            if self.has_given_up() {
+                break;
+            }
+            self.declare(declaration, text.path, scope);
+            clock = Instant::now();
+        }
+        self.loading.pop();
+    }
+
+    fn has_given_up(&mut self) -> bool {
+        if self.diagnostics.len() < MAX_ERRORS {
+            return false;
+        }
+        self.diagnostics.truncate(MAX_ERRORS);
+        let note = format!("checking stopped here, after {MAX_ERRORS} errors");
+        let notes = &mut self.diagnostics[MAX_ERRORS - 1].notes;
+        if notes.last() != Some(&note) {
+            notes.push(note);
+        }
+        true
+    }
+
+    fn declare(&mut self, declaration: Declaration, path: Option<&Path>, scope: &mut Scope) {
+        match declaration {
+            Declaration::Item(item) => {
+                let mut outcome = elaborate::item(&mut self.program, scope.namespace(), &item);
+                if scope.is_incomplete() {
+                    // The name may be one that the failed import would have brought.
+                    (outcome.diagnostics).retain(|diagnostic| diagnostic.code != Code::Unbound);
+                }
+                let clash = scope.define(&item.name, outcome.resolution);
+                self.diagnostics.extend(clash);
+                self.diagnostics.extend(outcome.diagnostics);
+            }
+            Declaration::Import(import) => match grow(|| self.import(&import, path)) {
+                Ok(origin) => {
+                    let clash = scope.import(&self.modules[&origin], import.span);
+                    self.diagnostics.extend(clash);
+                }
+                Err(diagnostic) => {
+                    self.diagnostics.push(*diagnostic);
+                    scope.mark_incomplete();
+                }
+            },
+            Declaration::Broken {
+                names,
+                is_import,
+                diagnostic,
+            } => {
+                self.diagnostics.push(diagnostic);
+                for name in &names {
+                    // A clash can wait until the item parses.
+                    scope.define(name, Resolution::Broken);
+                }
+                if is_import {
+                    scope.mark_incomplete();
+                }
+            }
+        }
+    }
+
+    /// Loads a module unless it is loaded already, and gives its key in `modules`.
+    fn import(&mut self, import: &Import, from: Option<&Path>) -> Result<Origin, Box<Diagnostic>> {
+        match &import.module {
+            Module::Standard(name) => {
+                let (name, text) = standard::find(name, import.span)?;
+                let text = Text {
+                    name: &format!("std.{name}"),
+                    bytes: text.as_bytes(),
+                    path: None,
+                };
+                self.module(text, Origin::Standard(name), import.span)
+            }
+            Module::File(relative) => {
+                let path = from.map_or_else(PathBuf::new, folder_of).join(relative);
+                let origin = Origin::of(&path);
+                if self.modules.contains_key(&origin) {
+                    return Ok(origin);
+                }
+                let text = Text {
+                    name: &path.display().to_string(),
+                    bytes: &read_import(&path, import.span)?,
+                    path: Some(&path),
+                };
+                self.module(text, origin, import.span)
+            }
+        }
+    }
+
+    fn module(&mut self, text: Text, origin: Origin, at: Span) -> Result<Origin, Box<Diagnostic>> {
+        if let Some(first) = self.loading.iter().position(|(open, _)| *open == origin) {
+            let cycle = self.loading[first..]
+                .iter()
+                .chain(&self.loading[first..=first]);
+            let names: Vec<_> = cycle.map(|(_, file)| self.sources.name(*file)).collect();
+            let diagnostic = Diagnostic::new(Code::Import, at, "this import makes a cycle")
+                .note(names.join(" imports "))
+                .help("move the items that are needed on both sides into a file of their own");
+            return Err(Box::new(diagnostic));
+        }
+        if !self.modules.contains_key(&origin) {
+            let mut scope = Scope::default();
+            self.file(text, origin.clone(), &mut scope);
+            self.modules.insert(origin.clone(), scope);
+        }
+        Ok(origin)
+    }
+}
+
+/// The folder that a file's imports are relative to, which for a link is that of its target.
+fn folder_of(file: &Path) -> PathBuf {
+    let target = file.is_symlink().then(|| file.canonicalize().ok());
+    let mut folder = target.flatten().unwrap_or_else(|| file.to_owned());
+    folder.pop();
+    folder
+}
+
+fn read_import(path: &Path, at: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
+    let refuse = |code, reason: &dyn std::fmt::Display| {
+        let message = format!("cannot import `{}`: {reason}", path.display());
+        Diagnostic::new(code, at, message)
+    };
+    // A pipe or a terminal could keep the checker waiting for ever.
+    if path.exists() && !path.is_file() && !path.is_dir() {
+        return Err(Box::new(refuse(Code::Import, &"it is not a regular file")));
+    }
+    source::read(path).map_err(|error| {
+        Box::new(match error {
+            ReadError::TooLarge => refuse(Code::Limit, &error),
+            ReadError::Missing if path.with_extension("paw").is_file() => {
+                refuse(Code::Import, &error).help("end the path in `.paw`")
+            }
+            ReadError::Missing => {
+                refuse(Code::Import, &error).note("a path is relative to the file that imports it")
+            }
+            _ => refuse(Code::Import, &error),
+        })
+    })
+}
