@@ -27,7 +27,8 @@ pub enum Operator {
 /// Each is shown with its operands and its results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Service {
-    /// `bytes →`: makes that much room above [`offset::TOP`]. The operand is a small natural.
+    /// `bytes → start`: for code that has raised [`offset::TOP`] by that much, past the limit.
+    /// Collects, and gives the address of as much room. The operand is a small natural.
     Collect,
     /// `left, right → result`
     Arithmetic(Operator),

@@ -63,6 +63,14 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Makes good an inline allocation that went past the limit.
+    pub fn make_room(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.heap.nursery.top -= bytes;
+        self.collect(bytes)?;
+        self.registers[0] = Value(self.heap.nursery.take(bytes).0 as u64);
+        Ok(())
+    }
+
     /// The bytes that the memory limit leaves to the stack.
     pub fn stack_budget(&self) -> usize {
         let taken = self.heap.footprint() + self.store.footprint();

@@ -245,7 +245,7 @@ impl<'code> Session<'code, '_> {
         match (service, self.alarm.get()) {
             (Service::Halt, _) => self.ending = Some(Ok(first)),
             (_, Some(stop)) => return Err(stop.clone()),
-            (Service::Collect, _) => machine.collect(first.number() as usize)?,
+            (Service::Collect, _) => machine.make_room(first.number() as usize)?,
             (Service::Arithmetic(operator), _) => machine.arithmetic(operator)?,
             (Service::Compare, _) => {
                 let order = natural::compare(first, second) as i8 + 1;

@@ -24,7 +24,12 @@
 //! ```
 
 mod flow;
+mod liveness;
+#[cfg(test)]
+pub(crate) mod parse;
 mod print;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod visit;
 
@@ -33,6 +38,7 @@ use dashu_int::UBig;
 pub use dlpaw_frontend::operator::{Comparison, Operator, Side};
 
 pub use flow::{Flow, Step};
+pub use liveness::Liveness;
 pub use verify::{Flaw, Invalid, verify};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -122,8 +128,11 @@ pub enum Operation {
     Arithmetic(Operator, Operand, Operand),
     /// Of any width. The pairs in the result of a run must have exactly two fields.
     Tuple(Vec<Operand>),
-    /// A field of a tuple, from 0. Field 0 of an injection is its payload.
+    /// A field of a tuple, from 0. Field 0 of an injection is its payload, and that of a cell
+    /// that is [`Property::Ready`] is its value.
     Field(Operand, usize),
+    /// One of the captures of a closure whose code is known.
+    Capture(FunctionId, Operand, usize),
     Inject(Side, Operand),
     /// A flat closure of a function with as many captures. With none, it allocates nothing.
     Closure(FunctionId, Vec<Operand>),
@@ -157,6 +166,17 @@ pub enum Callee {
     /// fewer: the last argument is then a continuation, which receives the results as its
     /// arguments. So a closure's purity need not be known where it is called.
     Unknown(Operand),
+    /// A cell that is not [`Property::Ready`], to be run on a continuation of one value. Allowed
+    /// only in the tail call of a control function.
+    Cell(Operand),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Property {
+    /// The cell has its value.
+    Ready,
+    /// The closure has this code.
+    Code(FunctionId),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -174,6 +194,12 @@ pub enum Exit {
         subject: Operand,
         left: Target,
         right: Target,
+    },
+    Test {
+        property: Property,
+        subject: Operand,
+        then: Target,
+        otherwise: Target,
     },
     /// A proper tail call, with any number of arguments, to a function of the caller's own kind.
     TailCall(Callee, Vec<Operand>),
@@ -221,6 +247,12 @@ impl Function {
         })
     }
 
+    /// The number of statements and exits.
+    pub fn size(&self) -> usize {
+        let sizes = self.blocks.values().map(|block| block.statements.len() + 1);
+        sizes.sum()
+    }
+
     pub fn captures(&self) -> &[Variable] {
         self.environment
             .as_ref()
@@ -240,6 +272,12 @@ impl Operand {
             Operand::Variable(variable) => Some(*variable),
             Operand::Natural(_) | Operand::Unit => None,
         }
+    }
+}
+
+impl From<u64> for Operand {
+    fn from(number: u64) -> Self {
+        Operand::Natural(number.into())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Callee, Exit, Kind, Operand, Operation, Program, Statement, Target};
+use super::{Callee, Exit, Kind, Operand, Operation, Program, Property, Statement, Target};
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter<'_>) -> Result {
@@ -59,6 +59,9 @@ impl Display for Operation {
             }
             Operation::Tuple(fields) => write!(out, "tuple({})", Commas(fields)),
             Operation::Field(tuple, index) => write!(out, "field {index} {tuple}"),
+            Operation::Capture(code, closure, index) => {
+                write!(out, "capture {index} {code}[{closure}]")
+            }
             Operation::Inject(side, payload) => {
                 write!(out, "{} {payload}", side.pick("inl", "inr"))
             }
@@ -91,6 +94,17 @@ impl Display for Exit {
                 left,
                 right,
             } => write!(out, "case {subject} inl {left} inr {right}"),
+            Exit::Test {
+                property,
+                subject,
+                then,
+                otherwise,
+            } => {
+                write!(
+                    out,
+                    "if {subject} is {property} then {then} else {otherwise}"
+                )
+            }
             Exit::TailCall(callee, arguments) => {
                 write!(out, "tail {callee}({})", Commas(arguments))
             }
@@ -108,6 +122,16 @@ impl Display for Callee {
             Callee::Function(function) => function.fmt(out),
             Callee::Known(function, closure) => write!(out, "{function}[{closure}]"),
             Callee::Unknown(closure) => closure.fmt(out),
+            Callee::Cell(cell) => write!(out, "enter[{cell}]"),
+        }
+    }
+}
+
+impl Display for Property {
+    fn fmt(&self, out: &mut Formatter<'_>) -> Result {
+        match self {
+            Property::Ready => out.write_str("ready"),
+            Property::Code(code) => code.fmt(out),
         }
     }
 }

@@ -10,8 +10,8 @@
 use cranelift_entity::SecondaryMap;
 
 use super::{
-    Block, BlockId, Callee, Exit, Flow, Function, FunctionId, Kind, Operation, Program, Statement,
-    Step, Variable,
+    Block, BlockId, Callee, Exit, Flow, Function, FunctionId, Kind, Operation, Program, Property,
+    Statement, Step, Variable,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -146,9 +146,14 @@ impl<'a> Verifier<'a> {
             (Exit::Return(found), Kind::Pure { results }) => arity(results, found.len()),
             (Exit::Return(_), kind) => Err(Flaw::WrongKind(kind)),
             (Exit::Halt(_), _) => self.in_control(),
-            (Exit::Jump(_) | Exit::Branch { .. } | Exit::Case { .. } | Exit::Unreachable, _) => {
-                Ok(())
-            }
+            (
+                Exit::Test {
+                    property: Property::Code(code),
+                    ..
+                },
+                _,
+            ) => self.captures(*code).map(drop),
+            _ => Ok(()),
         }
     }
 
@@ -163,6 +168,12 @@ impl<'a> Verifier<'a> {
                 self.call(callee, Kind::Pure { results }, arguments.len())
             }
             Statement::Let(_, Operation::Closure(code, held)) => self.closure(*code, held.len()),
+            Statement::Let(_, Operation::Capture(code, _, index)) => {
+                match *index < self.captures(*code)? {
+                    true => Ok(()),
+                    false => Err(Flaw::Signature(*code)),
+                }
+            }
             Statement::Let(_, Operation::Thunk(code, held)) => {
                 self.suspension(*code, held.len(), Kind::Pure { results: 1 }, 0)
             }
@@ -176,6 +187,12 @@ impl<'a> Verifier<'a> {
     }
 
     fn call(&self, callee: &Callee, kind: Kind, arguments: usize) -> Checked {
+        if let Callee::Cell(_) = callee {
+            return match kind {
+                Kind::Control => arity(1, arguments),
+                Kind::Pure { .. } => Err(Flaw::WrongKind(kind)),
+            };
+        }
         let Some(id) = callee.function() else {
             return Ok(());
         };
@@ -187,11 +204,12 @@ impl<'a> Verifier<'a> {
     }
 
     fn closure(&self, code: FunctionId, held: usize) -> Checked {
+        arity(self.captures(code)?, held)
+    }
+
+    fn captures(&self, code: FunctionId) -> Checked<usize> {
         let environment = self.lookup(code)?.environment.as_ref();
-        arity(
-            environment.ok_or(Flaw::Signature(code))?.captures.len(),
-            held,
-        )
+        Ok(environment.ok_or(Flaw::Signature(code))?.captures.len())
     }
 
     fn suspension(&self, code: FunctionId, held: usize, kind: Kind, parameters: usize) -> Checked {

@@ -16,6 +16,7 @@ macro_rules! traversals {
                     | Operation::Thunk(_, fields)
                     | Operation::Cell(_, fields) => fields.$iter().collect(),
                     Operation::Field(only, _)
+                    | Operation::Capture(_, only, _)
                     | Operation::Inject(_, only)
                     | Operation::Filled(only)
                     | Operation::Force(only)
@@ -28,7 +29,9 @@ macro_rules! traversals {
             fn $operands(&$($mutable)? self) -> impl Iterator<Item = &$($mutable)? Operand> {
                 match self {
                     Callee::Function(_) => None,
-                    Callee::Known(_, closure) | Callee::Unknown(closure) => Some(closure),
+                    Callee::Known(_, object) | Callee::Unknown(object) | Callee::Cell(object) => {
+                        Some(object)
+                    }
                 }
                 .into_iter()
             }
@@ -64,7 +67,8 @@ macro_rules! traversals {
                         .chain(then.arguments.$iter())
                         .chain(otherwise.arguments.$iter())
                         .collect(),
-                    Exit::Case { subject, left, right } => [subject]
+                    Exit::Case { subject, left, right }
+                    | Exit::Test { subject, then: left, otherwise: right, .. } => [subject]
                         .into_iter()
                         .chain(left.arguments.$iter())
                         .chain(right.arguments.$iter())
@@ -80,6 +84,7 @@ macro_rules! traversals {
                 match self {
                     Exit::Jump(target) => [Some(target), None],
                     Exit::Branch { then: first, otherwise: second, .. }
+                    | Exit::Test { then: first, otherwise: second, .. }
                     | Exit::Case { left: first, right: second, .. } => [Some(first), Some(second)],
                     Exit::TailCall(..) | Exit::Return(_) | Exit::Halt(_) | Exit::Unreachable => {
                         [None, None]
@@ -138,7 +143,7 @@ impl Callee {
     pub fn function(&self) -> Option<FunctionId> {
         match self {
             Callee::Function(function) | Callee::Known(function, _) => Some(*function),
-            Callee::Unknown(_) => None,
+            Callee::Unknown(_) | Callee::Cell(_) => None,
         }
     }
 

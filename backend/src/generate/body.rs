@@ -1,0 +1,442 @@
+//! Translates one function of the IR, block by block.
+
+use std::slice;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value};
+use cranelift_entity::SecondaryMap;
+use dlpaw_runtime::abi::{Service, offset};
+use dlpaw_runtime::layout::{self, CONTENT, WORD};
+
+use super::emitter::Emitter;
+use super::ranges::safe_operations;
+use super::roots::{Reservation, Roots};
+use super::{Code, Naturals, Static, word};
+use crate::ir::{
+    Block, BlockId, Callee, Exit, Flow, Function, FunctionId, Kind, Operand, Operation, Property,
+    Statement, Target, Variable,
+};
+
+pub(super) fn emit(emitter: &mut Emitter<'_>, id: FunctionId, arguments: &[Value]) {
+    let plan = emitter.plan;
+    let function = &plan.program.functions[id];
+    let flow = Flow::of(function);
+    let mut body = Body {
+        function,
+        roots: Roots::of(plan, function, &flow),
+        safe: match plan.naturals {
+            Naturals::Small => safe_operations(function, &flow),
+            Naturals::Unbounded => SecondaryMap::new(),
+        },
+        places: SecondaryMap::new(),
+        blocks: SecondaryMap::new(),
+        room: None,
+        checked: Checked::Nothing,
+        emitter,
+    };
+    body.declare(&flow);
+    body.bind_inputs(id, arguments);
+    let mut inherited = SecondaryMap::new();
+    for &block in &flow.order {
+        body.checked = inherited[block];
+        body.block(block, flow.is_loop_header(block));
+        for &child in &flow.children[block] {
+            inherited[child] = body.checked;
+        }
+    }
+}
+
+/// What the function is sure to have done by some point.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+enum Checked {
+    #[default]
+    Nothing,
+    /// It has allocated. If it keeps doing so the collector will see a request to stop.
+    Heap,
+    /// It has polled, which also tests for room on the stack.
+    Stack,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Place {
+    #[default]
+    Undefined,
+    Fixed(Value),
+    /// Defined again wherever the collector may have moved it.
+    Moving(cranelift_frontend::Variable),
+}
+
+pub(super) struct Body<'a, 'e> {
+    pub emitter: &'a mut Emitter<'e>,
+    pub safe: SecondaryMap<Variable, bool>,
+    function: &'a Function,
+    roots: Roots,
+    places: SecondaryMap<Variable, Place>,
+    blocks: SecondaryMap<BlockId, Option<clif::Block>>,
+    /// The start of the latest reservation, and how much of it has been used.
+    room: Option<(Value, i32)>,
+    checked: Checked,
+}
+
+impl Body<'_, '_> {
+    fn declare(&mut self, flow: &Flow) {
+        let builder = &mut self.emitter.builder;
+        for variable in self.roots.handed_over() {
+            if let Place::Undefined = self.places[variable] {
+                self.places[variable] = Place::Moving(builder.declare_var(I64));
+            }
+        }
+        for &id in &flow.order[1..] {
+            let (block, source) = (builder.create_block(), &self.function.blocks[id]);
+            for _ in &source.parameters {
+                builder.append_block_param(block, I64);
+            }
+            if let Exit::Unreachable | Exit::Halt(_) | Exit::TailCall(Callee::Cell(_), _) =
+                source.exit
+            {
+                builder.set_cold_block(block);
+            }
+            self.blocks[id] = Some(block);
+        }
+    }
+
+    /// Captures are loaded at once, so that the closure need not stay alive.
+    fn bind_inputs(&mut self, id: FunctionId, arguments: &[Value]) {
+        let (closure, parameters) =
+            arguments.split_at(arguments.len() - self.function.parameters.len());
+        let mut values = closure.to_vec();
+        for index in 0..self.function.captures().len() {
+            let field = self.emitter.plan.capture_field(id, index);
+            values.push(self.emitter.field(closure[0], field));
+        }
+        values.extend(parameters);
+        self.define_all(self.function.inputs(), &values);
+    }
+
+    fn block(&mut self, id: BlockId, is_loop_header: bool) {
+        let source = &self.function.blocks[id];
+        if let Some(block) = self.blocks[id] {
+            match is_loop_header {
+                true => self.emitter.builder.switch_to_block(block),
+                false => self.emitter.open(block),
+            }
+            let values = self.emitter.builder.block_params(block).to_vec();
+            self.define_all(source.parameters.iter().copied(), &values);
+        }
+        if is_loop_header && !self.allocates(source) {
+            self.poll();
+        }
+        for statement in &source.statements {
+            self.statement(statement);
+        }
+        self.exit(&source.exit);
+    }
+
+    fn allocates(&self, block: &Block) -> bool {
+        (block.definitions()).any(|made| self.roots.reservations.contains_key(&made))
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Let(result, operation) => {
+                if let Some(reservation) = self.roots.reservations.remove(result) {
+                    self.reserve(&reservation);
+                }
+                let value = self.operation(*result, operation);
+                self.define(*result, value);
+            }
+            Statement::Call {
+                results,
+                callee,
+                arguments,
+            } => {
+                self.check_stack();
+                let arguments = self.arguments(callee, arguments);
+                let values = match callee.function() {
+                    Some(known) => {
+                        let code = self.emitter.import(Code::Function(known));
+                        let call = self.emitter.ins().call(code, &arguments);
+                        self.emitter.builder.inst_results(call).to_vec()
+                    }
+                    None => self.emitter.call_closure(&arguments, results.len()),
+                };
+                self.define_all(results.iter().copied(), &values);
+            }
+            Statement::CountThrow => self.emitter.count(offset::THROWS),
+        }
+    }
+
+    fn operation(&mut self, result: Variable, operation: &Operation) -> Value {
+        match operation {
+            Operation::Arithmetic(operator, left, right) => {
+                self.arithmetic(result, *operator, left, right)
+            }
+            Operation::Tuple(fields) => self.allocate(layout::Kind::Tuple, &[], fields),
+            Operation::Inject(side, payload) => {
+                let kind = side.pick(layout::Kind::Left, layout::Kind::Right);
+                self.allocate(kind, &[], slice::from_ref(payload))
+            }
+            Operation::Filled(value) => {
+                self.allocate(layout::Kind::Filled, &[], slice::from_ref(value))
+            }
+            Operation::Field(object, index) => self.field(object, *index),
+            Operation::Capture(code, closure, index) => {
+                self.field(closure, self.emitter.plan.capture_field(*code, *index))
+            }
+            Operation::Closure(code, held) => self.closure(*code, held),
+            Operation::Thunk(code, held) => {
+                // Nothing calls a thunk's adapter, so its place is taken by the code again.
+                let entries =
+                    vec![Code::Function(*code); self.emitter.plan.capture_field(*code, 0)];
+                self.allocate(layout::Kind::Thunk, &entries, held)
+            }
+            Operation::Cell(code, held) => {
+                let suspension = self.closure(*code, held);
+                self.serve_across(result, Service::MakeCell, &[suspension])
+            }
+            Operation::Force(cell) => self.force(cell),
+            Operation::ForceClassical(_) => unreachable!("lowering replaces it by a test"),
+        }
+    }
+
+    fn field(&mut self, object: &Operand, index: usize) -> Value {
+        let object = self.operand(object);
+        self.emitter.field(object, index)
+    }
+
+    fn closure(&mut self, code: FunctionId, held: &[Operand]) -> Value {
+        let entries = self.emitter.plan.entries(code);
+        if !held.is_empty() {
+            return self.allocate(layout::Kind::Closure, &entries, held);
+        }
+        let entries = entries
+            .into_iter()
+            .map(|entry| self.emitter.symbols.code(entry));
+        let closure = Static::Closure(entries.collect());
+        self.emitter.static_object(closure)
+    }
+
+    fn force(&mut self, cell: &Operand) -> Value {
+        if !self.emitter.plan.thunks {
+            return self.field(cell, CONTENT);
+        }
+        let cell = self.operand(cell);
+        let ready = self.emitter.builder.create_block();
+        let (done, value) = self.emitter.join();
+        let is_ready = self.emitter.is_ready(cell);
+        self.emitter.leave_if(is_ready, ready);
+        let checked = self.checked;
+        self.check_stack();
+        self.checked = checked;
+        let computed = self.emitter.run_thunk(cell);
+        self.emitter.jump(done, computed);
+        self.emitter.open(ready);
+        let content = self.emitter.field(cell, CONTENT);
+        self.emitter.jump(done, content);
+        self.emitter.open(done);
+        value
+    }
+
+    fn exit(&mut self, exit: &Exit) {
+        match exit {
+            Exit::Jump(target) => {
+                let (block, arguments) = self.target(target);
+                self.emitter.ins().jump(block, &arguments);
+            }
+            Exit::Branch {
+                comparison,
+                left,
+                right,
+                then,
+                otherwise,
+            } => {
+                let holds = self.compare(*comparison, left, right);
+                self.branch(holds, then, otherwise);
+            }
+            Exit::Case {
+                subject,
+                left,
+                right,
+            } => {
+                let subject = self.operand(subject);
+                let is_left = self.emitter.has_kind(subject, layout::Kind::Left);
+                self.branch(is_left, left, right);
+            }
+            Exit::Test {
+                property,
+                subject,
+                then,
+                otherwise,
+            } => {
+                let holds = self.test(*property, subject);
+                self.branch(holds, then, otherwise);
+            }
+            Exit::TailCall(callee, arguments) => self.tail_call(callee, arguments),
+            Exit::Return(results) => {
+                let results = self.operands(results);
+                self.emitter.ins().return_(&results);
+            }
+            Exit::Halt(result) => {
+                let result = self.operand(result);
+                self.emitter.end(Service::Halt, &[result]);
+            }
+            Exit::Unreachable => self.emitter.end(Service::Unreachable, &[]),
+        }
+    }
+
+    fn test(&mut self, property: Property, subject: &Operand) -> Value {
+        let plan = self.emitter.plan;
+        match property {
+            Property::Ready => {
+                let cell = self.operand(subject);
+                self.emitter.is_ready(cell)
+            }
+            Property::Code(code) => {
+                let found = self.field(subject, plan.code_field(plan.program.functions[code].kind));
+                let wanted = self.emitter.address(Code::Function(code));
+                self.emitter.ins().icmp(IntCC::Equal, found, wanted)
+            }
+        }
+    }
+
+    fn tail_call(&mut self, callee: &Callee, arguments: &[Operand]) {
+        if self.checked == Checked::Nothing {
+            self.poll();
+        }
+        let arguments = self.arguments(callee, arguments);
+        let code = match callee {
+            Callee::Function(known) | Callee::Known(known, _) => Code::Function(*known),
+            Callee::Cell(_) => Code::Enter,
+            Callee::Unknown(_) => {
+                return (self.emitter).tail_call_closure(&arguments, self.function.kind);
+            }
+        };
+        let code = self.emitter.import(code);
+        self.emitter.ins().return_call(code, &arguments);
+    }
+
+    fn branch(&mut self, condition: Value, then: &Target, otherwise: &Target) {
+        let (then, otherwise) = (self.target(then), self.target(otherwise));
+        (self.emitter.ins()).brif(condition, then.0, &then.1, otherwise.0, &otherwise.1);
+    }
+
+    fn target(&mut self, target: &Target) -> (clif::Block, Vec<BlockArg>) {
+        let block = self.blocks[target.block].expect("nothing jumps to the entry");
+        let arguments = self.operands(&target.arguments);
+        (block, arguments.into_iter().map(BlockArg::from).collect())
+    }
+
+    /// A control function is alone on the stack, so it always has room.
+    fn check_stack(&mut self) {
+        if self.checked < Checked::Stack && self.function.kind != Kind::Control {
+            self.poll();
+        }
+    }
+
+    fn poll(&mut self) {
+        self.emitter.poll();
+        self.checked = Checked::Stack;
+    }
+
+    fn reserve(&mut self, reservation: &Reservation) {
+        let bytes = reservation.bytes as u64;
+        let (full, (done, start)) = (self.emitter.cold_block(), self.emitter.join());
+        let context = self.emitter.context();
+        let top = self.emitter.load(context, offset::TOP);
+        let limit = self.emitter.load(context, offset::LIMIT);
+        let end = self.emitter.ins().iadd_imm_s(top, bytes.cast_signed());
+        self.emitter.store(context, offset::TOP, end);
+        let is_full = self
+            .emitter
+            .ins()
+            .icmp(IntCC::UnsignedGreaterThan, end, limit);
+        (self.emitter.ins()).brif(is_full, full, &[], done, &[top.into()]);
+
+        self.emitter.open(full);
+        let wanted = self.emitter.small(bytes);
+        let top = self.serve(Service::Collect, &[wanted], &reservation.roots);
+        self.emitter.jump(done, top);
+
+        self.emitter.open(done);
+        self.room = Some((start, 0));
+        if self.checked == Checked::Nothing {
+            self.checked = Checked::Heap;
+        }
+    }
+
+    fn allocate(&mut self, kind: layout::Kind, code: &[Code], held: &[Operand]) -> Value {
+        let mut fields: Vec<Value> = code
+            .iter()
+            .map(|&code| self.emitter.address(code))
+            .collect();
+        fields.extend(self.operands(held));
+        let (start, used) = self.room.expect("an allocation follows its reservation");
+        self.room = Some((start, used + ((fields.len() + 1) * WORD) as i32));
+        self.emitter.initialise(start, used, kind, &fields)
+    }
+
+    /// Calls the runtime for the statement that defines `result`.
+    pub fn serve_across(
+        &mut self,
+        result: Variable,
+        service: Service,
+        operands: &[Value],
+    ) -> Value {
+        let roots = self.roots.across.remove(&result).unwrap_or_default();
+        self.serve(service, operands, &roots)
+    }
+
+    fn serve(&mut self, service: Service, operands: &[Value], roots: &[Variable]) -> Value {
+        let mut values = operands.to_vec();
+        values.extend(roots.iter().map(|&root| self.operand(&root.into())));
+        self.emitter.serve(service, &values);
+        for (index, &root) in roots.iter().enumerate() {
+            let moved = self.emitter.register(operands.len() + index);
+            self.define(root, moved);
+        }
+        self.emitter.register(0)
+    }
+
+    fn define(&mut self, variable: Variable, value: Value) {
+        match self.places[variable] {
+            Place::Moving(place) => self.emitter.builder.def_var(place, value),
+            Place::Undefined | Place::Fixed(_) => self.places[variable] = Place::Fixed(value),
+        }
+        if self.roots.has_home[variable] {
+            self.emitter.builder.declare_value_needs_stack_map(value);
+        }
+    }
+
+    fn define_all(&mut self, variables: impl Iterator<Item = Variable>, values: &[Value]) {
+        for (variable, &value) in variables.zip(values) {
+            self.define(variable, value);
+        }
+    }
+
+    pub fn operand(&mut self, operand: &Operand) -> Value {
+        match (operand, word(operand)) {
+            (Operand::Variable(variable), _) => match self.places[*variable] {
+                Place::Fixed(value) => value,
+                Place::Moving(place) => self.emitter.builder.use_var(place),
+                Place::Undefined => unreachable!("a definition dominates its uses"),
+            },
+            (Operand::Natural(big), None) => {
+                self.emitter.static_object(Static::Natural(big.clone()))
+            }
+            (_, small) => self.emitter.small(small.unwrap_or(0)),
+        }
+    }
+
+    fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands
+            .iter()
+            .map(|operand| self.operand(operand))
+            .collect()
+    }
+
+    fn arguments(&mut self, callee: &Callee, arguments: &[Operand]) -> Vec<Value> {
+        let all = callee.closure().into_iter().chain(arguments);
+        all.map(|operand| self.operand(operand)).collect()
+    }
+}

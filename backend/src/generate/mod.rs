@@ -1,0 +1,200 @@
+//! From the lowered closure IR to machine code, through Cranelift.
+//!
+//! Functions use Cranelift's `tail` convention, with the closure, if there is one, as the first
+//! argument. The pinned register holds the runtime's context.
+
+mod arithmetic;
+mod body;
+mod emitter;
+mod ranges;
+mod roots;
+mod stubs;
+mod symbols;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{Function as Clif, UserFuncName};
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::FuncId;
+use dlpaw_runtime::HOST_IS_SUPPORTED;
+use dlpaw_runtime::layout::SMALL_LIMIT;
+
+use crate::ir::{Callee, Exit, FunctionId, Kind, Operand, Operation, Program, Statement};
+use crate::jit::Error;
+use emitter::Emitter;
+pub(crate) use symbols::{Code, Static, Symbols};
+
+/// Which naturals the code can compute with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Naturals {
+    /// Only the small. No operation tests a tag, and one that overflows abandons the run.
+    Small,
+    Unbounded,
+}
+
+/// What holds for the whole of one translation.
+pub(crate) struct Plan<'a> {
+    pub program: &'a Program,
+    naturals: Naturals,
+    statistics: bool,
+    /// Whether a control function calls unknown code, so that a pure closure needs an adapter.
+    adapters: bool,
+    thunks: bool,
+}
+
+impl Naturals {
+    /// What a run of the program should try first.
+    pub fn first_for(program: &Program) -> Naturals {
+        let blocks = program
+            .functions
+            .values()
+            .flat_map(|function| function.blocks.values());
+        let mut operands = blocks.flat_map(|block| {
+            let operands = block.statements.iter().flat_map(Statement::operands);
+            operands.chain(block.exit.operands())
+        });
+        let is_big = |operand| matches!(operand, &Operand::Natural(_)) && word(operand).is_none();
+        if operands.any(is_big) {
+            Naturals::Unbounded
+        } else {
+            Naturals::Small
+        }
+    }
+}
+
+/// The value of a literal that is small.
+fn word(operand: &Operand) -> Option<u64> {
+    match operand {
+        Operand::Natural(number) => u64::try_from(number)
+            .ok()
+            .filter(|&word| word < SMALL_LIMIT),
+        Operand::Unit => Some(0),
+        Operand::Variable(_) => None,
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(program: &'a Program, naturals: Naturals, statistics: bool) -> Self {
+        let (mut adapters, mut thunks) = (false, false);
+        for function in program.functions.values() {
+            for block in function.blocks.values() {
+                adapters |= function.kind == Kind::Control
+                    && matches!(
+                        block.exit,
+                        Exit::TailCall(Callee::Unknown(_) | Callee::Cell(_), _)
+                    );
+                thunks |= (block.statements.iter())
+                    .any(|statement| matches!(statement, Statement::Let(_, Operation::Thunk(..))));
+            }
+        }
+        Plan {
+            program,
+            naturals,
+            statistics,
+            adapters,
+            thunks,
+        }
+    }
+
+    /// The code that comes before a closure's captures. A control function calls the first entry,
+    /// and a pure call takes the last.
+    pub fn entries(&self, id: FunctionId) -> Vec<Code> {
+        let function = &self.program.functions[id];
+        match function.kind {
+            Kind::Pure { results } if self.adapters => {
+                let parameters = function.parameters.len();
+                vec![
+                    Code::Adapter {
+                        parameters,
+                        results,
+                    },
+                    Code::Function(id),
+                ]
+            }
+            Kind::Pure { .. } | Kind::Control => vec![Code::Function(id)],
+        }
+    }
+
+    /// The field of a closure or thunk that holds the code for a call of this kind.
+    fn code_field(&self, kind: Kind) -> usize {
+        usize::from(self.adapters && kind != Kind::Control)
+    }
+
+    fn capture_field(&self, id: FunctionId, index: usize) -> usize {
+        self.code_field(self.program.functions[id].kind) + 1 + index
+    }
+}
+
+/// How far to take each function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Product {
+    MachineCode,
+    /// Machine code with its text.
+    Assembly,
+}
+
+pub(crate) fn host() -> Result<OwnedTargetIsa, Error> {
+    let unsupported = |why: &str| Error::UnsupportedHost(why.to_owned());
+    if !HOST_IS_SUPPORTED {
+        return Err(unsupported(
+            "it needs an x86-64 processor and a Unix system",
+        ));
+    }
+    let mut flags = settings::builder();
+    let verify = if cfg!(debug_assertions) {
+        "true"
+    } else {
+        "false"
+    };
+    for (name, value) in [
+        ("opt_level", "speed"),
+        ("enable_verifier", verify),
+        ("enable_pinned_reg", "true"),
+        // Tail calls need them, and the collector follows them.
+        ("preserve_frame_pointers", "true"),
+        ("enable_multi_ret_implicit_sret", "true"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).map_err(Error::internal)?;
+    }
+    let target = cranelift_native::builder().map_err(unsupported)?;
+    target
+        .finish(settings::Flags::new(flags))
+        .map_err(Error::internal)
+}
+
+/// Compiles all the code that the entry needs, the entry first, and shows each piece to `receive`.
+pub(crate) fn generate(
+    plan: &Plan<'_>,
+    target: &dyn TargetIsa,
+    product: Product,
+    mut receive: impl FnMut(FuncId, Code, &Context),
+) -> Result<Symbols, Error> {
+    let mut symbols = Symbols::default();
+    let mut context = Context::new();
+    let mut scratch = FunctionBuilderContext::new();
+    symbols.code(Code::Function(plan.program.entry));
+    let mut id = FuncId::from_u32(0);
+    while let Some(&code) = symbols.codes.get(id) {
+        context.clear();
+        context.set_disasm(product == Product::Assembly);
+        let name = UserFuncName::user(0, id.as_u32());
+        context.func = Clif::with_name_signature(name, code.signature(plan.program));
+        let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+        let (mut emitter, arguments) = Emitter::start(builder, plan, &mut symbols);
+        match code {
+            Code::Function(function) => body::emit(&mut emitter, function, &arguments),
+            Code::Adapter { results, .. } => stubs::adapter(&mut emitter, &arguments, results),
+            Code::Enter => stubs::enter(&mut emitter, &arguments),
+            Code::Update => stubs::update(&mut emitter, &arguments),
+        }
+        emitter.finish(target.frontend_config());
+        let compiled = context.compile(target, &mut ControlPlane::default());
+        compiled.map_err(|error| Error::internal(format!("{:?}", error.inner)))?;
+        receive(id, code, &context);
+        id = FuncId::from_u32(id.as_u32() + 1);
+    }
+    Ok(symbols)
+}

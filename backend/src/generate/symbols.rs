@@ -1,0 +1,89 @@
+//! The pieces of code and data that a program needs, numbered as they are first mentioned.
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{AbiParam, Signature};
+use cranelift_codegen::isa::CallConv;
+use cranelift_entity::PrimaryMap;
+use cranelift_module::{DataId, FuncId};
+use dashu_int::UBig;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{FunctionId, Kind, Program};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Code {
+    Function(FunctionId),
+    /// Calls a pure closure, and passes its results to a continuation.
+    Adapter {
+        parameters: usize,
+        results: usize,
+    },
+    /// Runs a cell that is not ready, on a continuation.
+    Enter,
+    /// The code of every update frame.
+    Update,
+}
+
+/// An immutable object outside the heap.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Static {
+    /// Has no capture.
+    Closure(Vec<FuncId>),
+    Natural(UBig),
+}
+
+#[derive(Default)]
+pub(crate) struct Symbols {
+    pub codes: PrimaryMap<FuncId, Code>,
+    pub statics: PrimaryMap<DataId, Static>,
+    code_ids: FxHashMap<Code, FuncId>,
+    static_ids: FxHashMap<Static, DataId>,
+}
+
+impl Symbols {
+    pub fn code(&mut self, code: Code) -> FuncId {
+        *(self.code_ids.entry(code)).or_insert_with(|| self.codes.push(code))
+    }
+
+    pub fn data(&mut self, object: Static) -> DataId {
+        *(self.static_ids.entry(object)).or_insert_with_key(|new| self.statics.push(new.clone()))
+    }
+}
+
+impl Code {
+    pub fn signature(self, program: &Program) -> Signature {
+        match self {
+            Code::Function(id) => {
+                let function = &program.functions[id];
+                let closure = usize::from(function.environment.is_some());
+                signature(closure + function.parameters.len(), function.kind)
+            }
+            Code::Adapter { parameters, .. } => signature(parameters + 2, Kind::Control),
+            Code::Enter | Code::Update => signature(2, Kind::Control),
+        }
+    }
+
+    pub fn name(self, program: &Program) -> String {
+        match self {
+            Code::Function(id) => format!("{id} {}", program.functions[id].name),
+            Code::Adapter {
+                parameters,
+                results,
+            } => format!("adapter {parameters} to {results}"),
+            Code::Enter => "enter a cell".to_owned(),
+            Code::Update => "return from a cell".to_owned(),
+        }
+    }
+}
+
+pub(super) fn signature(arguments: usize, kind: Kind) -> Signature {
+    let results = match kind {
+        Kind::Pure { results } => results,
+        Kind::Control => 0,
+    };
+    Signature {
+        params: vec![AbiParam::new(I64); arguments],
+        returns: vec![AbiParam::new(I64); results],
+        call_conv: CallConv::Tail,
+    }
+}

@@ -1,0 +1,162 @@
+//! Compiles the closure IR to native code in this process, and runs it.
+//!
+//! A program is first compiled on the guess that all its naturals fit in a word, so that no
+//! operation tests a tag. If one overflows, the program is compiled again with unbounded naturals
+//! and run from the start. A run has no effect but its result, so the first attempt leaves no
+//! trace, and it is the faster of the two, so at most half the time is lost.
+
+mod link;
+mod readback;
+#[cfg(test)]
+mod tests;
+
+use std::fmt::{Display, Write};
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use dlpaw_frontend::answer::{Answer, Shape};
+use dlpaw_frontend::limits::{Limits, Stopped};
+pub use dlpaw_runtime::Statistics;
+use dlpaw_runtime::Stop;
+
+use crate::generate::{Naturals, Plan, Product, generate, host};
+use crate::ir::{Invalid, Program};
+use crate::lower::lower;
+use link::Image;
+
+/// The memory that a run may take when its limits name none, in bytes.
+pub const DEFAULT_MEMORY: u64 = 4 << 30;
+/// The most bits that a sum or product may have: about five million digits.
+pub const NATURAL_BITS: usize = 1 << 24;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub statistics: bool,
+    /// Collect at every allocation, and verify the heap each time.
+    pub stress: bool,
+    /// Unsound: a cell that is entered again is just overwritten.
+    #[cfg(feature = "faults")]
+    pub overwrite_cells: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+    #[error("the native engine cannot run on this machine: {0}")]
+    UnsupportedHost(String),
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl Error {
+    pub(crate) fn internal(cause: impl Display) -> Error {
+        Error::Internal(cause.to_string())
+    }
+}
+
+impl From<Invalid> for Error {
+    fn from(invalid: Invalid) -> Error {
+        Error::internal(invalid)
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Error {
+        match stop {
+            Stop::Timeout => Stopped::Timeout.into(),
+            Stop::Memory => Stopped::Memory.into(),
+            Stop::NumberTooLarge => Stopped::NumberTooLarge.into(),
+            Stop::Interrupted => Stopped::Interrupted.into(),
+            Stop::Overflow | Stop::Internal(_) => Error::internal(stop),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub answer: Answer,
+    /// Present if the program was compiled with [`Options::statistics`].
+    pub statistics: Option<Statistics>,
+}
+
+/// A program as machine code. Dropping it frees the code.
+pub struct Executable {
+    program: Program,
+    options: Options,
+    first: Image,
+    /// Compiled when a natural first overflows.
+    unbounded: OnceLock<Result<Image, Error>>,
+}
+
+pub fn compile(mut program: Program, options: Options) -> Result<Executable, Error> {
+    lower(&mut program)?;
+    let naturals = Naturals::first_for(&program);
+    Ok(Executable {
+        first: Image::new(&Plan::new(&program, naturals, options.statistics))?,
+        unbounded: OnceLock::new(),
+        program,
+        options,
+    })
+}
+
+impl Executable {
+    /// Runs on a fresh heap, and reads the result as a proof of a statement of this shape.
+    pub fn run(&self, shape: &Shape, limits: &Limits) -> Result<Outcome, Error> {
+        let options = self.runtime_options(limits);
+        let finished = match self.first.run(options, &limits.interrupt) {
+            Err(Stop::Overflow) => self.unbounded()?.run(options, &limits.interrupt),
+            ending => ending,
+        }?;
+        Ok(Outcome {
+            answer: readback::read(finished.result(), shape)?,
+            statistics: self.options.statistics.then_some(finished.statistics),
+        })
+    }
+
+    fn unbounded(&self) -> Result<&Image, Error> {
+        let plan = || Plan::new(&self.program, Naturals::Unbounded, self.options.statistics);
+        let image = self.unbounded.get_or_init(|| Image::new(&plan()));
+        image.as_ref().map_err(Error::clone)
+    }
+
+    fn runtime_options(&self, limits: &Limits) -> dlpaw_runtime::Options {
+        let default = usize::try_from(DEFAULT_MEMORY).unwrap_or(usize::MAX);
+        let memory = limits.memory.unwrap_or(default);
+        let mut options = dlpaw_runtime::Options::new(memory, NATURAL_BITS);
+        options.deadline = (limits.timeout).and_then(|timeout| Instant::now().checked_add(timeout));
+        options.stress = self.options.stress;
+        #[cfg(feature = "faults")]
+        {
+            options.overwrite_cells = self.options.overwrite_cells;
+        }
+        options
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    /// Cranelift's IR, after its own optimisations.
+    Clif,
+    Assembly,
+}
+
+/// The text of the code that a run starts with.
+pub fn listing(mut program: Program, listing: Listing) -> Result<String, Error> {
+    lower(&mut program)?;
+    let plan = Plan::new(&program, Naturals::first_for(&program), false);
+    let mut text = String::new();
+    generate(&plan, &*host()?, Product::Assembly, |id, code, context| {
+        let body = match listing {
+            Listing::Clif => Some(context.func.to_string()),
+            Listing::Assembly => context.compiled_code().and_then(|code| code.vcode.clone()),
+        };
+        let (number, name) = (id.as_u32(), code.name(&program));
+        _ = writeln!(
+            text,
+            "; u0:{number} is {name}\n{}",
+            body.unwrap_or_default()
+        );
+    })?;
+    Ok(text)
+}

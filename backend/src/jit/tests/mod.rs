@@ -1,0 +1,138 @@
+//! Programs written in the IR, compiled and run.
+
+mod arithmetic;
+mod cells;
+mod limits;
+mod scale;
+
+use dlpaw_frontend::answer::Shape;
+use dlpaw_frontend::limits::Limits;
+
+use super::{Error, Executable, Listing, Options, Statistics, compile, listing};
+use crate::ir::parse;
+
+fn compiled(text: &str, stress: bool) -> Executable {
+    let options = Options {
+        statistics: true,
+        stress,
+        ..Options::default()
+    };
+    compile(parse::program(text), options).unwrap()
+}
+
+fn run_within(text: &str, limits: &Limits) -> Result<String, Error> {
+    let outcome = compiled(text, false).run(&Shape::Natural, limits)?;
+    Ok(outcome.answer.to_string())
+}
+
+fn run(text: &str) -> String {
+    run_within(text, &Limits::default()).unwrap()
+}
+
+/// Checks the result, also when every allocation collects.
+fn gives(text: &str, expected: &str) -> Statistics {
+    let outcomes = [true, false].map(|stress| {
+        let outcome = compiled(text, stress).run(&Shape::Natural, &Limits::default());
+        let outcome = outcome.unwrap();
+        assert_eq!(outcome.answer.to_string(), expected);
+        outcome.statistics.unwrap()
+    });
+    outcomes[1]
+}
+
+fn pair(first: Shape, second: Shape) -> Shape {
+    Shape::Pair {
+        witness: None,
+        first: first.into(),
+        second: second.into(),
+    }
+}
+
+/// Sums a list of `n` ones, built on the way down a recursion and read on the way up.
+fn deep_recursion(n: u64) -> String {
+    format!(
+        "entry f0
+        control f0 main() {{ b0: v0 = call f1({n}) halt v0 }}
+        pure(1) f1 down(v0) {{
+        b0: if v0 = 0 then b1 else b2
+        b1: return 0
+        b2: v1 = tuple(1)  v2 = v0 - 1  v3 = call f1(v2)  v4 = field 0 v1  v5 = v3 + v4  return v5
+        }}"
+    )
+}
+
+#[test]
+fn frames_keep_their_values_across_collections() {
+    gives(&deep_recursion(300), "300");
+}
+
+#[test]
+fn a_pure_closure_can_be_called_with_a_continuation() {
+    let text = "entry f0
+        control f0 main() { b0: v0 = closure f1[40]  v1 = closure f2[v0]  tail v0(1, v1) }
+        pure(2) f1 both v0[v1](v2) { b0: v3 = tuple(v1)  v4 = inr v2  return v3, v4 }
+        control f2 finish v0[v1](v2, v3) {
+        b0: v4, v5 = call v1(1)  case v3 inl b1 inr b2
+        b1: unreachable
+        b2: v6 = field 0 v2  v7 = field 0 v3  v8 = field 0 v5  v9 = v6 + v7  v10 = v9 + v8  halt v10
+        }";
+    gives(text, "42");
+}
+
+#[test]
+fn a_closure_that_calls_another_of_its_own_code_takes_up_the_new_captures() {
+    let text = "entry f0
+        control f0 main() {
+        b0: v0 = closure f1[3, _]  v1 = closure f1[2, v0]  v2 = closure f1[1, v1]
+            v3 = call v2(0)  halt v3
+        }
+        pure(1) f1 digits v0[v1, v2](v3) {
+        b0: v4 = v3 * 10  v5 = v4 + v1  if v1 = 3 then b1 else b2
+        b1: return v5
+        b2: tail f1[v2](v5)
+        }";
+    gives(text, "123");
+}
+
+#[test]
+fn a_result_is_read_by_its_shape() {
+    let text = "entry f0
+        control f0 main() {
+        b0: v0 = tuple(18446744073709551616, _)  v1 = inr v0  v2 = tuple(v1, _)  halt v2
+        }";
+    let executable = compiled(text, false);
+    let read = |shape| executable.run(&shape, &Limits::default());
+    let inner = pair(Shape::Natural, pair(Shape::Equation, Shape::Unit));
+    let shape = pair(
+        Shape::Sum(Shape::Unit.into(), inner.into()),
+        Shape::Function,
+    );
+    let answer = read(shape).unwrap().answer.to_string();
+    assert_eq!(answer, "(inr (18446744073709551616, refl, ()), <fun>)");
+    assert!(matches!(read(Shape::Natural), Err(Error::Internal(_))));
+}
+
+#[test]
+fn reaching_unreachable_code_is_an_error() {
+    let text = "entry f0 control f0 main() { b0: unreachable }";
+    assert!(matches!(
+        run_within(text, &Limits::default()),
+        Err(Error::Internal(_))
+    ));
+}
+
+#[test]
+fn broken_ir_is_not_compiled() {
+    let program = parse::program("entry f0 control f0 main() { b0: halt v0 }");
+    assert!(matches!(
+        compile(program, Options::default()),
+        Err(Error::Internal(_))
+    ));
+}
+
+#[test]
+fn listings_name_each_function() {
+    let text = |kind| listing(parse::program(&deep_recursion(99)), kind).unwrap();
+    assert!(text(Listing::Clif).contains("; u0:1 is f1 down\nfunction u0:1(i64) -> i64 tail"));
+    assert!(text(Listing::Assembly).contains("%rbp"));
+}

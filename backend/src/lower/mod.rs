@@ -1,0 +1,35 @@
+//! The passes that take the closure IR to the form that the code generator reads.
+//!
+//! Afterwards no [`crate::ir::Operation::ForceClassical`] is left, and no function is so long
+//! that Cranelift would be slow on it.
+
+mod graft;
+mod loops;
+mod resume;
+mod sink;
+mod split;
+mod tidy;
+
+use crate::ir::{Invalid, Program, verify};
+
+const PASSES: &[fn(&mut Program)] = &[
+    tidy::run,
+    // Before the passes whose cost grows faster than a function's length.
+    split::run,
+    // Before `resume`, so that a resumed loop is still a loop.
+    loops::run,
+    resume::run,
+    tidy::run,
+    sink::run,
+];
+
+pub(crate) fn lower(program: &mut Program) -> Result<(), Invalid> {
+    verify(program)?;
+    for pass in PASSES {
+        pass(program);
+        if cfg!(debug_assertions) {
+            verify(program)?;
+        }
+    }
+    Ok(())
+}
