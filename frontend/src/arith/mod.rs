@@ -8,6 +8,8 @@ mod certificate;
 mod linear;
 mod problem;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use certificate::{Certificate, Line, Refusal, Step, check};
 pub use linear::Unknown;

@@ -4,6 +4,7 @@
 //! added up, and the search goes back to the last unknown of their sum.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivEuclid, UnsignedAbs};
@@ -16,6 +17,8 @@ pub(super) struct Bounds<'a> {
     rows: Vec<Cow<'a, Row>>,
     /// The unknowns, in the order in which they get values.
     order: Vec<Unknown>,
+    /// The length of each unknown's largest coefficient.
+    bits: Vec<usize>,
     /// Each unknown's position in `order`.
     level_of: Vec<usize>,
     /// For each level, the rows whose last unknown is there.
@@ -23,6 +26,7 @@ pub(super) struct Bounds<'a> {
     values: Vec<IBig>,
     /// The rows of the levels below this one hold.
     settled: usize,
+    conflicts: usize,
     absurdity: Option<Line>,
 }
 
@@ -53,44 +57,63 @@ impl<'a> Bounds<'a> {
                 bits[unknown.0] = coefficient.unsigned_abs().bit_len().max(bits[unknown.0]);
             }
         }
-        // An unknown whose coefficients are all ±1 leaves no gap, so it is best eliminated first.
-        let mut order = Vec::from_iter((0..count).map(Unknown));
-        order.sort_by_key(|unknown| std::cmp::Reverse(bits[unknown.0]));
-        let mut level_of = vec![0; count];
-        for (level, unknown) in order.iter().enumerate() {
-            level_of[unknown.0] = level;
-        }
-        derivation.budget.spend(8 + 2 * count)?;
         let mut bounds = Bounds {
-            rows: Vec::new(),
-            order,
-            level_of,
+            rows: Vec::from_iter(rows.map(Cow::Borrowed)),
+            order: Vec::from_iter((0..count).map(Unknown)),
+            bits,
+            level_of: vec![0; count],
             levels: vec![Vec::new(); count],
             values: vec![IBig::ZERO; count],
             settled: 0,
+            conflicts: 0,
             absurdity: None,
         };
-        rows.for_each(|row| bounds.add(Cow::Borrowed(row)));
+        derivation.budget.spend(8 + 2 * count)?;
+        bounds.arrange();
         Ok(bounds)
     }
 
-    /// The rows given, and those derived.
-    pub fn rows(&self) -> impl Iterator<Item = &Row> {
-        self.rows.iter().map(|row| &**row)
+    /// Sorts the unknowns and files the rows. An unknown whose coefficients are all ±1 leaves no
+    /// gap, so it goes last, where it is eliminated first.
+    fn arrange(&mut self) {
+        self.order
+            .sort_by_key(|unknown| Reverse(self.bits[unknown.0]));
+        for (level, unknown) in self.order.iter().enumerate() {
+            self.level_of[unknown.0] = level;
+        }
+        self.levels.iter_mut().for_each(Vec::clear);
+        self.settled = 0;
+        (0..self.rows.len()).for_each(|row| self.file(row));
     }
 
-    pub fn add(&mut self, row: Cow<'a, Row>) {
-        let levels = row
-            .form
+    fn file(&mut self, position: usize) {
+        let Row { form, line } = &*self.rows[position];
+        let levels = form
             .terms
             .iter()
             .map(|(unknown, _)| self.level_of[unknown.0]);
         if let Some(level) = levels.max() {
-            self.levels[level].push(self.rows.len());
-            self.rows.push(row);
+            self.levels[level].push(position);
             self.settled = self.settled.min(level);
-        } else if row.form.is_absurd() {
-            self.absurdity.get_or_insert(row.line);
+        } else if form.is_absurd() {
+            self.absurdity.get_or_insert(*line);
+        }
+    }
+
+    /// The rows given and those learnt, as far as they have unknowns.
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.levels.iter().flatten().map(|row| &*self.rows[*row])
+    }
+
+    /// Adds a row that the values break.
+    pub fn learn(&mut self, row: Row) {
+        self.rows.push(Cow::Owned(row));
+        self.file(self.rows.len() - 1);
+        self.conflicts += 1;
+        // A chain `x < y < z < …` takes linear time from one end, and cubic time from the other.
+        if self.conflicts == 2 * self.order.len() + 32 {
+            self.order.reverse();
+            self.arrange();
         }
     }
 
@@ -156,7 +179,7 @@ impl<'a> Bounds<'a> {
     ) -> Result<Option<Gap>, Stop> {
         let sum = derivation.cancel(unknown, &self.rows[ends[0].row], &self.rows[ends[1].row])?;
         if sum.form.at(&self.values) < IBig::ZERO {
-            self.add(Cow::Owned(sum));
+            self.learn(sum);
             return Ok(None);
         }
         let [one, other] = ends.map(|End { value, row }| {

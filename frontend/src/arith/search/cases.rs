@@ -37,6 +37,8 @@ struct Disjunction<'a> {
     sides: [&'a Formula; 2],
     /// Whether the bounds that its sides share are among the rows.
     is_summarised: bool,
+    /// Whether this path assumes one of its sides.
+    is_split: bool,
 }
 
 impl<'a> Branch<'a> {
@@ -59,6 +61,7 @@ impl<'a> Branch<'a> {
                         line,
                         sides: [left, right],
                         is_summarised: false,
+                        is_split: false,
                     });
                 }
                 Formula::And(left, right) if seen.insert(left.address()) => {
@@ -73,22 +76,12 @@ impl<'a> Branch<'a> {
     }
 
     fn solve(&mut self, derivation: &mut Derivation) -> Result<Verdict, Stop> {
-        let Disjunction { line, sides, .. } = loop {
+        loop {
             let model = match integer::solve(derivation, &self.rows)? {
                 Verdict::Model(model) => model,
                 refuted => return Ok(refuted),
             };
-            let (mut evaluation, mut broken) = (Evaluation::new(&model), None);
-            for disjunction in &self.disjunctions {
-                let [left, right] = disjunction.sides;
-                if !(evaluation.holds(derivation.budget, left)?
-                    || evaluation.holds(derivation.budget, right)?)
-                {
-                    broken = Some(*disjunction);
-                    break;
-                }
-            }
-            let Some(broken) = broken else {
+            let Some(broken) = self.first_broken(derivation.budget, &model)? else {
                 return Ok(Verdict::Model(model));
             };
             let known = self.rows.len();
@@ -97,12 +90,35 @@ impl<'a> Branch<'a> {
                 .iter()
                 .all(|row| row.form.at(&model) >= IBig::ZERO)
             {
-                break broken;
+                return self.split(derivation, broken);
             }
-        };
+        }
+    }
+
+    fn first_broken(&self, budget: &mut Budget, model: &[IBig]) -> Result<Option<usize>, Stop> {
+        let mut evaluation = Evaluation::new(model);
+        for (
+            position,
+            Disjunction {
+                sides: [left, right],
+                is_split,
+                ..
+            },
+        ) in self.disjunctions.iter().enumerate()
+        {
+            if !(*is_split || evaluation.holds(budget, left)? || evaluation.holds(budget, right)?) {
+                return Ok(Some(position));
+            }
+        }
+        Ok(None)
+    }
+
+    fn split(&mut self, derivation: &mut Derivation, position: usize) -> Result<Verdict, Stop> {
+        let Disjunction { line, sides, .. } = self.disjunctions[position];
         let assumptions = assume(derivation, line)?;
         let lengths = (self.rows.len(), self.disjunctions.len());
-        derivation.both(line, assumptions, |derivation, side| {
+        self.disjunctions[position].is_split = true;
+        let verdict = derivation.both(line, assumptions, |derivation, side| {
             self.rows.truncate(lengths.0);
             self.disjunctions.truncate(lengths.1);
             self.assert(
@@ -111,7 +127,9 @@ impl<'a> Branch<'a> {
                 sides[side.pick(0, 1)],
             )?;
             grow(|| self.solve(derivation))
-        })
+        });
+        self.disjunctions[position].is_split = false;
+        verdict
     }
 
     /// Adds the bounds that hold on both sides of each new disjunction. From `x = 0 ∨ x = 1` that

@@ -4,8 +4,6 @@
 //! gives a sum without the unknown (the dark shadow), or it lies in a slab of finitely many
 //! planes. On each plane one unknown can be eliminated, so the search ends.
 
-use std::borrow::Cow;
-
 use dashu_int::IBig;
 use dashu_int::ops::{DivEuclid, UnsignedAbs};
 use rustc_hash::FxHashMap;
@@ -47,7 +45,7 @@ fn close_gaps(
     derivation.both(split, [loose.line, tight.line], |derivation, side| {
         grow(|| match side {
             Side::Left => {
-                bounds.add(Cow::Owned(derivation.cancel(unknown, &loose, &opposite)?));
+                bounds.learn(derivation.cancel(unknown, &loose, &opposite)?);
                 close_gaps(derivation, rows, bounds)
             }
             Side::Right => Slab {
