@@ -26,8 +26,8 @@ use link::Image;
 
 /// The memory that a run may take when its limits name none, in bytes.
 pub const DEFAULT_MEMORY: u64 = 4 << 30;
-/// The most bits that a sum or product may have: about five million digits.
-pub const NATURAL_BITS: usize = 1 << 24;
+/// The most bits that a sum or product may have: about twenty million digits.
+pub const NATURAL_BITS: usize = 1 << 26;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {

@@ -4,9 +4,12 @@
 //! that Cranelift would be slow on it.
 
 mod graft;
+mod guess;
+mod inline;
 mod loops;
 mod resume;
 mod sink;
+mod site;
 mod split;
 mod tidy;
 
@@ -16,8 +19,14 @@ const PASSES: &[fn(&mut Program)] = &[
     tidy::run,
     // Before the passes whose cost grows faster than a function's length.
     split::run,
-    // Before `resume`, so that a resumed loop is still a loop.
+    guess::run,
     loops::run,
+    tidy::run,
+    inline::whole,
+    // Inlining one of two functions that call each other leaves one that calls itself.
+    loops::run,
+    inline::base_cases,
+    // After `loops`, so that a resumed loop is still a loop.
     resume::run,
     tidy::run,
     sink::run,
