@@ -13,7 +13,9 @@ pub mod operator;
 pub mod parse;
 pub mod source;
 pub mod span;
+pub mod strategy;
 pub mod syntax;
+pub mod unparse;
 
 /// A name as the user wrote it.
 pub type Name = std::sync::Arc<str>;

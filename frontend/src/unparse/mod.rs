@@ -1,0 +1,121 @@
+//! From core back to source text, in sequent syntax.
+//!
+//! Natural deduction's macros are printed expanded, and a formula is written only where the
+//! checker could not infer it. Forces and filled cells are left for the checker to insert again.
+
+mod command;
+mod delay;
+mod expression;
+mod writer;
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use self::writer::{Page, Writer};
+use crate::Name;
+use crate::core::Program;
+use crate::diagnostic::Diagnostic;
+use crate::index::{Form, Index, ItemId, Signature};
+use crate::span::{FileId, Span};
+use crate::strategy::Strategy;
+
+/// Every item, as one file that imports nothing. `entry` is called `main` if that name is free.
+///
+/// The error is a formula too large to write out.
+pub fn program(program: &Program, entry: Option<ItemId>) -> Result<String, Box<Diagnostic>> {
+    let signatures = distinct_names(program, entry);
+    let mut writer = Writer::new(program, &signatures, Strategy::Value);
+    let items = program.ids().map(|id| Ok(writer.item(id)?.text));
+    Ok(items.collect::<Result<Vec<_>, Box<_>>>()?.join("\n"))
+}
+
+pub(crate) struct Listing {
+    pub text: String,
+    /// The name of the entry.
+    pub entry: Name,
+    pub origins: Origins,
+}
+
+/// The translation for `strategy` of `entry` and of the items that it reaches.
+pub(crate) fn reached(
+    program: &Program,
+    entry: ItemId,
+    strategy: Strategy,
+) -> Result<Listing, Box<Diagnostic>> {
+    let signatures = distinct_names(program, Some(entry));
+    let mut writer = Writer::new(program, &signatures, strategy);
+    let mut pages: BTreeMap<ItemId, Page> = BTreeMap::new();
+    writer.reached.push(entry);
+    while let Some(id) = writer.reached.pop() {
+        if !pages.contains_key(&id) {
+            pages.insert(id, writer.item(id)?);
+        }
+    }
+    let mut text = writer.prelude();
+    let mut marks = Vec::new();
+    for page in pages.into_values() {
+        text.push('\n');
+        let shifted = page.marks.iter().map(|&(at, span)| (text.len() + at, span));
+        marks.extend(shifted);
+        text.push_str(&page.text);
+    }
+    Ok(Listing {
+        text,
+        entry: signatures[entry.position()].name.clone(),
+        origins: Origins { file: None, marks },
+    })
+}
+
+/// Where the parts of a printed text came from.
+#[derive(Clone, Debug, Default)]
+pub struct Origins {
+    file: Option<FileId>,
+    /// Offsets in the text, in increasing order.
+    marks: Vec<(usize, Span)>,
+}
+
+impl Origins {
+    pub(crate) fn in_file(self, file: FileId) -> Origins {
+        let file = Some(file);
+        Origins { file, ..self }
+    }
+
+    /// A span of any other text is its own origin.
+    pub fn of(&self, span: Span) -> Span {
+        let after = (self.marks).partition_point(|&(at, _)| at <= span.start as usize);
+        match after.checked_sub(1) {
+            Some(mark) if self.file == Some(span.file) => self.marks[mark].1,
+            _ => span,
+        }
+    }
+}
+
+/// The signatures with no name used twice, and after them that of the strategies' `Delayed`.
+fn distinct_names(program: &Program, entry: Option<ItemId>) -> Vec<Signature> {
+    let mut signatures = program.signatures().to_vec();
+    if let Some(entry) = entry
+        && signatures.iter().all(|other| &*other.name != "main")
+    {
+        signatures[entry.position()].name = "main".into();
+    }
+    signatures.push(Signature {
+        name: "Delayed".into(),
+        schema: Vec::new(),
+        parameters: Vec::new(),
+        classifier: Index::form(Form::Prop),
+        definition: None,
+    });
+    let mut taken = FxHashSet::default();
+    // A later item hides an earlier one, and so has the better claim to a name.
+    for position in (0..signatures.len() - 1)
+        .rev()
+        .chain([signatures.len() - 1])
+    {
+        let name = &mut signatures[position].name;
+        while !taken.insert(name.clone()) {
+            *name = format!("{name}'").into();
+        }
+    }
+    signatures
+}
