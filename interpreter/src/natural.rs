@@ -5,8 +5,8 @@ use dashu_int::ops::BitTest;
 use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::operator::Operator;
 
-/// The longest natural that a run may compute.
-const MAX_BITS: usize = 1 << 26;
+/// The longest sum or product that a run may compute.
+const MAX_BITS: usize = 1 << 24;
 
 pub fn operate(operator: Operator, left: &UBig, right: &UBig) -> Result<UBig, Stopped> {
     let result = match operator {
@@ -23,7 +23,7 @@ pub fn operate(operator: Operator, left: &UBig, right: &UBig) -> Result<UBig, St
         Operator::Remainder if right.is_zero() => left.clone(),
         Operator::Remainder => left % right,
     };
-    if result.bit_len() > MAX_BITS {
+    if matches!(operator, Operator::Add | Operator::Multiply) && result.bit_len() > MAX_BITS {
         return Err(Stopped::NumberTooLarge);
     }
     Ok(result)
