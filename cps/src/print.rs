@@ -16,9 +16,17 @@ use crate::target::{
 
 const WIDTH: usize = 100;
 /// An index repeats the code that it denotes, so a long one is cut short.
-const SHOWN_NODES: usize = 120;
+const SHOWN_NODES: usize = 80;
 /// Deeper terms are indented no further, which keeps the text linear in size.
 const DEEPEST_INDENT: usize = 30;
+
+const LEGEND: &str = "\
+-- Comp(A)     =  (Πa:A. ⊥) → ⊥              a classical proof
+-- Pure(A, v)  =  ∀R. (Πa:A. R a) → R v      a term or a NEF proof, whose result is v
+-- m [F]       runs the Pure m with R := F
+-- Knowing(K)  =  λa. (⟦A⟧(a) → K) → K       hand  =  λa. λf. f a
+--                so in `m [Knowing(K)] hand (λx. M)`, M : K knows that x is m's result
+";
 
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
@@ -42,11 +50,8 @@ pub fn print(kernel: &Kernel, items: impl IntoIterator<Item = ItemId>) -> String
                 .pretty(WIDTH)
         )
     };
-    items
-        .into_iter()
-        .map(&mut print_item)
-        .collect::<Vec<_>>()
-        .join("\n")
+    let texts = items.into_iter().map(&mut print_item);
+    texts.fold(LEGEND.to_owned(), |text, item| text + "\n" + &item)
 }
 
 struct Printer<'a, 'b> {
@@ -179,21 +184,26 @@ impl<'a> Printer<'a, '_> {
                 (self.text(format!("λ{name}.")) + line + body).group()
             }
             TermKind::Apply(function, argument) => {
-                let (function, argument) = (self.head(function), self.atom(argument));
-                function + self.arena.softline() + argument
+                if let Some((pure, result)) = knowing(function) {
+                    let (pure, result) = (self.head(pure), self.written_type(result, false));
+                    let instance =
+                        self.indented(|this| line + this.text(format!("[Knowing({result})] hand")));
+                    return (pure + instance).group() + " " + self.continuation(argument);
+                }
+                self.head(function).group() + " " + self.continuation(argument)
             }
             TermKind::Send(function, value, _) => {
                 self.head(function) + " " + self.value(value, true)
             }
             TermKind::Instantiate(pure, family) => {
-                self.head(pure) + self.arena.softline() + self.family(family)
+                self.head(pure) + self.indented(|this| line + this.family(family))
             }
             TermKind::Ascribe(body, written) => {
                 let written = self.written_type(written, false);
-                self.indented(|this| {
-                    (this.term(body) + line + this.text(format!(": {written}"))).parens()
-                })
-                .group()
+                let body = self.indented(|this| this.arena.line_() + this.term(body));
+                (body + line + self.text(format!(": {written}")))
+                    .parens()
+                    .group()
             }
             TermKind::Define {
                 binder,
@@ -249,6 +259,15 @@ impl<'a> Printer<'a, '_> {
         })
     }
 
+    /// The body of `(λa. M)` goes on a line of its own.
+    fn continuation(&mut self, term: &Term) -> Doc<'a> {
+        let TermKind::Receive(binder, body) = &**term else {
+            return self.atom(term);
+        };
+        let ([name], body) = self.under([binder], |this| this.term(body));
+        (self.text(format!("λ{name}.")) + self.arena.hardline() + body).parens()
+    }
+
     fn head(&mut self, term: &Term) -> Doc<'a> {
         match **term {
             TermKind::Apply(..) | TermKind::Instantiate(..) | TermKind::Send(..) => self.term(term),
@@ -259,6 +278,9 @@ impl<'a> Printer<'a, '_> {
     fn atom(&mut self, term: &Term) -> Doc<'a> {
         match **term {
             TermKind::Local(_) | TermKind::Ascribe(..) => self.term(term),
+            TermKind::Primitive(Primitive::Item { ref arguments, .. }) if arguments.is_empty() => {
+                self.term(term)
+            }
             _ => self.term(term).parens(),
         }
     }
@@ -385,9 +407,10 @@ impl<'a> Printer<'a, '_> {
             Value::Function {
                 parameter, body, ..
             } => {
-                let ([name], body) =
-                    self.under([parameter], |this| this.indented(|this| this.term(body)));
-                self.text(format!("fun {name} => ")) + body
+                let ([name], body) = self.under([parameter], |this| {
+                    this.indented(|this| this.arena.line() + this.term(body))
+                });
+                (self.text(format!("fun {name} =>")) + body).group()
             }
         });
         match value {
@@ -462,5 +485,22 @@ impl<'a> Printer<'a, '_> {
         } else {
             arrow
         }
+    }
+}
+
+/// The `m` and the `K` of `m [λa. (⟦A⟧(a) → K) → K] (λa. λf. f a)`, as the translation builds it.
+fn knowing(term: &Term) -> Option<(&Term, &Type)> {
+    let TermKind::Apply(instance, _) = &**term else {
+        return None;
+    };
+    match &**instance {
+        TermKind::Instantiate(
+            pure,
+            Family {
+                body: Type::Arrow(given, result),
+                ..
+            },
+        ) => matches!(**given, Type::Given(..)).then_some((pure, result)),
+        _ => None,
     }
 }

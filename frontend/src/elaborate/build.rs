@@ -8,6 +8,17 @@ use crate::deep::Shared;
 use crate::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value};
 use crate::span::Span;
 
+/// Each index lists its variables, so the cost of one that has many is quadratic.
+pub const VARIABLE_LIMIT: usize = 4_096;
+
+pub fn check_variables(index: &Index, span: Span) -> Result<()> {
+    if index.free().len() > VARIABLE_LIMIT {
+        Problem::TooManyVariables.at(span)
+    } else {
+        Ok(())
+    }
+}
+
 /// The index that `build` makes of the indices of some parts, or the first part's obstacle.
 pub fn combine<const N: usize>(
     parts: [&Purity; N],
@@ -63,6 +74,9 @@ impl Elaborator<'_> {
         purity: Purity,
         span: Span,
     ) -> Result<Typed> {
+        purity
+            .index()
+            .map_or(Ok(()), |index| check_variables(index, span))?;
         let core = Expression {
             kind: Shared::new(kind),
             stratum: self.stratum(classifier)?,

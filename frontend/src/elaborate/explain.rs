@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::expression::Goal;
 use super::problem::{Explanation, Problem, Result, Unusable};
 use super::state::{Elaborator, Role};
-use crate::index::{Form, Index, Node, Part, Printer, Value};
+use crate::index::{Category, Form, Index, Node, Part, Printer, Value};
 use crate::{Name, arith};
 
 /// The nodes of one formula that a message shows.
@@ -242,19 +242,25 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// The innermost parts of two values that differ, outside binders.
+    /// The innermost parts of two values that differ, outside binders. They keep their spelling,
+    /// unless they compute to numerals.
     fn difference(&mut self, mut left: Value, mut right: Value) -> Result<(Value, Value)> {
         loop {
-            let parts = match self.only_difference(left, right)? {
-                Some(parts) => Some(parts),
-                None => {
-                    (left, right) = (self.normaliser.whnf(left)?, self.normaliser.whnf(right)?);
-                    self.only_difference(left, right)?
-                }
+            if let Some(parts) = self.only_difference(left, right)? {
+                (left, right) = parts;
+                continue;
+            }
+            let heads = (self.normaliser.whnf(left)?, self.normaliser.whnf(right)?);
+            let shown = |value, head| match self.normaliser.form(head) {
+                Some(Form::Numeral(_)) => head,
+                _ => value,
             };
-            match parts {
-                Some(parts) => (left, right) = parts,
-                None => return Ok((left, right)),
+            let found = (shown(left, heads.0), shown(right, heads.1));
+            match self.only_difference(heads.0, heads.1)? {
+                Some(parts) if self.normaliser.category(left)? == Category::Formula => {
+                    (left, right) = parts
+                }
+                _ => return Ok(found),
             }
         }
     }

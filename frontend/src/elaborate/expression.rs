@@ -5,7 +5,7 @@ use super::problem::{Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::Name;
 use crate::core::{self, ContextKind, Purity, Stratum};
-use crate::index::{Abstraction, Evidence, Form, Index, Projection, Value};
+use crate::index::{Abstraction, Connective, Evidence, Form, Index, Projection, Value};
 use crate::span::Span;
 use crate::syntax::{Constant, Expression, Identifier, Infix, Kind, Parameter, Prefix};
 
@@ -340,7 +340,7 @@ impl Elaborator<'_> {
                 Form::Arrow(from.clone(), result)
             }
             (Stratum::Proof, _) if !result.mentions(parameter.variable) => {
-                self.implication(from.clone(), result)
+                self.implication(Connective::Arrow, from.clone(), result)
             }
             _ => Form::Forall(from.clone(), Abstraction::new([parameter.clone()], result)),
         };

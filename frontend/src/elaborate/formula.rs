@@ -4,7 +4,7 @@ use super::application::{Argument, Head, spine};
 use super::problem::{Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{ItemKind, Stratum};
-use crate::index::{Abstraction, Binder, Form, Index, Occurrence, Parameter, Value};
+use crate::index::{Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value};
 use crate::operator::Comparison;
 use crate::syntax::{self, Constant, Expression, Group, Infix, Kind, Prefix};
 
@@ -122,14 +122,14 @@ impl Elaborator<'_> {
                         Stratum::Term => (Form::Arrow(from, this.term_type(to)?), Form::Type),
                         Stratum::Proof => {
                             let to = this.formula(to)?;
-                            (this.implication(from, to), Form::Prop)
+                            (this.implication(Connective::Arrow, from, to), Form::Prop)
                         }
                     }
                 }
                 Kind::Prefix(Prefix::Not, operand) => {
                     let operand = this.formula(operand)?;
                     (
-                        this.implication(operand, Index::form(Form::False)),
+                        this.implication(Connective::Not, operand, Index::form(Form::False)),
                         Form::Prop,
                     )
                 }
@@ -170,8 +170,10 @@ impl Elaborator<'_> {
                     .at(expression.span);
                 }
             };
+            let index = Index::form(form);
+            super::build::check_variables(&index, expression.span)?;
             Ok(Kinded {
-                index: Index::form(form),
+                index,
                 kind: this.normaliser.build(kind),
             })
         })
@@ -185,10 +187,15 @@ impl Elaborator<'_> {
         }
     }
 
-    pub fn implication(&mut self, premise: Index, conclusion: Index) -> Form<Index, Abstraction> {
+    pub fn implication(
+        &mut self,
+        connective: Connective,
+        premise: Index,
+        conclusion: Index,
+    ) -> Form<Index, Abstraction> {
         Form::Forall(
             premise,
-            Abstraction::new([self.binder("".into())], conclusion),
+            Abstraction::new([self.binder(connective.symbol().into())], conclusion),
         )
     }
 

@@ -103,6 +103,7 @@ pub enum Problem {
         counterexample: Option<Vec<(String, String)>>,
     },
     ArithTooHard,
+    TooManyVariables,
     Hole {
         name: Name,
         goal: Option<String>,

@@ -104,6 +104,8 @@ impl Problem {
             Problem::Unproved { goal, facts, unused, counterexample } => {
                 unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample)
             }
+            Problem::TooManyVariables => new(Code::Limit, format!("this uses more than {} variables at once", super::build::VARIABLE_LIMIT))
+                .help("move a part of it into an item of its own"),
             Problem::ArithTooHard => new(Code::Limit, "`arith` reached its limit on work".into())
                 .help("prove a step of it first, with `let h : … := arith in …`"),
             Problem::Hole { name, goal, hypotheses } => {

@@ -76,6 +76,22 @@ pub struct Abstraction {
     pub(super) substitution: Box<[(Variable, Index)]>,
 }
 
+/// A spelling of `forall` with no variable. Its symbol stands as the binder's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    Arrow,
+    Not,
+}
+
+impl Connective {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Connective::Arrow => "->",
+            Connective::Not => "~",
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Code {
     pub binders: Box<[Binder]>,
@@ -179,13 +195,12 @@ impl Abstraction {
         Index::new(IndexKind::Instance(self.clone(), arguments.into()))
     }
 
-    /// Whether, as the body of a [`Form::Forall`], it was written with an arrow: only then is the
-    /// binder's name empty.
-    pub fn is_implication(&self) -> bool {
-        self.code
-            .binders
-            .iter()
-            .all(|binder| binder.name.is_empty())
+    /// The connective that a [`Form::Forall`] with this body was written with, if not a quantifier.
+    pub fn connective(&self) -> Option<Connective> {
+        let name = &*self.code.binders.first()?.name;
+        [Connective::Arrow, Connective::Not]
+            .into_iter()
+            .find(|connective| connective.symbol() == name)
     }
 
     /// What is pending for one of the code's captured variables.

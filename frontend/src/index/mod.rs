@@ -16,7 +16,7 @@ mod sort;
 mod stream;
 
 pub use expression::{
-    Abstraction, Binder, Code, Index, IndexKind, ItemId, Parameter, Signature, Variable,
+    Abstraction, Binder, Code, Connective, Index, IndexKind, ItemId, Parameter, Signature, Variable,
 };
 pub use form::{Evidence, Form, Part, Projection};
 pub use normaliser::{Closure, Fault, Node, Normaliser, Value};

@@ -4,7 +4,9 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Abstraction, Binder, Evidence, Form, Index, IndexKind, Signature, Variable};
+use super::{
+    Abstraction, Binder, Connective, Evidence, Form, Index, IndexKind, Signature, Variable,
+};
 use crate::Name;
 use crate::deep::{Shared, grow};
 use crate::operator::Operator;
@@ -80,10 +82,16 @@ impl<'a> Printer<'a> {
         name
     }
 
-    /// As [`Printer::bind`], but the name is the binder's own unless another variable has it.
+    /// As [`Printer::bind`], but for a message: the name is the binder's own, marked with `✝` if
+    /// another variable already has it or if the source cannot name it.
     pub fn bind_as_written(&mut self, binder: &Binder) -> Name {
-        let hides = &*binder.name == "_" || self.taken.contains_key(&binder.name);
-        let name = self.take_name(&binder.name, hides);
+        let name = match &*binder.name {
+            "_" => self.take_name(&"v✝".into(), true),
+            name if self.taken.contains_key(name) => {
+                self.take_name(&format!("{name}✝").into(), true)
+            }
+            _ => self.take_name(&binder.name, false),
+        };
         self.names.insert(binder.variable, name.clone());
         name
     }
@@ -121,7 +129,7 @@ impl<'a> Printer<'a> {
     }
 
     fn take_name(&mut self, wanted: &Name, must_be_free: bool) -> Name {
-        let stem: Name = if &**wanted == "_" {
+        let stem: Name = if matches!(&**wanted, "_" | "->" | "~") {
             "v".into()
         } else {
             wanted.clone()
@@ -363,7 +371,16 @@ impl<'a> Printer<'a> {
             Form::Equal { left, right, .. } => {
                 infix(self, left, "=", &phrase.part(right), Level::Comparison)
             }
-            Form::Compare(how, left, right) | Form::Decide(how, left, right) => {
+            Form::Decide(how, left, right) => self.bracket(level, Level::Application, |this| {
+                this.text("decide ");
+                this.form(
+                    phrase,
+                    &Form::Compare(*how, left.clone(), right.clone()),
+                    Level::Atom,
+                    false,
+                );
+            }),
+            Form::Compare(how, left, right) => {
                 infix(
                     self,
                     left,
@@ -380,22 +397,20 @@ impl<'a> Printer<'a> {
                 };
                 infix(self, left, how.symbol(), &phrase.part(right), own);
             }
-            Form::Forall(domain, body) if body.is_implication() => {
-                let conclusion = phrase.enter(body, &[]);
-                if matches!(body.code.body.kind(), IndexKind::Form(Form::False)) {
-                    self.bracket(level, Level::Not, |this| {
-                        this.text("~");
-                        this.phrase(&phrase.part(domain), Level::Application, false);
-                    });
-                } else {
-                    infix(self, domain, "->", &conclusion, Level::Arrow);
+            Form::Forall(domain, body) => match body.connective() {
+                Some(Connective::Arrow) => {
+                    infix(self, domain, "->", &phrase.enter(body, &[]), Level::Arrow)
                 }
-            }
-            Form::Forall(domain, body) if self.is_type(phrase.part(domain)) => {
-                binding(self, ["forall ", ", "], domain, body)
-            }
-            Form::Forall(domain, body) => binding(self, ["forall (", "), "], domain, body),
-            Form::Exists(domain, body) => binding(self, ["exists ", ", "], domain, body),
+                Some(Connective::Not) => self.bracket(level, Level::Not, |this| {
+                    this.text("~");
+                    this.phrase(&phrase.part(domain), Level::Application, false);
+                }),
+                None if self.is_type(phrase.part(domain)) => {
+                    self.quantifier("forall", phrase, domain, body, level)
+                }
+                None => binding(self, ["forall (", "), "], domain, body),
+            },
+            Form::Exists(domain, body) => self.quantifier("exists", phrase, domain, body, level),
             Form::Lambda(domain, body) => binding(self, ["fun (", ") => "], domain, body),
             Form::Nu(domain, body) => self.bracket(level, Level::Binder, |this| {
                 let start = this.take_name(&"start".into(), true);
@@ -465,6 +480,43 @@ impl<'a> Printer<'a> {
         }
     }
 
+    fn quantifier(
+        &mut self,
+        keyword: &str,
+        phrase: &Phrase,
+        domain: &Index,
+        body: &Abstraction,
+        level: Level,
+    ) {
+        self.bracket(level, Level::Binder, |this| {
+            this.text(keyword);
+            this.quantified(phrase, domain, body);
+        });
+    }
+
+    /// ` x y : T, A`. Variables of one domain are grouped.
+    fn quantified(&mut self, phrase: &Phrase, domain: &Index, body: &Abstraction) {
+        let is_natural = |index: &Index| matches!(index.kind(), IndexKind::Form(Form::Nat));
+        let is_universal =
+            |phrase: &Phrase| matches!(phrase.0.kind(), IndexKind::Form(Form::Forall(..)));
+        self.under(phrase, body, |this, names, body| {
+            let _ = write!(this.out, " {}", names[0]);
+            if let IndexKind::Form(Form::Forall(next, rest) | Form::Exists(next, rest)) =
+                body.0.kind()
+                && (next.address() == domain.address()
+                    || [next, domain].into_iter().all(is_natural))
+                && is_universal(body) == is_universal(phrase)
+                && rest.connective().is_none()
+            {
+                return grow(|| this.quantified(body, next, rest));
+            }
+            this.text(" : ");
+            this.phrase(&phrase.part(domain), Level::Arrow, false);
+            this.text(", ");
+            this.phrase(body, Level::Binder, false);
+        });
+    }
+
     fn case(
         &mut self,
         phrase: &Phrase,
@@ -474,12 +526,17 @@ impl<'a> Printer<'a> {
         is_proof: bool,
     ) {
         let (subject, _) = self.spine(phrase.part(subject));
-        if let IndexKind::Form(Form::Decide(..)) = subject.0.kind() {
+        if let IndexKind::Form(Form::Decide(how, one, other)) = subject.0.kind() {
             // The evidence of a test has a name in each branch, and all of it is equal.
             let evidence = [Meaning::Name("arith".into())];
             return self.bracket(level, Level::Binder, |this| {
                 this.text("if ");
-                this.phrase(&subject, Level::Binder, false);
+                this.form(
+                    &subject,
+                    &Form::Compare(*how, one.clone(), other.clone()),
+                    Level::Binder,
+                    false,
+                );
                 this.text(" then ");
                 this.phrase(&phrase.enter(left, &evidence), Level::Binder, is_proof);
                 this.text(" else ");
