@@ -1,1 +1,5 @@
-fn main() {}
+//! The `dlpaw` command.
+
+fn main() -> std::process::ExitCode {
+    dlpaw::command_line()
+}

@@ -1,0 +1,76 @@
+//! Peak memory, and how it and time grow.
+
+use anyhow::{Context, Result, ensure};
+use dlpaw::{Options, Source};
+
+use crate::Session;
+use crate::process::{dlpaw, run};
+use crate::suite::Benchmark;
+
+/// Programs that need keep nothing of what they have passed.
+pub fn bounded(session: &mut Session) -> Result<()> {
+    for Benchmark { name, path, large } in session.among(&["root", "lemmas", "minimum", "stream"]) {
+        let peak = run(&path, &large)?.peak_megabytes;
+        session.at_most(&format!("{name}, peak MB"), peak, 50.0);
+    }
+    Ok(())
+}
+
+/// Programs that backtrack into their cells: linear memory and quadratic time, with a margin for
+/// noise on each exponent.
+pub fn growth(session: &mut Session) -> Result<()> {
+    const SIZES: [u32; 2] = [10_000, 40_000];
+    const MARGIN: f64 = 0.25;
+    for Benchmark { name, path, .. } in session.among(&["tape", "dickson"]) {
+        let [small, large] = SIZES.map(|size| dlpaw("run", &path, &[&format!("main {size}")]));
+        let (small, large) = (small?, large?);
+        for (size, finished) in SIZES.iter().zip([&small, &large]) {
+            let (seconds, peak) = (finished.seconds, finished.peak_megabytes);
+            println!("  {name:10} n = {size}   {seconds:6.3} s   {peak:6.1} MB");
+        }
+        let exponent = |factor: f64| factor.log(f64::from(SIZES[1] / SIZES[0]));
+        let memory = exponent(large.peak_megabytes / small.peak_megabytes);
+        session.at_most("exponent of memory", memory, 1.0 + MARGIN);
+        session.at_most(
+            "exponent of time",
+            exponent(large.seconds / small.seconds),
+            2.0 + MARGIN,
+        );
+    }
+    Ok(())
+}
+
+/// Checks, compiles and runs 10,000 programs in this process.
+pub fn leak(session: &mut Session) -> Result<()> {
+    let compile = |number: u32| {
+        let text = format!(
+            "theorem main (n : Nat) : exists m : Nat, m = n + {number} :=
+               catch k => (0, throw k ({number} + n, arith))"
+        );
+        let program = dlpaw::check(&Source::text("leak.paw", text))?;
+        let outcome = program.run("main 1", &Options::new())?;
+        ensure!(
+            outcome.value() == format!("({}, refl)", number + 1),
+            "a wrong value"
+        );
+        Ok(())
+    };
+    (0..500).try_for_each(compile)?;
+    let before = own_megabytes()?;
+    (0..10_000).try_for_each(compile)?;
+    let after = own_megabytes()?;
+    session.at_most("address space gained, MB", after[0] - before[0], 1.0);
+    session.at_most("resident memory gained, MB", after[1] - before[1], 1.0);
+    Ok(())
+}
+
+/// The address space and the resident memory of this process.
+fn own_megabytes() -> Result<[f64; 2]> {
+    let status = std::fs::read_to_string("/proc/self/status").context("this needs Linux")?;
+    let field = |name| {
+        let line = status.lines().find_map(|line| line.strip_prefix(name));
+        let kilobytes = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok());
+        anyhow::Ok(kilobytes.context("cannot read the size of this process")? / 1e3)
+    };
+    Ok([field("VmSize:")?, field("VmRSS:")?])
+}

@@ -1,0 +1,115 @@
+//! The JIT against its peers.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::Session;
+use crate::process::{Duel, Finished, dlpaw, duel, finish, run};
+use crate::suite::{self, Benchmark};
+
+/// The same algorithms in Chez Scheme, with the evidence removed by hand, from source to answer.
+pub fn against_chez(session: &mut Session) -> Result<()> {
+    let mut ratios = Vec::new();
+    for Benchmark { name, path, large } in &session.suite {
+        let twin = || {
+            let arguments: Vec<_> = large.expression.split_whitespace().skip(1).collect();
+            let finished = chez(&format!("benches/suite/chez/{name}.ss"), &arguments)?;
+            let (number, value) = (finished.output.trim(), &large.value);
+            let mut numbers = value.split(|c: char| !c.is_ascii_digit());
+            let agrees = !number.is_empty() && numbers.any(|ours| ours == number);
+            ensure!(
+                agrees,
+                "{name}: Chez gave {number}, which is not in {value}"
+            );
+            Ok(finished)
+        };
+        let Duel {
+            ours,
+            theirs,
+            ratio,
+        } = duel(3, || run(path, large), twin)?;
+        println!("  {name:10} dlpaw {ours:6.3} s   chez {theirs:6.3} s   ratio {ratio:5.2}");
+        ratios.push(ratio);
+    }
+    session.at_most("geometric mean", geometric_mean(&ratios), 0.8);
+    session.at_most("worst", ratios.into_iter().fold(0.0, f64::max), 2.0);
+    Ok(())
+}
+
+/// Run time alone, at the size of each program's `-- interpret:` line.
+pub fn against_interpreter(session: &mut Session) -> Result<()> {
+    let mut ratios = Vec::new();
+    for Benchmark { name, path, .. } in &session.suite {
+        let case = suite::first_case(path, "interpret")?;
+        let words = [&*case.expression, "--engine", "both", "--runs", "3"];
+        let results = &dlpaw("bench", path, &words)?.json()?["results"];
+        ensure!(
+            results[0]["value"] == case.value,
+            "{name} gave {}",
+            results[0]["value"]
+        );
+        let median = |row: usize| results[row]["median_seconds"].as_f64().context("no median");
+        let (jit, interpreter) = (median(0)? * 1e3, median(1)? * 1e3);
+        let ratio = interpreter / jit;
+        println!(
+            "  {name:10} jit {jit:8.2} ms   interpreter {interpreter:8.1} ms   {ratio:8.1} times"
+        );
+        ratios.push(ratio);
+    }
+    session.at_least("geometric mean", geometric_mean(&ratios), 20.0);
+    Ok(())
+}
+
+/// A loop that proves a lemma by induction at each step, against the loop alone.
+pub fn against_bare_loop(session: &mut Session) -> Result<()> {
+    let bare = Path::new("benches/peers/bare_loop.paw");
+    let case = suite::first_case(bare, "time")?;
+    for Benchmark { path, large, .. } in session.among(&["lemmas"]) {
+        ensure!(
+            case.expression == large.expression,
+            "the two loops differ in length"
+        );
+        let Duel {
+            ours,
+            theirs,
+            ratio,
+        } = duel(9, || run(&path, &large), || run(bare, &case))?;
+        println!("  with the lemma {ours:.3} s   without {theirs:.3} s");
+        session.at_most("ratio", ratio, 1.1);
+    }
+    Ok(())
+}
+
+/// Each conformance program at its slowest case, against a Chez program that does nothing.
+pub fn startup(session: &mut Session) -> Result<()> {
+    let mut worst: f64 = 0.0;
+    for path in suite::programs_in("tests/conformance/run")? {
+        let idle = || chez("benches/peers/nothing.ss", &[]);
+        let cases = suite::cases(&path, "run")?;
+        let duels = cases.iter().map(|case| duel(3, || run(&path, case), idle));
+        let duels = duels.collect::<Result<Vec<_>>>()?.into_iter();
+        let slowest = duels.max_by(|left, right| left.ratio.total_cmp(&right.ratio));
+        let Duel {
+            ours,
+            theirs,
+            ratio,
+        } = slowest.context("a program has no case")?;
+        let (name, ours, theirs) = (suite::name(&path), ours * 1e3, theirs * 1e3);
+        println!("  {name:18} dlpaw {ours:5.1} ms   chez {theirs:5.1} ms   ratio {ratio:5.2}");
+        worst = worst.max(ratio);
+    }
+    session.at_most("worst", worst, 1.0);
+    Ok(())
+}
+
+fn chez(program: &str, arguments: &[&str]) -> Result<Finished> {
+    let mut scheme = Command::new(std::env::var_os("CHEZ").unwrap_or("scheme".into()));
+    scheme.args(["--optimize-level", "3", "--program", program]);
+    finish(scheme.args(arguments)).context("this needs Chez Scheme, as `scheme` or in $CHEZ")
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
+}

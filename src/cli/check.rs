@@ -1,0 +1,57 @@
+//! `dlpaw check`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+
+use super::arguments::{empty, own_items, source};
+use super::failure::{Failure, Status};
+use super::output::{self, plural};
+
+#[derive(Args)]
+pub struct Check {
+    /// .paw files, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    /// Goes on past a file that fails, and gives the highest status.
+    pub fn execute(self) -> Result<Status, Failure> {
+        let mut status = Status::Done;
+        let (mut errors, mut checked) = (Vec::new(), Vec::new());
+        // Losing the reader must not hide that a later file is wrong.
+        let mut written = Ok(());
+        for file in &self.files {
+            let name = file.display().to_string();
+            match count_items(file) {
+                Ok(items) if self.json => checked.push(json!({ "file": name, "items": items })),
+                Ok(items) => {
+                    let line = format!("{name}: {} checked", plural(items, "item"));
+                    written = written.and_then(|()| output::line(line));
+                }
+                Err(failure) if self.json => {
+                    errors.extend(failure.json());
+                    status = status.max(failure.status());
+                }
+                Err(failure) => status = status.max(failure.report(false)),
+            }
+        }
+        if self.json {
+            written = output::line(json!({ "errors": errors, "checked": checked }));
+        }
+        output::conclude(written, status)
+    }
+}
+
+fn count_items(file: &Path) -> Result<usize, Failure> {
+    let program = crate::check(&source(file)?)?;
+    if program.signatures().is_empty() {
+        return Err(empty(file));
+    }
+    Ok(own_items(&program).count())
+}

@@ -1,0 +1,80 @@
+//! `dlpaw emit`.
+
+use crate::backend::Listing;
+use clap::{Args, ValueEnum};
+use dlpaw_frontend::elaborate::Resolution;
+use serde_json::json;
+
+use super::arguments::{Target, empty, own_items};
+use super::failure::{Failure, Status};
+use super::output;
+use crate::query::Query;
+use crate::{Error, Options};
+
+#[derive(Args)]
+pub struct Emit {
+    /// What to print
+    #[arg(value_enum)]
+    stage: Stage,
+    #[command(flatten)]
+    target: Target,
+    /// Compile with the optimiser off
+    #[arg(long, alias = "no-optimize")]
+    no_optimise: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Stage {
+    /// The typed translation that the kernel checks: of EXPR, or else of every item in the file
+    Cps,
+    /// The closure IR
+    Ir,
+    /// Cranelift's IR
+    Clif,
+    /// Assembly for this machine
+    Asm,
+}
+
+impl Emit {
+    pub fn execute(self) -> Result<Status, Failure> {
+        let text = match self.stage {
+            Stage::Cps => self.cps()?,
+            Stage::Ir => self.listing(Listing::Ir)?,
+            Stage::Clif => self.listing(Listing::Clif)?,
+            Stage::Asm => self.listing(Listing::Assembly)?,
+        };
+        match self.json {
+            true => output::line(json!({ "text": text }))?,
+            false => output::line(text.trim_end())?,
+        }
+        Ok(Status::Done)
+    }
+
+    fn cps(&self) -> Result<String, Failure> {
+        let program = self.target.program()?;
+        if !self.target.has_expression() {
+            if program.signatures().is_empty() {
+                return Err(empty(&self.target.file));
+            }
+            return Ok(dlpaw_cps::print(&program.kernel, own_items(&program)));
+        }
+        let expression = self.target.expression(&program)?;
+        // The translation of a bare name would only refer to the item, so show that instead.
+        if let Some(&Resolution::Item(item)) = program.scope.namespace().get(expression.trim()) {
+            return Ok(dlpaw_cps::print(&program.kernel, [item]));
+        }
+        let Query { program, entry } = Query::new(program, &expression)?;
+        Ok(dlpaw_cps::print(&program.kernel, [entry.item]))
+    }
+
+    fn listing(&self, listing: Listing) -> Result<String, Failure> {
+        let Query { program, entry } = self.target.query()?;
+        let options = Options::new().optimise(!self.no_optimise).backend;
+        let text =
+            crate::backend::emit(&program.kernel, entry.item, &entry.shape, options, listing);
+        Ok(text.map_err(Error::from_backend)?)
+    }
+}

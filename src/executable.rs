@@ -1,0 +1,148 @@
+//! An expression that is ready to run.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::backend::Compiled;
+use dlpaw_frontend::answer::{Answer, Shape};
+use dlpaw_frontend::limits::Limits;
+
+use crate::guard::guarded;
+use crate::outcome::Counters;
+use crate::phases::{Phases, timed};
+use crate::query::Query;
+use crate::{Engine, Error, Options, Outcome, Witness};
+
+/// A compiled term or proof. Dropping it frees its code.
+pub struct Executable {
+    code: Code,
+    shape: Shape,
+    statement: String,
+    limits: Limits,
+    phases: Phases,
+    compile_time: Duration,
+}
+
+enum Code {
+    Native(Box<Compiled>),
+    Interpreted(Box<dlpaw_interpreter::Executable>),
+}
+
+impl Executable {
+    /// Runs it from the start. Nothing is kept from one run to the next.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Stopped`], at a limit of the [`Options`] that it was compiled with.
+    pub fn run(&self) -> Result<Outcome, Error> {
+        guarded(|| {
+            let (result, run_time) = timed(|| self.code.run(&self.limits));
+            let (answer, counters) = result?;
+            let witnesses = answer.witnesses(&self.shape).into_iter();
+            let witnesses = witnesses.map(|(name, value)| Witness {
+                name: name.to_string(),
+                value: value.to_string(),
+            });
+            let mut phases = self.phases.clone();
+            phases.add("run", run_time);
+            Ok(Outcome {
+                value: answer.to_string(),
+                witnesses: witnesses.collect(),
+                statement: self.statement.clone(),
+                compile_time: self.compile_time,
+                run_time,
+                phases,
+                counters,
+                answer,
+            })
+        })
+    }
+
+    pub(crate) fn new(query: &Query, options: &Options) -> Result<Executable, Error> {
+        let mut phases = query.program.phases.clone();
+        let (code, compile_time) = timed(|| Code::new(query, options, &mut phases));
+        Ok(Executable {
+            code: code?,
+            shape: query.entry.shape.clone(),
+            statement: query.entry.statement.clone(),
+            limits: options.limits.clone(),
+            phases,
+            compile_time,
+        })
+    }
+}
+
+impl Code {
+    fn new(query: &Query, options: &Options, phases: &mut Phases) -> Result<Code, Error> {
+        let Query { program, entry } = query;
+        match options.engine {
+            Engine::Jit => {
+                let compiled = crate::backend::compile(
+                    &program.kernel,
+                    entry.item,
+                    &entry.shape,
+                    options.backend,
+                )
+                .map_err(Error::from_backend)?;
+                for phase in compiled.phases() {
+                    phases.add(phase.name, phase.time);
+                }
+                Ok(Code::Native(Box::new(compiled)))
+            }
+            Engine::Interpreter => {
+                let resolve = || dlpaw_interpreter::Executable::new(program.core(), entry.item);
+                Ok(Code::Interpreted(Box::new(phases.time("resolve", resolve))))
+            }
+        }
+    }
+
+    fn run(&self, limits: &Limits) -> Result<(Answer, Counters), Error> {
+        match self {
+            Code::Native(compiled) => {
+                let outcome = compiled.run(limits).map_err(Error::from_backend)?;
+                let counters = outcome.statistics.as_ref().map(native_counters);
+                Ok((outcome.answer, counters.unwrap_or_default()))
+            }
+            Code::Interpreted(executable) => {
+                let outcome = executable.run(limits).map_err(Error::stopped)?;
+                Ok((outcome.answer, interpreted_counters(&outcome.statistics)))
+            }
+        }
+    }
+}
+
+fn native_counters(counts: &crate::backend::Statistics) -> Counters {
+    vec![
+        ("bytes_allocated", counts.bytes_allocated),
+        ("peak_heap_bytes", counts.peak_heap),
+        ("minor_collections", counts.minor_collections),
+        ("major_collections", counts.major_collections),
+        ("cells_forced", counts.cells_forced),
+        ("throws", counts.throws),
+        ("cell_returns_in_place", counts.returns_in_place),
+        ("cell_reentries_by_rewinding", counts.rewinds),
+        ("cell_reentries_by_copying", counts.copies),
+    ]
+}
+
+fn interpreted_counters(counts: &dlpaw_interpreter::Statistics) -> Counters {
+    vec![
+        ("steps", counts.steps),
+        ("bytes_allocated", counts.bytes_allocated),
+        ("peak_heap_bytes", counts.peak_heap),
+        ("collections", counts.collections),
+        ("cells_forced", counts.cells_forced),
+        ("throws", counts.throws),
+        ("cell_returns_in_place", counts.returns_in_place),
+        ("cell_reentries_by_copying", counts.copies),
+    ]
+}
+
+impl fmt::Debug for Executable {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = out.debug_struct("Executable");
+        fields
+            .field("statement", &self.statement)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,129 @@
+//! Checking: source text to items that the kernel has accepted.
+
+use std::fmt;
+use std::sync::Arc;
+
+use dlpaw_cps::Kernel;
+use dlpaw_frontend::core;
+use dlpaw_frontend::diagnostic::{Code, Diagnostic};
+use dlpaw_frontend::index::Signature;
+use dlpaw_frontend::load::{Loader, Scope};
+
+use crate::guard::guarded;
+use crate::phases::{Phases, timed};
+use crate::query::Query;
+use crate::{Comparison, Error, Executable, Options, Outcome, Source};
+
+/// Checks every item of `source` and of what it imports, and has the kernel re-check them.
+///
+/// # Errors
+///
+/// [`Error::Rejected`] holds the faults of all the items.
+pub fn check(source: &Source) -> Result<Program, Error> {
+    Program::empty().extended(source)
+}
+
+/// The checked items of a source. An expression given to its methods may use them all.
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) loader: Loader,
+    pub(crate) scope: Arc<Scope>,
+    /// Holds the translation of every item of `loader`.
+    pub(crate) kernel: Kernel,
+    pub(crate) phases: Phases,
+}
+
+impl Program {
+    /// Checks a term or a proof, and compiles it with the items that it reaches.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Rejected`] or [`Error::UnsupportedHost`].
+    pub fn compile(&self, expression: &str, options: &Options) -> Result<Executable, Error> {
+        guarded(|| Query::new(self.clone(), expression)?.compile(options))
+    }
+
+    /// Compiles a term or a proof, and runs it once.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Program::compile`] and [`Executable::run`].
+    pub fn run(&self, expression: &str, options: &Options) -> Result<Outcome, Error> {
+        self.compile(expression, options)?.run()
+    }
+
+    /// Runs a term or a proof on both engines, whichever one `options` names.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Program::run`], on either engine.
+    pub fn compare(&self, expression: &str, options: &Options) -> Result<Comparison, Error> {
+        guarded(|| Query::new(self.clone(), expression)?.compare(options))
+    }
+
+    pub(crate) fn empty() -> Program {
+        Program {
+            loader: Loader::default(),
+            scope: Arc::default(),
+            kernel: Kernel::default(),
+            phases: Phases::default(),
+        }
+    }
+
+    /// This program with the items of `source`, which may hide those that it has.
+    pub(crate) fn extended(mut self, source: &Source) -> Result<Program, Error> {
+        guarded(|| {
+            let text = source.as_text()?;
+            let scope = Arc::make_mut(&mut self.scope);
+            scope.allow_redefinition();
+            let (loaded, time) = timed(|| self.loader.load(text, scope));
+            let parsing = std::mem::take(&mut self.loader.parse_time);
+            self.phases.add("parse", parsing);
+            self.phases.add("elaborate", time.saturating_sub(parsing));
+            loaded.map_err(|faults| self.rejection(faults))?;
+            self.recheck()?;
+            Ok(self)
+        })
+    }
+
+    /// Passes through the kernel each item that it has not seen.
+    pub(crate) fn recheck(&mut self) -> Result<(), Error> {
+        for id in self.core().ids().skip(self.kernel.len()) {
+            let core = &self.loader.program;
+            let item = (self.phases).time("translate", || dlpaw_cps::translate(core, id));
+            let Err(refusal) = self.phases.time("re-check", || self.kernel.accept(item)) else {
+                continue;
+            };
+            let span = core.item(id).span;
+            return Err(if refusal.is_limit() {
+                self.rejection(vec![Diagnostic::new(
+                    Code::Limit,
+                    span,
+                    refusal.to_string(),
+                )])
+            } else {
+                Error::Internal(format!("{}: {refusal}", self.loader.sources.locate(span)))
+            });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn rejection(&self, faults: Vec<Diagnostic>) -> Error {
+        Error::rejected(faults, &self.loader.sources)
+    }
+
+    pub(crate) fn core(&self) -> &core::Program {
+        &self.loader.program
+    }
+
+    pub(crate) fn signatures(&self) -> &[Signature] {
+        self.core().signatures()
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.signatures().iter().map(|signature| &signature.name);
+        out.debug_set().entries(names).finish()
+    }
+}

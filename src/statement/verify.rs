@@ -1,0 +1,162 @@
+//! Evaluating a statement at the witnesses of an answer, without the proof and without an engine.
+
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::index::{Binder, Fault, Form, Normaliser, Printer, Scope, Value, Variable};
+
+use crate::query::Query;
+
+/// One part of the statement, with the witnesses put in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Claim {
+    pub formula: String,
+    pub verdict: Verdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Holds,
+    Fails,
+    /// With the reason.
+    Undecided(&'static str),
+}
+
+/// How many nodes of a formula are printed.
+const PRINTED_NODES: usize = 200;
+
+/// The claims that `answer` makes, left to right: both sides of a conjunction, and the side of a
+/// disjunction that it chose.
+pub fn verify(query: &Query, answer: &Answer) -> Result<Vec<Claim>, Fault> {
+    let (normaliser, statement) = super::open(query)?;
+    let mut verifier = Verifier {
+        printer: Printer::new(normaliser.signatures()).eliding_after(PRINTED_NODES),
+        normaliser,
+        scope: Scope::default(),
+        next_variable: query.program.core().item(query.entry.item).variables,
+        pending: vec![(statement, answer)],
+    };
+    let mut claims = Vec::new();
+    while let Some((formula, answer)) = verifier.pending.pop() {
+        let verdict = match verifier.examine(formula, answer) {
+            Err(fault) if fault.is_limit() => {
+                Some(Verdict::Undecided("it is too costly to compute"))
+            }
+            examined => examined?,
+        };
+        if let Some(verdict) = verdict {
+            let formula = verifier.print(formula)?;
+            claims.push(Claim { formula, verdict });
+        }
+    }
+    Ok(claims)
+}
+
+struct Verifier<'a> {
+    normaliser: Normaliser<'a>,
+    /// Names the witnesses that are functions, which are known by name alone.
+    scope: Scope,
+    printer: Printer<'a>,
+    next_variable: u32,
+    pending: Vec<(Value, &'a Answer)>,
+}
+
+impl<'a> Verifier<'a> {
+    /// Judges an atomic formula, or leaves the parts of a compound one pending.
+    fn examine(&mut self, formula: Value, answer: &'a Answer) -> Result<Option<Verdict>, Fault> {
+        let verdict = match (self.normaliser.view(formula)?, answer) {
+            (Some(Form::And(left, right)), Answer::Pair(first, second)) => {
+                self.pending.extend([(right, &**second), (left, &**first)]);
+                return Ok(None);
+            }
+            (Some(Form::Or(left, right)), Answer::Inject(side, payload)) => {
+                self.pending.push((side.pick(left, right), payload));
+                return Ok(None);
+            }
+            (Some(Form::Exists(domain, body)), Answer::Pair(witness, proof)) => {
+                let binder = self.normaliser.code(body).binders[0].clone();
+                let witness = self.witness(binder, domain, witness)?;
+                let instance = self.normaliser.instantiate(body, &[witness])?;
+                self.pending.push((instance, proof));
+                return Ok(None);
+            }
+            (Some(Form::True), Answer::Unit)
+            | (Some(Form::Nat), Answer::Natural(_))
+            | (Some(Form::Arrow(..)), Answer::Function) => return Ok(None),
+            (Some(Form::Equal { left, right, .. }), Answer::Refl) => self.equation(left, right)?,
+            // Such a proof may backtrack when it is used, so even a counterexample refutes nothing.
+            (Some(Form::Forall(..)), Answer::Function) => {
+                Verdict::Undecided("its proof is a function")
+            }
+            (Some(Form::Apply(..)), Answer::Stream) => Verdict::Undecided("its proof is a stream"),
+            // `False`, or an answer of another shape than its formula.
+            _ => Verdict::Fails,
+        };
+        Ok(Some(verdict))
+    }
+
+    fn witness(&mut self, binder: Binder, domain: Value, answer: &Answer) -> Result<Value, Fault> {
+        if let Answer::Natural(number) = answer {
+            return Ok(self.normaliser.numeral(number.clone()));
+        }
+        let unknown = self.normaliser.fresh(domain)?;
+        let variable = Variable(self.next_variable);
+        self.next_variable += 1;
+        self.scope.bind(variable, unknown);
+        self.printer.bind_as_written(&Binder { variable, ..binder });
+        Ok(unknown)
+    }
+
+    fn equation(&mut self, left: Value, right: Value) -> Result<Verdict, Fault> {
+        Ok(
+            match (self.normaliser.view(left)?, self.normaliser.view(right)?) {
+                (Some(Form::Numeral(left)), Some(Form::Numeral(right))) if left != right => {
+                    Verdict::Fails
+                }
+                _ if self.normaliser.convertible(left, right)? => Verdict::Holds,
+                _ => Verdict::Undecided("it is about a function"),
+            },
+        )
+    }
+
+    fn print(&mut self, formula: Value) -> Result<String, Fault> {
+        match self.scope.quote(&self.normaliser, formula) {
+            Ok(index) => Ok(self.printer.index(&index)),
+            Err(_) => Err(Fault::IllFormed("a claim mentions no witness")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Options, Source};
+
+    const TEXT: &str = r"
+        theorem half (n : Nat) : exists q : Nat, 2 * q = n \/ 2 * q + 1 = n :=
+          (n / 2, if n % 2 = 0 then inl arith else inr arith)
+        theorem shift : exists f : Nat -> Nat, 1 < 2 /\ f 0 = 1 /\ forall n : Nat, n < f n :=
+          (fun n => S n, refl, refl, fun n => arith)";
+
+    /// The verdicts on one expression's statement at another's answer.
+    fn verdicts(stated: &str, answered: &str) -> Vec<Verdict> {
+        let program = crate::check(&Source::text("a.paw", TEXT)).unwrap();
+        let answer = program.run(answered, &Options::new()).unwrap().answer;
+        let claims = verify(&Query::new(program, stated).unwrap(), &answer).unwrap();
+        claims.iter().map(|claim| claim.verdict).collect()
+    }
+
+    #[test]
+    fn only_the_right_witness_and_side_hold() {
+        assert_eq!(verdicts("half 7", "half 7"), [Verdict::Holds]);
+        assert_eq!(verdicts("half 7", "half 9"), [Verdict::Fails]);
+        assert_eq!(verdicts("half 7", "half 6"), [Verdict::Fails]);
+        assert_eq!(verdicts("half 0", "half 2"), [Verdict::Fails]);
+        assert_eq!(verdicts("half 7", "3"), [Verdict::Fails]);
+    }
+
+    #[test]
+    fn claims_about_functions_stay_undecided() {
+        use Verdict::{Holds, Undecided};
+        let found = verdicts("shift", "shift");
+        assert!(matches!(found[..], [Holds, Undecided(_), Undecided(_)]));
+    }
+}

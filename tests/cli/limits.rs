@@ -1,0 +1,123 @@
+//! Large inputs work, and what is over a limit is refused with status 3.
+
+use crate::{DLPAW, ENGINES, Folder, SPIN, Said, folder};
+
+/// Runs `dlpaw` with 2 GB of address space, where a shell can see to that.
+fn capped(files: &Folder, line: &str) -> Said {
+    if !cfg!(target_os = "linux") {
+        return files.dlpaw(line);
+    }
+    let mut shell = files.command("sh");
+    shell.args(["-c", "ulimit -v 2000000 && exec \"$0\" \"$@\"", DLPAW]);
+    Said::by(shell.args(line.split_whitespace()), "")
+}
+
+fn runs_to(text: &str, value: &str) {
+    let said = capped(&folder(text), "compare --json a.paw");
+    assert_eq!(said.json(0)["value"], value);
+}
+
+#[test]
+fn brackets_and_successors_nest_ten_thousand_deep() {
+    let body = format!("{}0{}", "S (".repeat(10_000), ")".repeat(10_000));
+    runs_to(&format!("def main : Nat := {body}"), "10000");
+}
+
+#[test]
+fn a_sum_has_ten_thousand_terms() {
+    runs_to(
+        &format!("def main : Nat := 0{}", " + 2".repeat(10_000)),
+        "20000",
+    );
+}
+
+#[test]
+fn a_tuple_has_ten_thousand_parts() {
+    let tuple = format!("({}())", "(), ".repeat(10_000));
+    let formula = r"True /\ ".repeat(10_000);
+    runs_to(&format!("theorem main : {formula} True := {tuple}"), &tuple);
+}
+
+#[test]
+fn a_numeral_has_ten_thousand_digits() {
+    let text = format!("def main : Nat := {} + 1", "9".repeat(10_000));
+    runs_to(&text, &format!("1{}", "0".repeat(10_000)));
+}
+
+#[test]
+fn a_file_has_a_hundred_thousand_lines() {
+    let item = |n| format!("-- Item {n}.\ndef d{n}\n  : Nat :=\n  {n}\n\n");
+    let items: String = (0..20_000).map(item).collect();
+    runs_to(&format!("{items}def main : Nat := d19999 + d1"), "20000");
+}
+
+#[test]
+fn a_million_open_brackets_are_refused_briefly() {
+    let files = folder(format!("def main : Nat := {}", "(".repeat(1_000_000)));
+    let said = capped(&files, "check a.paw");
+    assert_eq!(said.status, 3);
+    assert!(
+        said.err.contains("levels deep") && said.err.len() < 1000,
+        "{said:?}"
+    );
+}
+
+const TOWER: &str = "def tower (n : Nat) : Nat := rec n { 0 => 2 | S k, r => r * r }\n";
+
+#[test]
+fn an_enormous_number_in_a_type_is_refused() {
+    let files = folder(format!("{TOWER}theorem t : tower 40 % 2 = 0 := refl"));
+    assert_eq!(
+        capped(&files, "check --json a.paw").json(3)["errors"][0]["code"],
+        "limit"
+    );
+}
+
+#[test]
+fn an_enormous_number_in_a_run_is_refused() {
+    for engine in ENGINES {
+        let said = capped(
+            &folder(TOWER),
+            &format!("run --engine {engine} a.paw tower 40"),
+        );
+        said.fails(3, "too large");
+    }
+}
+
+#[test]
+fn a_source_over_the_size_limit_is_refused() {
+    let files = folder(vec![b' '; (32 << 20) + 1]).with("b.paw", "import \"a.paw\"");
+    files.dlpaw("check a.paw").fails(3, "32 MiB");
+    assert_eq!(
+        files.dlpaw("check --json b.paw").errors(3),
+        ["b.paw:1:8 limit"]
+    );
+}
+
+#[test]
+fn errors_stop_at_a_thousand() {
+    let said = folder("def x : := \n".repeat(5000)).dlpaw("check --json a.paw");
+    assert_eq!(said.errors(1).len(), 1000);
+    assert!(said.out.contains("checking stopped here"));
+}
+
+#[test]
+fn a_run_stops_at_its_time_limit() {
+    for engine in ENGINES {
+        let line = format!("run --engine {engine} --timeout 50ms a.paw spin 100000");
+        folder(SPIN).dlpaw(&line).fails(3, "time limit");
+    }
+}
+
+#[test]
+fn a_run_stops_at_its_memory_limit() {
+    // Each step wraps the function so far in one more closure.
+    let text = "def wrap (f : Nat -> Nat) (k : Nat) : Nat -> Nat := fun x => f (f x % 2 + k)\n\
+                def chain (n : Nat) : (Nat -> Nat) -> Nat -> Nat :=\n\
+                rec n { 0 => fun f => f | S k, r => fun f => r (wrap f k) }";
+    for engine in ENGINES {
+        let line =
+            format!("run --engine {engine} --max-memory 16M a.paw chain 100000000 (fun x => x) 0");
+        folder(text).dlpaw(&line).fails(3, "memory limit");
+    }
+}
