@@ -108,7 +108,7 @@ impl Elaborator<'_> {
             expect_stratum(Stratum::Proof, proof.core.stratum, proof.core.span)?;
         }
         if proof.is_none() || goal.is_some() {
-            self.formula_goal(goal, "the motive of this `subst`", span)?;
+            self.formula_goal(goal, "this `subst`", span)?;
         }
         let ends: Vec<(Value, &Index)> = [
             (goal, &equation.right),

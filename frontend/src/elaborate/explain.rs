@@ -88,10 +88,11 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn not_reflexive(&mut self, goal: Value, left: Value, right: Value) -> Result<Problem> {
-        Ok(Problem::NotReflexive {
-            goal: self.show(goal)?,
-            explanation: self.explain(goal, left, right),
-        })
+        let (mut explanation, goal) = (self.explain(goal, left, right), self.show(goal)?);
+        explanation
+            .difference
+            .take_if(|(left, right)| format!("{left} = {right}") == goal);
+        Ok(Problem::NotReflexive { goal, explanation })
     }
 
     pub fn wrong_introduction(&mut self, form: &'static str, goal: Value) -> Result<Problem> {
@@ -256,16 +257,21 @@ impl<'a> Elaborator<'a> {
                 _ => value,
             };
             let found = (shown(left, heads.0), shown(right, heads.1));
+            // The equation behind a comparison is nothing that the user wrote.
+            let is_comparison =
+                |value| matches!(self.normaliser.form(value), Some(Form::Compare(..)));
+            let unfolds = !is_comparison(left)
+                && !is_comparison(right)
+                && self.normaliser.category(left)? == Category::Formula;
             match self.only_difference(heads.0, heads.1)? {
-                Some(parts) if self.normaliser.category(left)? == Category::Formula => {
-                    (left, right) = parts
-                }
+                Some(parts) if unfolds => (left, right) = parts,
                 _ => return Ok(found),
             }
         }
     }
 
-    /// The first parts that differ, if two values have one constructor.
+    /// The first parts that differ, if two values have one constructor. Sums and the like may be
+    /// equal with unequal operands, so they are taken whole.
     fn only_difference(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>> {
         let (Some(left), Some(right)) = (
             self.normaliser.form(left).cloned(),
@@ -274,7 +280,9 @@ impl<'a> Elaborator<'a> {
             return Ok(None);
         };
         let (mut parts, mut others) = (Vec::new(), Vec::new());
-        if left.visit(|part| parts.push(part)) != right.visit(|part| others.push(part)) {
+        if matches!(left, Form::Operate(..))
+            || left.visit(|part| parts.push(part)) != right.visit(|part| others.push(part))
+        {
             return Ok(None);
         }
         for pair in parts.into_iter().zip(others) {

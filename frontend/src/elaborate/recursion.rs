@@ -1,7 +1,7 @@
 //! Induction and coinduction.
 
 use super::build::combine;
-use super::expression::{Goal, expect_stratum};
+use super::expression::Goal;
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::{self, Stratum};
@@ -30,7 +30,16 @@ impl Elaborator<'_> {
                 self.term_type(written)?,
             )),
             (false, None, Some(goal)) => {
-                expect_stratum(self.stratum(goal)?, Stratum::Term, span)?;
+                if self.stratum(goal)? == Stratum::Proof {
+                    let (goal, suggestion) =
+                        (self.show(goal)?, Some("induction in a proof is `fix`"));
+                    return Problem::Introduction {
+                        form: "a `rec`",
+                        goal,
+                        suggestion,
+                    }
+                    .at(span);
+                }
                 Some(self.constant_motive(goal)?)
             }
             (false, None, None) => None,

@@ -73,7 +73,7 @@ impl Problem {
             }
             Problem::Escapes => mismatch("the formula of this proof mentions a variable that is bound inside it".into())
                 .help("say what it proves: `(p : A)`"),
-            Problem::CannotInfer { form } => new(Code::CannotInfer, format!("cannot infer {form} here"))
+            Problem::CannotInfer { form } => new(Code::CannotInfer, format!("cannot infer the type or formula of {form}"))
                 .labelled("nothing says what this must be")
                 .help("write its type or formula: `(e : A)`, or `let a : A := e in …`"),
             Problem::CannotInferSchema { item, parameter, usage } => {

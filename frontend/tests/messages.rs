@@ -1,0 +1,140 @@
+//! The elaborator's messages, as a user reads them. Review changes with `cargo insta review`.
+
+use dlpaw_frontend::load::{Loader, Scope, Text};
+use dlpaw_frontend::source::Colour;
+
+/// The source, and under it every error that it draws.
+fn report(source: &str) -> String {
+    let source: String = source
+        .trim()
+        .lines()
+        .map(|line| format!("{}\n", line.trim()))
+        .collect();
+    let mut loader = Loader::default();
+    let text = Text {
+        name: "proof.paw",
+        bytes: source.as_bytes(),
+        path: None,
+    };
+    let errors = loader
+        .load(text, &mut Scope::default())
+        .expect_err("the source is accepted");
+    let rendered = errors
+        .iter()
+        .map(|error| loader.sources.render(error, Colour::Plain));
+    rendered.fold(source.clone(), |report, error| {
+        format!("{report}\n{}\n", error.trim_end())
+    })
+}
+
+macro_rules! messages {
+    ($($name:ident: $source:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!(report($source)) });
+        }
+    )*};
+}
+
+messages! {
+    a_misspelt_name_gets_a_suggestion: r"
+        def double (n : Nat) : Nat := n + n
+        def main : Nat := doubel 2";
+
+    continuations_and_variables_are_told_apart: r"
+        theorem applied : True := catch k => k ()
+        theorem thrown (no : ~True) : False := throw no ()
+        theorem unbound : True := throw k ()";
+
+    the_sorts_of_the_grammar_are_told_apart: r"
+        prop Even (n : Nat) := n % 2 = 0
+        def formula : Nat := 1 = 1
+        theorem term : True := 3
+        def proof (p : exists x : Nat, True) : Nat := p
+        theorem predicate : Even := refl
+        theorem arrow : Nat -> True := fun n => ()
+        theorem recursion (n : Nat) : True := rec n { 0 => () | S k => () }
+        theorem kind [A : Nat] : True := ()";
+
+    a_mismatch_keeps_the_notation_and_shows_the_difference: r"
+        prop Between (a x b : Nat) := a <= x /\ x < b
+        theorem folded (x : Nat) (h : Between 0 x 9) : Between 1 x 9 := h
+        theorem weaker (a b : Nat) (h : a < b) : a != b := h
+        theorem hidden (x : Nat) (h : x = 0) : forall x : Nat, x = 0 := fun x => h";
+
+    refl_says_what_differs: r"
+        def square (n : Nat) : Nat := n * n
+        theorem closed : square 12 = 145 := refl
+        theorem commutes (a b : Nat) : a + b = b + a := refl";
+
+    a_classical_let_is_pointed_out: r"
+        theorem t : True :=
+        let p : exists x : Nat, True := catch k => (0, ()) in
+        let h : wit p = 0 := refl in ()";
+
+    a_wrong_form_suggests_the_right_one: r"
+        theorem pair : True \/ True := ((), ())
+        theorem function : exists x : Nat, x = x := fun x => refl
+        theorem injection : True /\ True := inl ()
+        theorem stream : True := cofix b (n := 0) => ()
+        theorem first (p : exists x : Nat, True) : True := snd p
+        theorem cases (p : True /\ True) : True := case p { inl a => a | inr a => a }
+        theorem pattern (p : True \/ True) : True := let (a, b) := p in a
+        theorem extra (f : True -> True) : True := f () ()
+        theorem seed : nu X (n : Nat := 0), True /\ X n := cofix b (n := 1) => ((), b n)";
+
+    not_nef_points_at_the_cause: r"
+        theorem guess : exists x : Nat, True := catch k => (0, ())
+        theorem renamed : exists x : Nat, True := guess
+        def through_theorems : Nat := wit renamed
+        theorem choice (H : forall n : Nat, exists y : Nat, n < y) : exists y : Nat, 0 < y := (wit (H 0), prf (H 0))
+        theorem certificate (p : exists x : Nat, True) : wit p = wit p := refl
+        theorem argument : True := let h := certificate (catch k => (1, ())) in ()";
+
+    a_delimiter_keeps_to_its_path: r"
+        theorem stray : True := mu k => << () || tp >>
+        theorem pushes (f : True -> True) : True := mu tp => << f || () :: tp >>
+        theorem leaves : True := catch k => mu tp => << () || k >>";
+
+    each_misplaced_stream_is_explained: r"
+        prop Loop := nu X (n : Nat := 0), X (S n)
+        prop Inner := nu X (n : Nat := 0), nu Y (m : Nat := 0), X m
+        prop Curry := nu X (n : Nat := 0), ~(X n)
+        def size [A : Prop] : Nat := 0
+        prop Term := nu X (n : Nat := 0), True /\ size[X n] = 0";
+
+    arith_shows_its_facts_and_a_counterexample: r"
+        theorem strict (a b : Nat) (h : a <= b) (no : ~(a = b)) : a < b := arith
+        theorem sides (a b : Nat) : a <= b \/ b <= a := arith
+        theorem branch (n : Nat) : exists m : Nat, m < n := if n = 0 then (0, arith) else (0, arith)";
+
+    arith_shows_no_counterexample_that_it_has_not_evaluated: r"
+        def same (n : Nat) : Nat := rec n { 0 => 0 | S k, r => S r }
+        theorem forgot (n : Nat) : same n = n := fix n { 0 => refl | S k, ih => arith }
+        theorem nonlinear (a b : Nat) : 2 * a * b <= a * a + b * b := arith";
+
+    what_cannot_be_inferred_says_how_to_write_it: r"
+        theorem em [A : Prop] : A \/ ~A := catch k => inr (fun a => throw k (inl a))
+        theorem schema : True := case em { inl _ => () | inr _ => () }
+        theorem arity : True \/ ~True := em[True, False]
+        theorem function : True := let f := fun a => a in ()
+        theorem direction [P : Nat -> Prop] (a b : Nat) (h : a = b) : P a -> P a := subst h (fun p => p)
+        theorem escapes (p : True \/ True) : True := let h := (let (x, h) := (catch k => (0, refl) : exists x : Nat, x = 0) in h) in ()";
+
+    holes_show_their_goals_and_hypotheses: r"
+        theorem half (n : Nat) : exists h : Nat, n <= 2 * h :=
+        catch done => fix n { 0 => (?witness, ?base) | S k, ih => let (h, _) := ih in let next := S h in ?step }
+        def unknown : Nat := let x := ?anything in x";
+
+    an_error_does_not_cascade: r"
+        def broken : Nat := missing
+        theorem uses_the_definition : broken = 0 := refl
+        theorem unproved : exists x : Nat, x = 1 := (0, refl)
+        theorem uses_the_statement : exists x : Nat, 0 < x := let (x, h) := unproved in (x, arith)
+        theorem uses_the_proof : wit unproved = 1 := refl
+        theorem unrelated : 1 = 2 := refl";
+
+    costly_conversion_is_a_limit: r"
+        def tower (n : Nat) : Nat := rec n { 0 => 2 | S k, r => r * r }
+        theorem huge : tower 40 = 0 := refl";
+}
