@@ -87,11 +87,11 @@ impl Error {
         })
     }
 
-    pub(crate) fn from_backend(error: crate::backend::Error) -> Error {
+    pub(crate) fn from_backend(error: dlpaw_backend::Error) -> Error {
         match error {
-            crate::backend::Error::Stopped(stopped) => Error::stopped(stopped),
-            crate::backend::Error::UnsupportedHost(reason) => Error::UnsupportedHost(reason),
-            crate::backend::Error::Internal(message) => Error::Internal(message),
+            dlpaw_backend::Error::Stopped(stopped) => Error::stopped(stopped),
+            dlpaw_backend::Error::UnsupportedHost(reason) => Error::UnsupportedHost(reason),
+            dlpaw_backend::Error::Internal(message) => Error::Internal(message),
         }
     }
 }

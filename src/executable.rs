@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::backend::Compiled;
+use dlpaw_backend::Compiled;
 use dlpaw_frontend::answer::{Answer, Shape};
 use dlpaw_frontend::limits::Limits;
 
@@ -77,7 +77,7 @@ impl Code {
         let Query { program, entry } = query;
         match options.engine {
             Engine::Jit => {
-                let compiled = crate::backend::compile(
+                let compiled = dlpaw_backend::compile(
                     &program.kernel,
                     entry.item,
                     &entry.shape,
@@ -111,7 +111,7 @@ impl Code {
     }
 }
 
-fn native_counters(counts: &crate::backend::Statistics) -> Counters {
+fn native_counters(counts: &dlpaw_backend::Statistics) -> Counters {
     vec![
         ("bytes_allocated", counts.bytes_allocated),
         ("peak_heap_bytes", counts.peak_heap),

@@ -23,7 +23,6 @@
 
 #![warn(missing_docs)]
 
-mod backend;
 mod cli;
 mod error;
 mod executable;

@@ -23,7 +23,7 @@ pub enum Engine {
 #[must_use]
 pub struct Options {
     pub(crate) engine: Engine,
-    pub(crate) backend: crate::backend::Options,
+    pub(crate) backend: dlpaw_backend::Options,
     pub(crate) limits: Limits,
 }
 

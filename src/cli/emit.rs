@@ -1,7 +1,7 @@
 //! `dlpaw emit`.
 
-use crate::backend::Listing;
 use clap::{Args, ValueEnum};
+use dlpaw_backend::Listing;
 use dlpaw_frontend::elaborate::Resolution;
 use serde_json::json;
 
@@ -73,8 +73,7 @@ impl Emit {
     fn listing(&self, listing: Listing) -> Result<String, Failure> {
         let Query { program, entry } = self.target.query()?;
         let options = Options::new().optimise(!self.no_optimise).backend;
-        let text =
-            crate::backend::emit(&program.kernel, entry.item, &entry.shape, options, listing);
+        let text = dlpaw_backend::emit(&program.kernel, entry.item, &entry.shape, options, listing);
         Ok(text.map_err(Error::from_backend)?)
     }
 }

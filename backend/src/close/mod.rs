@@ -1,0 +1,211 @@
+//! Closure conversion: from untyped CPS to the first-order closure IR.
+//!
+//! Closures are flat and hold only what their code uses. Code that is only ever called by name
+//! takes what it uses as further arguments and needs no closure, unless that is too many. Pure
+//! functions return on the stack; the others take their continuation as their last argument.
+
+mod code;
+mod scan;
+
+use dlpaw_frontend::Name;
+use rustc_hash::FxHashMap;
+
+use crate::Options;
+use crate::ir::{self, FunctionId, Kind};
+use crate::optimise::{Census, Effects, Flow, Source};
+use crate::untyped::{Binding, Body, Exit, Function, Join, Label, Program, Statement, Variable};
+use scan::Scan;
+
+/// The most arguments that a function is given in place of a closure: what fits in registers.
+const FUNCTION_ARGUMENTS: usize = 5;
+/// The same for a join, which is entered once for each time that its closure would be made.
+const JOIN_ARGUMENTS: usize = 12;
+
+pub fn close(mut program: Program, options: Options) -> ir::Program {
+    let census = Census::take(&mut program.body);
+    let flow = options.optimise.then(|| Flow::of(&program));
+    let effects = flow.as_ref().map(|flow| Effects::of(&program, flow));
+    let effects = effects.unwrap_or_default();
+    let mut functions = cranelift_entity::PrimaryMap::new();
+    let entry = functions.push(ir::Function::new("entry", Kind::Control));
+    let mut closer = Closer {
+        scan: Scan::of(&program.body, &census, &effects),
+        census,
+        flow,
+        effects,
+        functions,
+        codes: FxHashMap::default(),
+        order: Vec::new(),
+    };
+    closer.plan(&program.body);
+    closer.functions[entry] = code::entry(&closer, &program.body);
+    for &name in &closer.order {
+        // Every call of a maker has become the cell that it makes.
+        if matches!(name, Binding::Variable(maker) if closer.scan.makers.contains_key(&maker)) {
+            continue;
+        }
+        let function = code::convert(&closer, name);
+        closer.functions[closer.codes[&name].id] = function;
+    }
+    let functions = closer.functions;
+    ir::Program { functions, entry }
+}
+
+struct Closer<'a> {
+    scan: Scan,
+    census: Census,
+    flow: Option<Flow>,
+    effects: Effects,
+    functions: cranelift_entity::PrimaryMap<FunctionId, ir::Function>,
+    codes: FxHashMap<Binding, Code<'a>>,
+    /// The keys of `codes`, as they were planned.
+    order: Vec<Binding>,
+}
+
+/// A function, cell or join that becomes a function of the closure IR.
+struct Code<'a> {
+    id: FunctionId,
+    name: Name,
+    kind: Kind,
+    parameters: &'a [Variable],
+    /// A join has none.
+    returns: Option<Label>,
+    body: &'a Body,
+    /// The values that it needs from where it is defined.
+    captures: Vec<Binding>,
+    access: Access,
+}
+
+/// How code gets its captures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Access {
+    /// As its first arguments.
+    Lifted,
+    /// From a closure, which is made afresh wherever it is needed if it holds nothing.
+    Closure,
+    /// From the cell that it fills.
+    Cell,
+}
+
+impl<'a> Closer<'a> {
+    /// Plans all code, each piece after those that it mentions.
+    fn plan(&mut self, body: &'a Body) {
+        let mut pending = vec![(body, Name::from("entry"))];
+        while let Some((body, owner)) = pending.pop() {
+            for statement in &body.statements {
+                match statement {
+                    Statement::Function(function) | Statement::Cell(function) => {
+                        self.plan_function(function, matches!(statement, Statement::Cell(_)));
+                        pending.push((&function.body, function.name.clone()));
+                    }
+                    Statement::Join(join) => {
+                        self.plan_join(join, &owner);
+                        pending.push((&join.body, owner.clone()));
+                    }
+                    Statement::Let(..) | Statement::CountThrow => {}
+                }
+            }
+            if let Exit::Branch(_, arms) = &body.exit {
+                pending.extend(arms.iter().map(|arm| (&**arm, owner.clone())));
+            }
+        }
+    }
+
+    fn plan_function(&mut self, function: &'a Function, is_cell: bool) {
+        let name = Binding::Variable(function.variable);
+        let captures = self.captures(name);
+        let results = function.results;
+        let (kind, continuations) = match self.effects.is_pure(function.variable) {
+            true => (Kind::Pure { results }, 0),
+            false => (Kind::Control, 1),
+        };
+        let arguments = captures.len() + function.parameters.len() + continuations;
+        let fits = captures.len() <= 1 || arguments <= FUNCTION_ARGUMENTS;
+        let is_maker = self.scan.makers.contains_key(&function.variable);
+        let access = if is_cell {
+            Access::Cell
+        } else if is_maker || (fits && !self.census.escapes(function.variable)) {
+            Access::Lifted
+        } else {
+            Access::Closure
+        };
+        let code = Code {
+            id: self.functions.next_key(),
+            name: function.name.clone(),
+            kind,
+            parameters: &function.parameters,
+            returns: Some(function.returns),
+            body: &function.body,
+            captures,
+            access,
+        };
+        self.add(name, code);
+    }
+
+    fn plan_join(&mut self, join: &'a Join, owner: &Name) {
+        let name = Binding::Label(join.label);
+        if !self.scan.free.contains_key(&name) {
+            return;
+        }
+        let captures = self.captures(name);
+        let fits = captures.len() + join.parameters.len() <= JOIN_ARGUMENTS;
+        let access = match fits && !self.scan.passed.contains(join.label) {
+            true => Access::Lifted,
+            false => Access::Closure,
+        };
+        let code = Code {
+            id: self.functions.next_key(),
+            name: owner.clone(),
+            kind: Kind::Control,
+            parameters: &join.parameters,
+            returns: None,
+            body: &join.body,
+            captures,
+            access,
+        };
+        self.add(name, code);
+    }
+
+    fn add(&mut self, name: Binding, code: Code<'a>) {
+        (self.functions).push(ir::Function::new(&*code.name, code.kind));
+        self.codes.insert(name, code);
+        self.order.push(name);
+    }
+
+    /// The free names of some code, where code that has no closure stands for its own captures.
+    fn captures(&self, name: Binding) -> Vec<Binding> {
+        let mut captures = Vec::new();
+        for free in &self.scan.free[&name] {
+            match self.codes.get(free) {
+                Some(code) if !code.is_allocated() => captures.extend(&code.captures),
+                _ => captures.push(*free),
+            }
+        }
+        captures.sort_unstable();
+        captures.dedup();
+        captures
+    }
+
+    /// The code of a function, if only one can reach the variable.
+    fn known_function(&self, variable: Variable) -> Option<&Code<'a>> {
+        let own = self.codes.get(&Binding::Variable(variable));
+        own.or_else(|| {
+            let flow = self.flow.as_ref()?;
+            match flow.source(flow.class(variable)) {
+                Source::Function(only) => self.codes.get(&Binding::Variable(only)),
+                _ => None,
+            }
+        })
+    }
+}
+
+impl Code<'_> {
+    /// Whether its definition makes an object, which other code then has to capture.
+    fn is_allocated(&self) -> bool {
+        match self.access {
+            Access::Lifted => false,
+            Access::Closure => !self.captures.is_empty(),
+            Access::Cell => true,
+        }
+    }
+}
