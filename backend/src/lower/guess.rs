@@ -25,13 +25,21 @@ pub(super) fn run(program: &mut Program) {
         let mut signatures = candidates.keys();
         signatures.any(|&(kind, parameters)| kind != Kind::Control && parameters + 1 == arguments)
     };
+    // A classical cell returns to an update frame, which is a closure that the runtime makes.
+    let has_frames = statements(program).any(|statement| {
+        matches!(
+            statement,
+            Statement::Let(_, Operation::Cell(..) | Operation::ForceClassical(_))
+        )
+    });
     for function in program.functions.values_mut() {
         Site::each(function, |function, site| {
             let Callee::Unknown(closure) = &site.callee else {
                 return None;
             };
             let codes = candidates.get(&(site.kind, site.arguments.len()))?;
-            let is_open = site.kind == Kind::Control && adapted(site.arguments.len());
+            let is_open = site.kind == Kind::Control
+                && (adapted(site.arguments.len()) || (has_frames && site.arguments.len() == 1));
             (codes.len() <= MOST_CANDIDATES)
                 .then(|| dispatch(function, site, closure, codes, is_open))
         });
@@ -41,11 +49,7 @@ pub(super) fn run(program: &mut Program) {
 /// Smallest first, since that is the one whose call costs the most next to its work.
 fn candidates(program: &Program) -> Candidates {
     let mut candidates = Candidates::default();
-    let blocks = program
-        .functions
-        .values()
-        .flat_map(|function| function.blocks.values());
-    for statement in blocks.flat_map(|block| &block.statements) {
+    for statement in statements(program) {
         if let Statement::Let(_, Operation::Closure(code, _)) = statement {
             let function = &program.functions[*code];
             candidates
@@ -59,6 +63,12 @@ fn candidates(program: &Program) -> Candidates {
         codes.dedup();
     }
     candidates
+}
+
+fn statements(program: &Program) -> impl Iterator<Item = &Statement> {
+    let functions = program.functions.values();
+    let blocks = functions.flat_map(|function| function.blocks.values());
+    blocks.flat_map(|block| &block.statements)
 }
 
 /// `is_open` says that the closure may also be none of `codes`.

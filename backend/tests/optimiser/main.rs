@@ -189,7 +189,10 @@ fn a_schema_that_is_used_at_several_types_keeps_each_layout() {
             pick[True] n () ())"
     );
     let proof = Proof::new(&format!("{GUESS}{source}"), "main 7");
-    assert_eq!(proof.value(), "((7, ()), ((7, ()), 7, ()), inr (7, ()), ())");
+    assert_eq!(
+        proof.value(),
+        "((7, ()), ((7, ()), 7, ()), inr (7, ()), ())"
+    );
 }
 
 #[test]
@@ -248,5 +251,8 @@ fn only_what_the_entry_reaches_is_compiled() {
         ..Options::default()
     };
     let code = Proof::new(source, "used 1").code_with(plain);
-    assert!(code.contains(" used(") && !code.contains("unused"), "{code}");
+    assert!(
+        code.contains(" used(") && !code.contains("unused"),
+        "{code}"
+    );
 }
