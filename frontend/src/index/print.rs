@@ -21,6 +21,8 @@ pub struct Printer<'a> {
     suffixes: FxHashMap<Name, u32>,
     budget: usize,
     left: usize,
+    /// Whether what was printed last has lost something that the checker needs to read it.
+    is_lossy: bool,
     out: String,
 }
 
@@ -65,6 +67,7 @@ impl<'a> Printer<'a> {
             suffixes: FxHashMap::default(),
             budget: usize::MAX,
             left: 0,
+            is_lossy: false,
             out: String::new(),
         }
     }
@@ -118,7 +121,24 @@ impl<'a> Printer<'a> {
         self.print(index, Level::Atom)
     }
 
+    /// Whether the text of an index checks again. An index keeps no function's body, and no
+    /// formula for a proof that it takes apart.
+    pub fn is_faithful_to(&mut self, index: &Index) -> bool {
+        self.index(index);
+        !self.is_lossy
+    }
+
+    /// Notes that the checker will have to infer this phrase.
+    fn infer(&mut self, phrase: Phrase) {
+        let (head, _) = self.spine(phrase);
+        self.is_lossy |= !matches!(
+            head.0.kind(),
+            IndexKind::Variable(_) | IndexKind::Form(Form::Item { .. } | Form::Project(..))
+        );
+    }
+
     fn print(&mut self, index: &Index, level: Level) -> String {
+        self.is_lossy = false;
         self.left = self.budget;
         self.phrase(
             &Phrase(index.clone(), Shared::new(Vec::new())),
@@ -304,6 +324,9 @@ impl<'a> Printer<'a> {
             }
             IndexKind::Let(value, body) => self.bracket(level, Level::Binder, |this| {
                 this.under(phrase, body, |this, names, body| {
+                    if is_proof {
+                        this.infer(phrase.part(value));
+                    }
                     let _ = write!(this.out, "let {} := ", names[0]);
                     this.phrase(&phrase.part(value), Level::Binder, false);
                     this.text(" in ");
@@ -363,8 +386,13 @@ impl<'a> Printer<'a> {
             Form::Numeral(number) => self.text(&number.to_string()),
             Form::Opaque(Evidence::Unit) => self.text("()"),
             Form::Opaque(Evidence::Refl) => self.text("refl"),
-            Form::Opaque(Evidence::Arith) => self.text("arith"),
-            Form::Opaque(Evidence::Function) => self.text("<fun>"),
+            Form::Opaque(evidence @ (Evidence::Arith | Evidence::Function)) => {
+                self.is_lossy = true;
+                self.text(match evidence {
+                    Evidence::Arith => "arith",
+                    _ => "<fun>",
+                });
+            }
             Form::Arrow(from, to) => infix(self, from, "->", &phrase.part(to), Level::Arrow),
             Form::And(left, right) => infix(self, left, "/\\", &phrase.part(right), Level::And),
             Form::Or(left, right) => infix(self, left, "\\/", &phrase.part(right), Level::Or),
@@ -419,7 +447,10 @@ impl<'a> Printer<'a> {
                 this.release(&start);
             }),
             Form::Successor(term) => prefix(self, "S", term, false),
-            Form::Project(projection, pair) => prefix(self, projection.keyword(), pair, true),
+            Form::Project(projection, pair) => {
+                self.infer(phrase.part(pair));
+                prefix(self, projection.keyword(), pair, true);
+            }
             Form::Inject { side, payload, .. } => {
                 prefix(self, side.pick("inl", "inr"), payload, true)
             }
@@ -544,6 +575,7 @@ impl<'a> Printer<'a> {
             });
         }
         self.bracket(level, Level::Application, |this| {
+            this.infer(subject.clone());
             this.text("case ");
             this.phrase(&subject, Level::Application, true);
             this.branch(phrase, " { inl ", left, true);

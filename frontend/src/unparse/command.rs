@@ -57,13 +57,17 @@ impl Writer<'_> {
                 self.argument(producer, Level::Sum);
                 stated = Some(producer);
             }
-            ContextKind::Bind(..) if !suits(producer, Mode::Infer) => {
+            ContextKind::Bind(..)
+                if !suits(producer, Mode::Infer) && self.can_state(&producer.classifier) =>
+            {
                 self.expression(producer, Mode::Check, Level::Sum);
                 stated = Some(producer);
             }
             ContextKind::Bind(..) => self.expression(producer, Mode::Infer, Level::Sum),
             // The sides of the equation count as they are written.
-            ContextKind::Rewrite { .. } => self.ascribed(producer),
+            ContextKind::Rewrite { .. } if self.can_state(&producer.classifier) => {
+                self.ascribed(producer)
+            }
             _ => self.expression(producer, Mode::Subject, Level::Sum),
         }
         self.text(" || ");

@@ -49,9 +49,15 @@ impl Writer<'_> {
     pub fn expression(&mut self, expression: &Expression, mode: Mode, level: Level) {
         self.mark(expression.span);
         if suits(expression, mode) {
-            grow(|| self.form(expression, mode, level));
-        } else {
-            self.ascribed(expression);
+            return grow(|| self.form(expression, mode, level));
+        }
+        match &*expression.kind {
+            Kind::Mu(_, command) | Kind::Delimit(command)
+                if !self.can_state(&expression.classifier) =>
+            {
+                self.as_macro(command, level);
+            }
+            _ => self.ascribed(expression),
         }
     }
 
@@ -181,7 +187,10 @@ impl Writer<'_> {
             this.text(&this.signatures[item.position()].name);
             for (position, argument) in schema.iter().enumerate() {
                 this.text(if position == 0 { "[" } else { ", " });
-                this.annotation(argument);
+                match this.can_state(argument) {
+                    true => this.annotation(argument),
+                    false => this.text("_"),
+                }
             }
             this.text(if schema.is_empty() { "" } else { "]" });
             for argument in arguments {
@@ -272,6 +281,7 @@ impl Writer<'_> {
         self.expression(&cofix.seed, Mode::Check, Level::Binder);
         self.text(") => ");
         self.printer.bind(&cofix.predicate);
+        self.page.predicates.insert(cofix.predicate.variable);
         self.expression(&cofix.body, Mode::Check, Level::Binder);
         for binder in [&cofix.predicate, &cofix.parameter, &cofix.call] {
             self.printer.unbind(binder);
@@ -279,7 +289,7 @@ impl Writer<'_> {
     }
 
     /// Both branches' evidence goes by one name.
-    fn conditional(&mut self, test: &Expression, branches: Branches, mode: Mode, level: Level) {
+    pub fn conditional(&mut self, test: &Expression, branches: Branches, mode: Mode, level: Level) {
         let Kind::Decide(comparison, left, right) = &*test.kind else {
             unreachable!("the test of an `if` is a comparison")
         };
@@ -308,7 +318,7 @@ impl Writer<'_> {
     }
 }
 
-type Branches<'a> = [(&'a Binder, &'a Expression); 2];
+pub type Branches<'a> = [(&'a Binder, &'a Expression); 2];
 
 /// The branches of `⟨decide c ‖ μ̃{inl h.⟨p ‖ tp⟩ | inr h.⟨q ‖ tp⟩}⟩`, which is written with `if`.
 pub fn as_conditional(command: &Command) -> Option<Branches<'_>> {

@@ -1,11 +1,12 @@
 //! From core back to source text, in sequent syntax.
 //!
 //! Natural deduction's macros are printed expanded, and a formula is written only where the
-//! checker could not infer it. Forces and filled cells are left for the checker to insert again.
+//! checker could not infer it; where it cannot be written, a macro stays as it was. Forces and filled cells are left for the checker to insert again.
 
 mod command;
 mod delay;
 mod expression;
+mod macros;
 mod writer;
 
 use std::collections::BTreeMap;

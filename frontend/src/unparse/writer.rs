@@ -38,6 +38,8 @@ pub struct Page {
     pub covariables_in_scope: FxHashSet<Name>,
     /// The schema's variables that stand for types.
     pub types: FxHashSet<Variable>,
+    /// The abstract predicates of the `cofix`es around, which have no binder in the text.
+    pub predicates: FxHashSet<Variable>,
     /// The variables that hold delayed proofs.
     pub delayed: FxHashSet<Variable>,
     fault: Option<Diagnostic>,
@@ -176,19 +178,23 @@ impl<'a> Writer<'a> {
         Binder { variable, name }
     }
 
-    pub fn annotation(&mut self, index: &Index) {
-        let text = self.annotation_text(index);
-        self.text(&text);
+    /// Whether this annotation, once written, would check again.
+    pub fn can_state(&mut self, index: &Index) -> bool {
+        let predicates = &self.page.predicates;
+        self.strategy != Strategy::Value
+            || (index.size() <= MAX_FORMULA
+                && !index.free().iter().any(|free| predicates.contains(free))
+                && self.printer.is_faithful_to(index))
     }
 
-    pub fn annotation_text(&mut self, index: &Index) -> String {
+    pub fn annotation(&mut self, index: &Index) {
         if index.size() > MAX_FORMULA {
             let message = "a formula here is too large to write out";
-            self.fail(|span| Diagnostic::new(Code::Limit, span, message));
-            return String::new();
+            return self.fail(|span| Diagnostic::new(Code::Limit, span, message));
         }
         let index = self.translated(index);
-        self.printer.index(&index)
+        let text = self.printer.index(&index);
+        self.text(&text);
     }
 
     /// Writes `opening`, a name for the motive's variable, `middle`, and the motive at that name.

@@ -4,6 +4,7 @@ use std::ops::Index;
 
 use dashu_int::UBig;
 use dlpaw_frontend::Name;
+use dlpaw_frontend::index;
 use dlpaw_frontend::operator::{Comparison, Operator, Side};
 use dlpaw_frontend::span::Span;
 
@@ -89,6 +90,8 @@ pub struct Site {
     /// The covariable thrown to, the recursive result, or the function that a `cofix` binds.
     pub name: Name,
     pub span: Span,
+    /// What the covariable takes, or the classifier of the induction or the `cofix`.
+    pub classifier: index::Index,
 }
 
 /// The code of every item that the entry reaches.

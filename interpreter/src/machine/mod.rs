@@ -13,7 +13,7 @@ use dashu_int::UBig;
 use dlpaw_frontend::Name;
 use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::core::Program;
-use dlpaw_frontend::index::ItemId;
+use dlpaw_frontend::index::{Index, ItemId};
 use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_frontend::span::Span;
 
@@ -56,6 +56,8 @@ pub enum Event<'a> {
     /// `value` reached the covariable `target`, from the cut at `span`.
     Throw {
         target: &'a Name,
+        /// What `value` proves. It may mention any variable in scope at the `μ` of `target`.
+        formula: &'a Index,
         span: Span,
         value: Answer,
     },

@@ -37,6 +37,14 @@ pub fn resolve(program: &Program, entry: ItemId) -> (Listing, CodeId) {
     (resolver.finish(), start)
 }
 
+fn site(name: &Name, expression: &Expression) -> Site {
+    Site {
+        name: name.clone(),
+        span: expression.span,
+        classifier: expression.classifier.clone(),
+    }
+}
+
 type ScopeId = usize;
 const EMPTY: ScopeId = 0;
 
@@ -59,7 +67,7 @@ struct Resolver<'a> {
     scopes: Vec<Scope>,
     scope: ScopeId,
     bound: FxHashMap<Variable, ScopeId>,
-    targets: FxHashMap<Covariable, (ScopeId, Name)>,
+    targets: FxHashMap<Covariable, (ScopeId, Site)>,
     uses: Vec<Use>,
 }
 
@@ -105,7 +113,7 @@ impl Resolver<'_> {
                 Kind::Lambda {
                     parameter, body, ..
                 } => Code::Lambda(self.under_used(parameter, |this| this.expression(body))),
-                Kind::Induction(induction) => self.induction(induction, expression.span),
+                Kind::Induction(induction) => self.induction(induction, expression),
                 Kind::Numeral(number) => Code::Constant(self.numeral(number)),
                 Kind::Successor(term) => Code::Binary(
                     Binary::Operate(Operator::Add),
@@ -139,10 +147,10 @@ impl Resolver<'_> {
                     Code::Unary(Unary::Inject(*side), self.expression(proof))
                 }
                 Kind::Decide(how, left, right) => self.binary(Binary::Decide(*how), left, right),
-                Kind::Cofix(cofix) => self.cofix(cofix, expression.span),
+                Kind::Cofix(cofix) => self.cofix(cofix, expression),
                 Kind::Fold(proof) => Code::Unary(Unary::Fold, self.expression(proof)),
                 Kind::Force(proof) => Code::Unary(Unary::Force, self.expression(proof)),
-                Kind::Mu(binder, command) => return self.mu(binder, command),
+                Kind::Mu(binder, command) => return self.mu(binder, command, expression),
                 Kind::Delimit(command) => return self.command(command, None),
             };
             self.listing.push(code)
@@ -176,7 +184,7 @@ impl Resolver<'_> {
             .push(Code::Unary(Unary::Enter(body), environment))
     }
 
-    fn induction(&mut self, induction: &Induction, span: Span) -> Code {
+    fn induction(&mut self, induction: &Induction, whole: &Expression) -> Code {
         let step = self.under_used(&induction.predecessor, |this| {
             this.under(&induction.hypothesis, |this| {
                 this.expression(&induction.step)
@@ -185,26 +193,26 @@ impl Resolver<'_> {
         let induct = Unary::Induct {
             base: self.expression(&induction.base),
             step,
-            site: self.site(induction.hypothesis.name.clone(), span),
+            site: self.record(site(&induction.hypothesis.name, whole)),
         };
         Code::Unary(induct, self.expression(&induction.subject))
     }
 
     /// `cofix b (x := t) => p` is `b t`, where `b` is the function that suspends `p`.
-    fn cofix(&mut self, cofix: &Cofix, span: Span) -> Code {
+    fn cofix(&mut self, cofix: &Cofix, whole: &Expression) -> Code {
         let body = self.under_used(&cofix.parameter, |this| {
             this.under(&cofix.call, |this| this.expression(&cofix.body))
         });
-        let site = self.site(cofix.call.name.clone(), span);
+        let site = self.record(site(&cofix.call.name, whole));
         let code = self.listing.push(Code::Suspend { body, site });
         let suspend = Unary::Let(Branch { binds: true, code });
         Code::Unary(suspend, self.expression(&cofix.seed))
     }
 
-    fn mu(&mut self, binder: &CovariableBinder, command: &Command) -> CodeId {
+    fn mu(&mut self, binder: &CovariableBinder, command: &Command, whole: &Expression) -> CodeId {
         let scope = self.open();
         self.targets
-            .insert(binder.covariable, (scope, binder.name.clone()));
+            .insert(binder.covariable, (scope, site(&binder.name, whole)));
         let body = self.command(command, Some(binder.covariable));
         if self.close(scope) {
             self.listing.push(Code::Catch(body))
@@ -252,17 +260,17 @@ impl Resolver<'_> {
     }
 
     fn throw(&mut self, target: Covariable, payload: CodeId, span: Span) -> CodeId {
-        let (scope, name) = self.targets[&target].clone();
+        let (scope, site) = self.targets[&target].clone();
         let code = Code::Throw {
             target: self.mention(scope),
             payload,
-            site: self.site(name, span),
+            site: self.record(Site { span, ..site }),
         };
         self.listing.push(code)
     }
 
-    fn site(&mut self, name: Name, span: Span) -> SiteId {
-        self.listing.sites.push(Site { name, span });
+    fn record(&mut self, site: Site) -> SiteId {
+        self.listing.sites.push(site);
         SiteId(self.listing.sites.len() as u32 - 1)
     }
 

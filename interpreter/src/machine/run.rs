@@ -201,6 +201,7 @@ impl<'a> Machine<'a> {
                 let site = self.listing.site(site);
                 self.report(|this| Event::Throw {
                     target: &site.name,
+                    formula: &site.classifier,
                     span: site.span,
                     value: this.read(value),
                 })?;

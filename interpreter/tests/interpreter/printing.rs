@@ -3,6 +3,7 @@
 use dlpaw_frontend::load::STANDARD_LIBRARY;
 use dlpaw_frontend::unparse;
 
+use crate::fragment;
 use crate::support::{Checked, samples};
 
 fn reprinted(program: &Checked) -> Result<Checked, String> {
@@ -37,4 +38,42 @@ fn the_standard_library_survives_printing() {
             panic!("std.{name}\n{fault}");
         }
     }
+}
+
+#[test]
+fn random_proofs_survive_printing() {
+    for seed in 0..100 {
+        let program = Checked::new(&fragment::program(seed));
+        let again = reprinted(&program).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
+        assert_eq!(again.query("main").value(), program.query("main").value());
+    }
+}
+
+#[test]
+fn natural_deduction_is_printed_as_commands() {
+    let program = Checked::new(
+        "theorem dne [A : Prop] (f : ~~A) : A := catch k => exfalso (f (fun a => throw k a))",
+    );
+    assert_eq!(
+        unparse::program(&program.loader.program, None).unwrap(),
+        "theorem dne [A : Prop] (f : ~(~A)) : A :=\n  mu k => << (mu _ => << (mu k1 => \
+         << f || (fun a => mu _ => << a || k >>) :: k1 >>) || [] >>) || k >>\n"
+    );
+}
+
+#[test]
+fn a_formula_that_has_no_text_is_left_to_inference() {
+    let program = Checked::new(
+        "prop Least := exists x : Nat, forall y : Nat, x <= y
+         theorem zero (f : True -> True) : Least := (0, fun y => arith)
+         theorem opaque : True := let h := prf (zero (fun a => a)) 3 in ()
+         theorem untyped : True := let h := prf ((0, fun y => arith) : Least) 3 in ()
+         theorem nested : nu X (n : Nat := 0), (nu X (m : Nat := n), True /\\ X m) /\\ X n :=
+           cofix b (n := 0) => (cofix c (m := n) => let t := c m in ((), t), b n)",
+    );
+    let again = reprinted(&program).unwrap_or_else(|fault| panic!("{fault}"));
+    assert_eq!(
+        again.query("(opaque, untyped, fst (fst nested))").value(),
+        "((), (), ())"
+    );
 }
