@@ -11,7 +11,7 @@ use crate::guard::guarded;
 use crate::outcome::Counters;
 use crate::phases::{Phases, timed};
 use crate::query::Query;
-use crate::{Engine, Error, Options, Outcome, Witness};
+use crate::{Engine, Error, Options, Outcome};
 
 /// A compiled term or proof. Dropping it frees its code.
 pub struct Executable {
@@ -38,22 +38,14 @@ impl Executable {
         guarded(|| {
             let (result, run_time) = timed(|| self.code.run(&self.limits));
             let (answer, counters) = result?;
-            let witnesses = answer.witnesses(&self.shape).into_iter();
-            let witnesses = witnesses.map(|(name, value)| Witness {
-                name: name.to_string(),
-                value: value.to_string(),
-            });
             let mut phases = self.phases.clone();
             phases.add("run", run_time);
             Ok(Outcome {
-                value: answer.to_string(),
-                witnesses: witnesses.collect(),
-                statement: self.statement.clone(),
                 compile_time: self.compile_time,
                 run_time,
                 phases,
                 counters,
-                answer,
+                ..Outcome::new(answer, &self.shape, &self.statement)
             })
         })
     }

@@ -34,6 +34,7 @@ mod program;
 mod query;
 mod source;
 mod statement;
+mod strategy;
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::answer::{Answer, Shape};
 
 use crate::phases::Phases;
 
@@ -41,6 +41,25 @@ pub struct Comparison {
 }
 
 impl Outcome {
+    /// With no times and no counts.
+    pub(crate) fn new(answer: Answer, shape: &Shape, statement: &str) -> Outcome {
+        let witnesses = answer.witnesses(shape).into_iter();
+        let witnesses = witnesses.map(|(name, value)| Witness {
+            name: name.to_string(),
+            value: value.to_string(),
+        });
+        Outcome {
+            value: answer.to_string(),
+            witnesses: witnesses.collect(),
+            statement: statement.to_owned(),
+            compile_time: Duration::ZERO,
+            run_time: Duration::ZERO,
+            phases: Phases::default(),
+            counters: Counters::new(),
+            answer,
+        }
+    }
+
     /// The whole value, such as `42`, `(9, refl, refl)` or `inr <fun>`.
     pub fn value(&self) -> &str {
         &self.value

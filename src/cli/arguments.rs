@@ -170,7 +170,7 @@ fn quantity(text: &str) -> Option<(f64, String)> {
     (amount > 0.0).then(|| (amount, text[number.len()..].to_lowercase()))
 }
 
-fn duration(text: &str) -> Result<Duration, &'static str> {
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
     /// Longer than any run, and short enough to add to a clock.
     const LONGEST: f64 = 1e9;
     const EXPECTED: &str = "expected a time above zero, such as 2.5, 300ms or 10m";
@@ -185,7 +185,7 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
     Ok(Duration::from_secs_f64((amount * seconds).min(LONGEST)))
 }
 
-fn size(text: &str) -> Result<usize, &'static str> {
+pub fn size(text: &str) -> Result<usize, &'static str> {
     const EXPECTED: &str = "expected a size above zero, such as 500M or 2G";
     let (amount, unit) = quantity(text).ok_or(EXPECTED)?;
     let bits = match unit.as_str() {

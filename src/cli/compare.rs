@@ -7,12 +7,15 @@ use super::arguments::{Settings, Target};
 use super::failure::{Failure, Status};
 use super::output::{self, duration};
 use super::run::result_json;
+use super::strategy::Evaluation;
 use crate::{Comparison, Engine, Outcome};
 
 #[derive(Args)]
 pub struct Compare {
     #[command(flatten)]
     target: Target,
+    #[command(flatten)]
+    evaluation: Evaluation,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -22,7 +25,10 @@ pub struct Compare {
 
 impl Compare {
     pub fn execute(self) -> Result<Status, Failure> {
-        let comparison = self.target.query()?.compare(&self.settings.options())?;
+        let comparison = self
+            .evaluation
+            .query(&self.target)?
+            .compare(&self.settings.options())?;
         let written = match self.json {
             true => output::line(json(&comparison)),
             false => output::line(text(&comparison)),

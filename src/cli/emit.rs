@@ -3,11 +3,14 @@
 use clap::{Args, ValueEnum};
 use dlpaw_backend::Listing;
 use dlpaw_frontend::elaborate::Resolution;
+use dlpaw_frontend::strategy::Strategy;
+use dlpaw_frontend::unparse;
 use serde_json::json;
 
 use super::arguments::{Target, empty, own_items};
 use super::failure::{Failure, Status};
 use super::output;
+use super::strategy::Evaluation;
 use crate::query::Query;
 use crate::{Error, Options};
 
@@ -21,6 +24,8 @@ pub struct Emit {
     /// Compile with the optimiser off
     #[arg(long, alias = "no-optimize")]
     no_optimise: bool,
+    #[command(flatten)]
+    evaluation: Evaluation,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -28,6 +33,8 @@ pub struct Emit {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Stage {
+    /// Core dLPAω, as source text in sequent syntax: every item, and EXPR if there is one
+    Core,
     /// The typed translation that the kernel checks: of EXPR, or else of every item in the file
     Cps,
     /// The closure IR
@@ -41,6 +48,11 @@ enum Stage {
 impl Emit {
     pub fn execute(self) -> Result<Status, Failure> {
         let text = match self.stage {
+            Stage::Core => self.core()?,
+            Stage::Cps if self.is_translated() => {
+                let Query { program, .. } = self.evaluation.query(&self.target)?;
+                dlpaw_cps::print(&program.kernel, program.core().ids())
+            }
             Stage::Cps => self.cps()?,
             Stage::Ir => self.listing(Listing::Ir)?,
             Stage::Clif => self.listing(Listing::Clif)?,
@@ -51,6 +63,29 @@ impl Emit {
             false => output::line(text.trim_end())?,
         }
         Ok(Status::Done)
+    }
+
+    fn is_translated(&self) -> bool {
+        self.evaluation.strategy() != Strategy::Value
+    }
+
+    fn core(&self) -> Result<String, Failure> {
+        let (program, entry) = if self.is_translated() {
+            // The translation has named the expression, and its entry is only that name.
+            let Query { mut program, entry } = self.evaluation.query(&self.target)?;
+            program.loader.program.truncate(entry.item.position());
+            (program, None)
+        } else if self.target.has_expression() {
+            let Query { program, entry } = self.target.query()?;
+            (program, Some(entry.item))
+        } else {
+            (self.target.program()?, None)
+        };
+        if program.signatures().is_empty() {
+            return Err(empty(&self.target.file));
+        }
+        let text = unparse::program(program.core(), entry);
+        Ok(text.map_err(|fault| program.rejection(vec![*fault]))?)
     }
 
     fn cps(&self) -> Result<String, Failure> {
@@ -71,7 +106,7 @@ impl Emit {
     }
 
     fn listing(&self, listing: Listing) -> Result<String, Failure> {
-        let Query { program, entry } = self.target.query()?;
+        let Query { program, entry } = self.evaluation.query(&self.target)?;
         let options = Options::new().optimise(!self.no_optimise).backend;
         let text = dlpaw_backend::emit(&program.kernel, entry.item, &entry.shape, options, listing);
         Ok(text.map_err(Error::from_backend)?)

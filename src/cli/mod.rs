@@ -9,6 +9,8 @@ mod failure;
 mod output;
 mod repl;
 mod run;
+mod strategy;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -39,6 +41,8 @@ enum Command {
     Compare(compare::Compare),
     /// Print a stage of the compiler
     Emit(emit::Emit),
+    /// Show the steps of a run on the paper's machine, or only its backtracks
+    Trace(trace::Trace),
     /// Time repeated runs, at one size or several
     Bench(bench::Bench),
     /// Define and run things at a prompt
@@ -64,6 +68,7 @@ impl Command {
             Command::Run(run) => run.execute(),
             Command::Compare(compare) => compare.execute(),
             Command::Emit(emit) => emit.execute(),
+            Command::Trace(trace) => trace.execute(),
             Command::Bench(bench) => bench.execute(),
             Command::Repl(repl) => repl.execute(),
         }

@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use super::arguments::{EngineName, Settings, Target};
 use super::failure::{Failure, Status};
 use super::output;
+use super::strategy::Evaluation;
 use crate::query::Query;
 use crate::statement::take::{MAX_PARTS, Plan, TakeError};
 use crate::statement::verify::{Claim, Verdict, verify};
@@ -30,6 +31,8 @@ pub struct Run {
     /// Report the time of each phase, and what the run did
     #[arg(long)]
     stats: bool,
+    #[command(flatten)]
+    evaluation: Evaluation,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -39,7 +42,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Result<Status, Failure> {
-        let query = self.target.query()?;
+        let query = self.evaluation.query(&self.target)?;
         let mut options = self.settings.options().engine(self.engine.into());
         options.backend.statistics = self.stats;
         let outcome = match self.take {

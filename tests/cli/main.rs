@@ -6,6 +6,7 @@ mod imports;
 mod limits;
 mod repl;
 mod results;
+mod trace;
 mod usage;
 
 use std::io::Write;

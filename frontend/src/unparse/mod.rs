@@ -38,7 +38,7 @@ pub(crate) struct Listing {
     pub origins: Origins,
 }
 
-/// The translation for `strategy` of `entry` and of the items that it reaches.
+/// The translation for `strategy` of `entry` and of the items that it reaches; by value, of all.
 pub(crate) fn reached(
     program: &Program,
     entry: ItemId,
@@ -47,7 +47,10 @@ pub(crate) fn reached(
     let signatures = distinct_names(program, Some(entry));
     let mut writer = Writer::new(program, &signatures, strategy);
     let mut pages: BTreeMap<ItemId, Page> = BTreeMap::new();
-    writer.reached.push(entry);
+    match strategy {
+        Strategy::Value => writer.reached.extend(program.ids()),
+        Strategy::Name | Strategy::Need => writer.reached.push(entry),
+    }
     while let Some(id) = writer.reached.pop() {
         if !pages.contains_key(&id) {
             pages.insert(id, writer.item(id)?);

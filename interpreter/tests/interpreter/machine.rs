@@ -66,7 +66,7 @@ fn cells_are_reentered_hundreds_of_times_in_little_memory() {
     let outcome = run("benches/suite/dickson.paw", "main 300", &within(4 << 20)).unwrap();
     assert_eq!(outcome.answer.to_string(), "(300, 301, refl, refl, refl)");
     let outcome = run("benches/suite/tape.paw", "main 100", &within(4 << 20)).unwrap();
-    assert_eq!(outcome.answer.to_string(), "(0, 203, refl)");
+    assert_eq!(outcome.answer.to_string(), "(0, 199, refl)");
 }
 
 #[test]

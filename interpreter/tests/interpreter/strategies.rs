@@ -120,7 +120,12 @@ fn a_refusal_names_the_construct_and_points_at_it() {
         ),
     ] {
         let query = Checked::new(&format!("{prelude}{item}")).query("main");
-        for strategy in [Strategy::Name, Strategy::Need] {
+        // Conversion sees into a cell whose proof is NEF, so by need that last one has a meaning.
+        let strategies = match construct {
+            "dependency" => &STRATEGIES[1..2],
+            _ => &STRATEGIES[1..],
+        };
+        for &strategy in strategies {
             let fault = strategy::translate(&query.loader, &query.entry, strategy).err();
             let fault = fault.expect(item);
             assert_eq!(fault.code, Code::Strategy);

@@ -1,0 +1,206 @@
+//! The story of a run: its throws, and the cells that it forces or enters again.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::ops::ControlFlow;
+
+use dlpaw_frontend::answer::{Answer, Shape};
+use dlpaw_frontend::deep::{Shared, grow};
+use dlpaw_frontend::index::{Fault, Form, Index, Normaliser, Signature, Value};
+use dlpaw_frontend::limits::Limits;
+use dlpaw_frontend::source::Location;
+use dlpaw_frontend::span::Span;
+use dlpaw_frontend::unparse::Origins;
+use dlpaw_interpreter::{Cell, Event, Executable};
+use serde_json::json;
+
+use super::journal::{Journal, cut_short};
+use crate::Error;
+use crate::cli::failure::{Failure, Status};
+use crate::query::Query;
+
+pub fn tell(
+    query: &Query,
+    origins: &Origins,
+    limits: &Limits,
+    most: Option<u64>,
+    is_json: bool,
+) -> Result<Status, Failure> {
+    let mut journal = Journal::open(is_json, &json!({}), "events")?;
+    let mut narrator = Narrator {
+        query,
+        origins,
+        locations: HashMap::new(),
+        shapes: HashMap::new(),
+    };
+    let (mut count, mut told) = (0, Ok(()));
+    let executable = Executable::new(query.program.core(), query.entry.item);
+    let outcome = executable.observe(limits, |event| {
+        let sentence = narrator.sentence(&event);
+        told = match (most == Some(count), is_json) {
+            (true, _) => Err(cut_short(count, "event")),
+            (false, true) => journal.entry(sentence.json()).map_err(Failure::from),
+            (false, false) => journal.entry(sentence.text()).map_err(Failure::from),
+        };
+        count += 1;
+        match told {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        }
+    });
+    let end = told.and_then(|()| Ok(outcome.map_err(Error::stopped)?.answer));
+    journal.close(query, end)
+}
+
+/// Works out each place and each formula once, since a run meets the same few again and again.
+struct Narrator<'a> {
+    query: &'a Query,
+    origins: &'a Origins,
+    locations: HashMap<Span, Location<'a>>,
+    shapes: HashMap<Span, Shape>,
+}
+
+struct Sentence<'a> {
+    verb: &'static str,
+    location: Location<'a>,
+    /// A covariable or a cell.
+    name: &'a str,
+    index: Option<String>,
+    value: Option<&'a Answer>,
+    witnesses: Vec<(&'a str, &'a Answer)>,
+}
+
+impl<'a> Narrator<'a> {
+    fn sentence<'s>(&'s mut self, event: &'s Event) -> Sentence<'s> {
+        match event {
+            Event::Force(cell) => self.about("force", cell, None),
+            Event::Reenter { cell, value } => self.about("re-enter", cell, Some(value)),
+            Event::Throw {
+                target,
+                formula,
+                span,
+                value,
+            } => {
+                let (location, signatures) = (self.locate(*span), self.query.program.signatures());
+                let shape = self.shapes.entry(*span);
+                let shape = shape.or_insert_with(|| shape_of(formula, signatures));
+                let witnesses = value.witnesses(shape).into_iter();
+                Sentence {
+                    verb: "throw",
+                    location,
+                    name: target,
+                    index: None,
+                    value: Some(value),
+                    witnesses: witnesses.map(|(name, value)| (&**name, value)).collect(),
+                }
+            }
+        }
+    }
+
+    fn about<'s>(
+        &'s mut self,
+        verb: &'static str,
+        cell: &'s Cell,
+        value: Option<&'s Answer>,
+    ) -> Sentence<'s> {
+        // The cell of a proof that is delayed by need has no name, and its index says nothing.
+        let is_named = &**cell.name != "_";
+        Sentence {
+            verb,
+            location: self.locate(cell.span),
+            name: if is_named { cell.name } else { "cell" },
+            index: cell
+                .index
+                .as_ref()
+                .filter(|_| is_named)
+                .map(ToString::to_string),
+            value,
+            witnesses: Vec::new(),
+        }
+    }
+
+    fn locate(&mut self, span: Span) -> Location<'a> {
+        let (sources, origins) = (&self.query.program.loader.sources, self.origins);
+        let location = self.locations.entry(span);
+        *location.or_insert_with(|| sources.locate(origins.of(span)))
+    }
+}
+
+impl Sentence<'_> {
+    fn text(&self) -> String {
+        let mut text = format!("{}: {} {}", self.location, self.verb, self.name);
+        if let Some(index) = &self.index {
+            let _ = write!(text, " at {index}");
+        }
+        for (position, (name, value)) in self.witnesses.iter().enumerate() {
+            let opening = if position == 0 { " with" } else { "," };
+            let _ = write!(text, "{opening} {name} = {value}");
+        }
+        if let (Some(value), []) = (self.value, &*self.witnesses) {
+            let _ = write!(text, " with {value}");
+        }
+        text
+    }
+
+    fn json(&self) -> serde_json::Value {
+        let Location { file, line, column } = self.location;
+        let mut object = json!({
+            "event": self.verb,
+            "name": self.name,
+            "file": file,
+            "line": line,
+            "column": column,
+        });
+        if let Some(index) = &self.index {
+            object["index"] = json!(index);
+        }
+        if let Some(value) = self.value {
+            let witness = |(name, value): &(&str, &Answer)| json!({ "name": name, "value": value.to_string() });
+            object["value"] = json!(value.to_string());
+            object["witnesses"] = self.witnesses.iter().map(witness).collect();
+        }
+        object
+    }
+}
+
+/// As much of an open formula's outline as names its witnesses.
+fn shape_of(formula: &Index, signatures: &[Signature]) -> Shape {
+    let mut normaliser = Normaliser::new(signatures);
+    let mut shape = || {
+        // No connective depends on a variable, so what each one stands for does not matter.
+        let kind = normaliser.build(Form::Prop);
+        let unknown = normaliser.fresh(kind)?;
+        let formula = normaliser.evaluate(formula, &|_| Some(unknown))?;
+        Ok::<_, Fault>(outline(&mut normaliser, formula))
+    };
+    shape().unwrap_or(Shape::Unit)
+}
+
+/// A part that cannot be read names no witness.
+fn outline(normaliser: &mut Normaliser, formula: Value) -> Shape {
+    let part = |normaliser: &mut Normaliser, part| Shared::new(grow(|| outline(normaliser, part)));
+    let mut shape = || {
+        normaliser.spend(4)?;
+        Ok::<_, Fault>(match normaliser.view(formula)? {
+            Some(Form::Or(left, right)) => {
+                Shape::Sum(part(normaliser, left), part(normaliser, right))
+            }
+            Some(Form::And(left, right)) => Shape::Pair {
+                witness: None,
+                first: part(normaliser, left),
+                second: part(normaliser, right),
+            },
+            Some(Form::Exists(domain, body)) => {
+                let unknown = normaliser.fresh(domain)?;
+                let rest = normaliser.instantiate(body, &[unknown])?;
+                Shape::Pair {
+                    witness: Some(normaliser.code(body).binders[0].name.clone()),
+                    first: Shared::new(Shape::Natural),
+                    second: part(normaliser, rest),
+                }
+            }
+            _ => Shape::Unit,
+        })
+    };
+    shape().unwrap_or(Shape::Unit)
+}
