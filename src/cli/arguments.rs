@@ -149,7 +149,7 @@ pub struct Settings {
     #[arg(long, alias = "no-optimize")]
     no_optimise: bool,
     /// Collect garbage at every chance, and verify the heap (slow; for testing dlpaw)
-    #[arg(long, hide_short_help = true)]
+    #[arg(long)]
     stress_collector: bool,
 }
 

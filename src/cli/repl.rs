@@ -108,7 +108,14 @@ impl Session {
             .store(false, Ordering::Relaxed);
         match guarded(|| work(self)) {
             Err(failure @ Failure::Output(_)) => return Err(failure),
-            Err(failure) => self.status = self.status.max(failure.report(false)),
+            Err(failure) => {
+                let is_interrupted = self.options.limits.interrupt.load(Ordering::Relaxed);
+                if is_interrupted && std::io::stderr().is_terminal() {
+                    // The terminal has echoed `^C`.
+                    output::aside("");
+                }
+                self.status = self.status.max(failure.report(false));
+            }
             Ok(()) => {}
         }
         Ok(())

@@ -168,6 +168,8 @@ fn stray(character: char, span: Span) -> Diagnostic {
         ('↔' | '⇔', _) => r"there is no equivalence sign: write `(A -> B) /\ (B -> A)`",
         ('\\', _) => "a function is written `fun x => ...`",
         ('#', _) => "a comment starts with `--`",
+        ('\x1b', _) => "this starts a colour code, as in text copied from a terminal: remove it",
+        ('\0', _) => "remove it, or if this file is not text, name the `.paw` file instead",
         ('?', _) => "a hole has a name, as in `?goal`",
         _ => "remove it",
     };
