@@ -9,7 +9,7 @@ use std::process::{Command, ExitCode};
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::Value;
 
-const FOLDERS: [&str; 3] = ["tests/conformance", "benches/suite", "examples"];
+const FOLDERS: [&str; 3] = ["tests", "benches/suite", "examples"];
 
 const CONFIGURATIONS: [&[&str]; 5] = [
     &["--engine", "interpreter", "--verify"],
@@ -70,7 +70,7 @@ fn test(path: &Path) -> Result<(), Failed> {
     for line in directives("-- run: ") {
         let (expression, value) = line.split_once(" ==> ").ok_or("a `run` has no `==>`")?;
         for flags in CONFIGURATIONS {
-            let words = [&[expression, "--timeout", "60"], flags].concat();
+            let words = [&[expression, "--timeout", "20"], flags].concat();
             let (status, said) = dlpaw("run", path, &words)?;
             if status != Some(0) || said["value"] != value.trim() {
                 faults.push(format!(
