@@ -101,8 +101,9 @@ fn every_stage_can_be_printed() {
     }
     let [clif, assembly] =
         ["clif", "asm"].map(|stage| files.dlpaw(&format!("emit {stage} a.paw main 9")));
-    assert!(clif.success().contains("block0"));
-    assert!(assembly.success().contains("ret"));
+    let has_clif_constants = |text: &str| text.contains("iconst.i64");
+    assert!(has_clif_constants(clif.success()));
+    assert!(assembly.success().contains("block0") && !has_clif_constants(&assembly.out));
 }
 
 #[test]
