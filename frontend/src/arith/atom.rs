@@ -1,82 +1,15 @@
-//! Stuck naturals: when two are the same, when equal arguments make them equal, and which of them
-//! wait on an `if`.
+//! Stuck naturals: which of them wait on an `if`, and when equal arguments make two equal.
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashSet;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
-
-use crate::deep::grow;
 use crate::index::{Closure, Evidence, Fault, Form, Normaliser, Value};
 use crate::operator::{Comparison, Side};
 
-/// One representative for each class of convertible atoms.
-#[derive(Default)]
-pub(super) struct Atoms {
-    classes: FxHashMap<u64, Vec<Value>>,
-    fingerprints: FxHashMap<Value, u64>,
-}
-
-impl Atoms {
-    /// The first atom met that converts with this one.
-    pub fn representative(
-        &mut self,
-        normaliser: &mut Normaliser,
-        atom: Value,
-    ) -> Result<Value, Fault> {
-        let fingerprint = self.fingerprint(normaliser, atom)?;
-        let class = self.classes.entry(fingerprint).or_default();
-        for &other in &*class {
-            if normaliser.convertible(atom, other)? {
-                return Ok(other);
-            }
-        }
-        class.push(atom);
-        Ok(atom)
-    }
-
-    /// A hash that convertible atoms share. It only saves comparisons.
-    fn fingerprint(&mut self, normaliser: &mut Normaliser, value: Value) -> Result<u64, Fault> {
-        let head = normaliser.whnf(value)?;
-        if let Some(fingerprint) = self.fingerprints.get(&head) {
-            return Ok(*fingerprint);
-        }
-        let mut of =
-            |normaliser: &mut Normaliser, part| grow(|| self.fingerprint(normaliser, part));
-        let hash = FxBuildHasher;
-        let fingerprint = match normaliser.form(head).cloned() {
-            None => hash.hash_one(head),
-            Some(Form::Numeral(number)) => hash.hash_one(("numeral", number)),
-            Some(Form::Operate(operator, left, right)) => {
-                hash.hash_one((operator, of(normaliser, left)?, of(normaliser, right)?))
-            }
-            Some(Form::Apply(function, argument)) if is_natural(normaliser, argument) => {
-                hash.hash_one((of(normaliser, function)?, of(normaliser, argument)?))
-            }
-            Some(Form::Project(projection, pair)) => {
-                hash.hash_one(("project", projection.side(), of(normaliser, pair)?))
-            }
-            Some(
-                Form::Apply(subject, _)
-                | Form::Unfold(subject)
-                | Form::Rec { subject, .. }
-                | Form::Case { subject, .. },
-            ) => hash.hash_one(("stuck", of(normaliser, subject)?)),
-            Some(_) => 0,
-        };
-        self.fingerprints.insert(head, fingerprint);
-        Ok(fingerprint)
-    }
-}
-
-pub(super) fn is_natural(normaliser: &mut Normaliser, value: Value) -> bool {
-    let nat = normaliser.build(Form::Nat);
-    normaliser.check_inhabits(value, nat).is_ok()
-}
-
-/// A value that is one of two others, by a test.
+/// `if left CMP right then yes else no`
 pub(super) struct Conditional {
-    pub test: (Comparison, Value, Value),
-    pub branches: [Value; 2],
+    pub comparison: Comparison,
+    /// `[left, right, yes, no]`
+    pub parts: [Value; 4],
 }
 
 /// `E[if c then p else q]  =  if c then E[p] else E[q]`, for a weak head normal form whose
@@ -93,7 +26,7 @@ pub(super) fn conditional(normaliser: &mut Normaliser, head: Value) -> Option<Co
     };
     let sum = normaliser.alternatives(comparison, left, right);
     let payload = normaliser.build(Form::Opaque(Evidence::Refl));
-    let branches = [Side::Left, Side::Right].map(|side| {
+    let [yes, no] = [Side::Left, Side::Right].map(|side| {
         let mut value = normaliser.build(Form::Inject { side, payload, sum });
         for form in eliminations.iter_mut().rev() {
             if let Some(subject) = subject_of(form) {
@@ -104,8 +37,8 @@ pub(super) fn conditional(normaliser: &mut Normaliser, head: Value) -> Option<Co
         value
     });
     Some(Conditional {
-        test: (comparison, left, right),
-        branches,
+        comparison,
+        parts: [left, right, yes, no],
     })
 }
 
@@ -133,7 +66,7 @@ pub(super) fn differences(
         if !seen.insert((one, other)) || normaliser.convertible(one, other)? {
             continue;
         }
-        if is_natural(normaliser, one) && is_natural(normaliser, other) {
+        if normaliser.is_natural(one) && normaliser.is_natural(other) {
             naturals.push((one, other));
         } else if let Some(parts) = parts(normaliser, one, other)? {
             pending.extend(parts);

@@ -16,6 +16,8 @@ use crate::operator::{Comparison, Side};
 /// Why the facts imply the goal.
 #[derive(Clone, Debug, Default)]
 pub struct Certificate {
+    /// How many levels of a term are read.
+    pub depth: usize,
     /// Read in order after the facts, since their arguments may bring new unknowns.
     pub congruences: Vec<Congruence>,
     /// The last must be absurd, with no assumption open.
@@ -69,7 +71,7 @@ pub fn check(
 ) -> Result<(), Refusal> {
     // With room to spare for whatever the search can find.
     let mut budget = Budget(4 * WORK_LIMIT);
-    let mut problem = Problem::new(normaliser, &mut budget);
+    let mut problem = Problem::new(normaliser, &mut budget, certificate.depth);
     let mut premises = problem.premises(facts, goal)?;
     for (position, congruence) in certificate.congruences.iter().enumerate() {
         let formula = problem.congruence(*congruence)?;

@@ -8,7 +8,7 @@ use dashu_int::IBig;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::atom::{Atoms, Conditional, conditional, differences};
+use super::atom::{Conditional, conditional, differences};
 use super::linear::{Formula, Linear, Unknown};
 use super::{Budget, Stop};
 use crate::deep::grow;
@@ -27,8 +27,12 @@ pub(super) struct Problem<'a, 'b> {
     pub operations: IndexSet<Operation, FxBuildHasher>,
     /// Whether some product was too large to multiply out.
     pub is_abridged: bool,
-    atoms: Atoms,
-    terms: FxHashMap<Value, Linear>,
+    /// Whether some term lay too deep to be read.
+    pub is_shallow: bool,
+    /// How many more levels of a term are read. What lies below is left as an atom.
+    depth: usize,
+    /// By fingerprint, one of each class of convertible terms.
+    terms: FxHashMap<u32, Vec<(Value, Linear)>>,
     facts: FxHashMap<Value, Option<Formula>>,
 }
 
@@ -63,14 +67,15 @@ pub enum Congruence {
 }
 
 impl<'a, 'b> Problem<'a, 'b> {
-    pub fn new(normaliser: &'a mut Normaliser<'b>, budget: &'a mut Budget) -> Self {
+    pub fn new(normaliser: &'a mut Normaliser<'b>, budget: &'a mut Budget, depth: usize) -> Self {
         Problem {
             normaliser,
             budget,
             meanings: IndexSet::default(),
             operations: IndexSet::default(),
             is_abridged: false,
-            atoms: Atoms::default(),
+            is_shallow: false,
+            depth,
             terms: FxHashMap::default(),
             facts: FxHashMap::default(),
         }
@@ -222,42 +227,61 @@ impl<'a, 'b> Problem<'a, 'b> {
 
     fn term(&mut self, term: Value) -> Result<Linear, Stop> {
         let head = self.normaliser.whnf(term)?;
-        let form = match self.terms.get(&head) {
-            Some(form) => form.clone(),
-            None => {
-                let form = grow(|| self.term_anew(head))?;
-                self.terms.insert(head, form.clone());
-                form
-            }
+        let form = match self.normaliser.form(head) {
+            Some(Form::Numeral(number)) => Linear::constant(number.clone()),
+            _ => self.stuck_term(head)?,
         };
-        self.budget.spend(4 + 3 * form.weight())?;
+        self.budget.spend(8 + 3 * form.weight())?;
         Ok(form)
     }
 
-    fn term_anew(&mut self, head: Value) -> Result<Linear, Stop> {
-        match self.normaliser.form(head) {
-            Some(Form::Numeral(number)) => return Ok(Linear::constant(number.clone())),
-            Some(&Form::Operate(operator, left, right)) => {
-                let operands = [self.term(left)?, self.term(right)?];
-                if let Some(result) = self.operate(operator, operands)? {
-                    return Ok(result);
-                }
-                self.is_abridged = true;
+    /// Reads each class of convertible terms once.
+    fn stuck_term(&mut self, head: Value) -> Result<Linear, Stop> {
+        let fingerprint = self.normaliser.fingerprint(head)?;
+        for (other, form) in self.terms.get(&fingerprint).into_iter().flatten() {
+            if self.normaliser.convertible(head, *other)? {
+                return Ok(form.clone());
             }
-            _ => {}
         }
-        let meaning = match conditional(self.normaliser, head) {
-            Some(Conditional {
-                test: (comparison, left, right),
-                branches: [yes, no],
-            }) => Meaning::Choice(
-                comparison,
-                self.gap(left, right)?,
-                [self.term(yes)?, self.term(no)?],
-            ),
-            None => Meaning::Atom(self.atoms.representative(self.normaliser, head)?),
+        let form = match grow(|| self.compound(head))? {
+            Some(form) => form,
+            None => Linear::unknown(self.unknown(Meaning::Atom(head))),
         };
-        Ok(Linear::unknown(self.unknown(meaning)))
+        self.terms
+            .entry(fingerprint)
+            .or_default()
+            .push((head, form.clone()));
+        Ok(form)
+    }
+
+    /// An operation or a conditional, unless it is too deep or too large.
+    fn compound(&mut self, head: Value) -> Result<Option<Linear>, Stop> {
+        if let Some(&Form::Operate(operator, left, right)) = self.normaliser.form(head) {
+            return match self.operands([left, right])? {
+                Some(operands) => self.operate(operator, operands),
+                None => Ok(None),
+            };
+        }
+        let Some(Conditional { comparison, parts }) = conditional(self.normaliser, head) else {
+            return Ok(None);
+        };
+        Ok(self.operands(parts)?.map(|[left, right, yes, no]| {
+            Linear::unknown(self.unknown(Meaning::Choice(comparison, &left - &right, [yes, no])))
+        }))
+    }
+
+    fn operands<const N: usize>(&mut self, terms: [Value; N]) -> Result<Option<[Linear; N]>, Stop> {
+        if self.depth == 0 {
+            self.is_shallow = true;
+            return Ok(None);
+        }
+        let mut forms = terms.map(|_| Linear::default());
+        self.depth -= 1;
+        for (form, term) in forms.iter_mut().zip(terms) {
+            *form = self.term(term)?;
+        }
+        self.depth += 1;
+        Ok(Some(forms))
     }
 
     /// `None` if the result would be too large.
@@ -272,6 +296,7 @@ impl<'a, 'b> Problem<'a, 'b> {
             Operator::Subtract => return Ok(Some(self.excess(left - right))),
             Operator::Multiply => {
                 if self.size(left).saturating_mul(self.size(right)) > EXPANSION_LIMIT {
+                    self.is_abridged = true;
                     return Ok(None);
                 }
                 self.multiply(left, right)?

@@ -230,6 +230,7 @@ fn forged_certificates_are_refused() {
         verdict(
             text,
             &Certificate {
+                depth: 8,
                 congruences: Vec::new(),
                 steps,
             },
@@ -267,6 +268,7 @@ fn forged_certificates_are_refused() {
         verdict(
             "f x = g x",
             &Certificate {
+                depth: 8,
                 congruences,
                 steps: Vec::new()
             }

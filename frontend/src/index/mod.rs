@@ -7,6 +7,7 @@
 mod convert;
 mod evaluate;
 mod expression;
+mod fingerprint;
 mod form;
 mod normaliser;
 mod print;

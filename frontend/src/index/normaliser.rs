@@ -72,6 +72,7 @@ pub(super) enum Origin {
 pub(super) struct Known {
     pub heads: [Option<Value>; 2],
     pub sort: Option<Sort>,
+    pub fingerprint: Option<u32>,
 }
 
 #[derive(Clone)]

@@ -8,7 +8,6 @@ use dashu_int::{IBig, UBig};
 use super::cases::Evaluation;
 use super::{Attempt, Model};
 use crate::arith::Stop;
-use crate::arith::atom::is_natural;
 use crate::arith::problem::Meaning;
 use crate::index::{Form, Normaliser, Value};
 
@@ -102,7 +101,7 @@ fn is_free(normaliser: &mut Normaliser, mut atom: Value) -> bool {
             None => return true,
             Some(Form::Project(_, whole) | Form::Unfold(whole)) => whole,
             Some(Form::Apply(function, argument))
-                if is_natural(normaliser, argument) || normaliser.view(argument) == Ok(None) =>
+                if normaliser.is_natural(argument) || normaliser.view(argument) == Ok(None) =>
             {
                 function
             }

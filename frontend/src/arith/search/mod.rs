@@ -16,11 +16,14 @@ use super::{Budget, Certificate, Step, Stop, WORK_LIMIT};
 use crate::index::{Fault, Form, Normaliser, Value};
 use crate::operator::Operator;
 
-/// How many of the newest facts the first attempt with any facts takes.
-const FIRST_REACH: usize = 4;
-/// Congruences are quadratic in number, so attempts with more facts than this go without them,
-/// until all else has failed.
-const CONGRUENCE_REACH: usize = 32;
+/// The first attempts read only this far into a term, since a chain of `let`s makes each term as
+/// deep as the chain is long.
+const SHALLOW: usize = 8;
+/// The reach of the attempts that are shallow.
+const SHALLOW_REACHES: [usize; 3] = [0, 4, 16];
+/// Congruences are quadratic in number, so attempts that reach further go without them, until all
+/// else has failed.
+const CONGRUENCE_REACH: usize = 16;
 
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -45,26 +48,60 @@ pub enum Failure {
 /// Proves `goal`, an equation at `Nat` or `False`, from the usable parts of `facts` (oldest first).
 pub fn search(normaliser: &mut Normaliser, facts: &[Value], goal: Value) -> Result<Found, Failure> {
     let budget = &mut Budget(WORK_LIMIT);
-    let mut reach = 0;
-    let found = loop {
+    let shallow = SHALLOW_REACHES.into_iter().map(|reach| (reach, SHALLOW));
+    let reaches = std::iter::successors(Some(CONGRUENCE_REACH), |reach| reach.checked_mul(4));
+    let mut tried = None;
+    for (reach, depth) in shallow.chain(reaches.map(|reach| (reach, usize::MAX))) {
         let chosen = nearest(facts.len(), reach);
-        let is_last = chosen.len() == facts.len();
-        let mut attempt = Attempt::new(normaliser, budget, facts, chosen, goal)?;
-        match attempt.solve(is_last || reach <= CONGRUENCE_REACH)? {
-            Ok(steps) => break attempt.finish(steps),
-            Err(model) if is_last => return Err(attempt.fail(model)),
-            Err(_) => reach = (4 * reach).max(FIRST_REACH),
+        if tried.replace((chosen.len(), depth)) == Some((chosen.len(), depth)) {
+            continue;
         }
-    };
-    // Unknowns are numbered by what was read, so leaving facts out takes a new search.
-    let needed = found.needed();
-    if needed.len() < found.used.len()
-        && let Ok(mut attempt) = Attempt::new(normaliser, budget, facts, needed, goal)
-        && let Ok(Ok(steps)) = attempt.solve(true)
-    {
-        return Ok(attempt.finish(steps));
+        let has_all = chosen.len() == facts.len();
+        let mut attempt = Attempt::new(normaliser, budget, facts, chosen, goal, depth)?;
+        match attempt.solve(has_all || reach <= CONGRUENCE_REACH)? {
+            Ok(steps) => {
+                let found = attempt.finish(steps);
+                return Ok(trim(normaliser, budget, facts, goal, &found).unwrap_or(found));
+            }
+            Err(model) if has_all && !attempt.problem.is_shallow => return Err(attempt.fail(model)),
+            Err(_) => {}
+        }
     }
-    Ok(found)
+    Err(Failure::TooHard)
+}
+
+/// Leaves out the facts that no step cites. Unknowns are numbered by what was read, so that takes
+/// a new search.
+fn trim(
+    normaliser: &mut Normaliser,
+    budget: &mut Budget,
+    facts: &[Value],
+    goal: Value,
+    found: &Found,
+) -> Option<Found> {
+    let cited = found
+        .certificate
+        .steps
+        .iter()
+        .filter_map(|step| match step {
+            Step::Premise(position) => found.used.get(position.checked_sub(1)?).copied(),
+            _ => None,
+        });
+    let cited = Vec::from_iter(cited);
+    if cited.len() == found.used.len() {
+        return None;
+    }
+    let mut attempt = Attempt::new(
+        normaliser,
+        budget,
+        facts,
+        cited,
+        goal,
+        found.certificate.depth,
+    )
+    .ok()?;
+    let steps = attempt.solve(true).ok()?.ok()?;
+    Some(attempt.finish(steps))
 }
 
 /// The newest `reach` facts, newest first, and half as many of the oldest: those are the
@@ -84,6 +121,7 @@ type Model = Vec<IBig>;
 struct Attempt<'a, 'b> {
     problem: Problem<'a, 'b>,
     chosen: Vec<usize>,
+    depth: usize,
     premises: Vec<Option<Formula>>,
     congruences: Vec<Congruence>,
     considered: FxHashSet<Congruence>,
@@ -96,13 +134,15 @@ impl<'a, 'b> Attempt<'a, 'b> {
         facts: &[Value],
         chosen: Vec<usize>,
         goal: Value,
+        depth: usize,
     ) -> Result<Self, Stop> {
-        let mut problem = Problem::new(normaliser, budget);
+        let mut problem = Problem::new(normaliser, budget, depth);
         let facts = Vec::from_iter(chosen.iter().map(|position| facts[*position]));
         let premises = problem.premises(&facts, goal)?;
         Ok(Attempt {
             problem,
             chosen,
+            depth,
             premises,
             congruences: Vec::new(),
             considered: FxHashSet::default(),
@@ -133,7 +173,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
                 Verdict::Refuted(line) => return Ok(Ok(derivation.extract(line))),
                 Verdict::Model(model) => model,
             };
-            if !(with_congruences && self.relate(Some(&model))?) {
+            if !with_congruences || self.problem.is_shallow || !self.relate(Some(&model))? {
                 return Ok(Err(model));
             }
         }
@@ -213,6 +253,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         Found {
             used: self.chosen,
             certificate: Certificate {
+                depth: self.depth,
                 congruences: self.congruences,
                 steps,
             },
@@ -257,17 +298,6 @@ fn is_linear(
     }: &Operation,
 ) -> bool {
     right.terms.is_empty() || (*operator == Operator::Multiply && left.terms.is_empty())
-}
-
-impl Found {
-    /// The facts that some step cites.
-    fn needed(&self) -> Vec<usize> {
-        let cited = self.certificate.steps.iter().filter_map(|step| match step {
-            Step::Premise(position) => self.used.get(position.checked_sub(1)?).copied(),
-            _ => None,
-        });
-        cited.collect()
-    }
 }
 
 impl Linear {
