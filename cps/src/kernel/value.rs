@@ -2,7 +2,7 @@
 
 use dlpaw_frontend::arith;
 use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::index::{Evidence, Form, Value};
+use dlpaw_frontend::index::{Closure, Evidence, Form, Value};
 
 use super::context::{Checker, Presence};
 use super::types::Type;
@@ -22,11 +22,7 @@ impl Checker<'_> {
         Ok(self.normaliser.build(index))
     }
 
-    fn constructor(
-        &mut self,
-        value: &Written,
-        classifier: Value,
-    ) -> Result<Form<Value, dlpaw_frontend::index::Closure>> {
+    fn constructor(&mut self, value: &Written, classifier: Value) -> Result<Form<Value, Closure>> {
         Ok(match (value, self.normaliser.view(classifier)?) {
             (Written::Numeral(number), Some(Form::Nat)) => Form::Numeral(number.clone()),
             (Written::Unit, Some(Form::True)) => Form::Opaque(Evidence::Unit),

@@ -7,7 +7,7 @@ use dlpaw_frontend::deep::{Shared, grow};
 use dlpaw_frontend::index::{Abstraction, Form, Index, IndexKind, Variable};
 
 use super::Translator;
-use super::operand::{Code, Goal, Operand, with_operands};
+use super::operand::{Code, Goal, Operand, send, with_operands};
 use crate::target::{Corecurse, Induct, Local, Primitive, Term, TermKind, Value};
 
 /// What an expression does once its operands are values.
@@ -349,32 +349,33 @@ impl Translator<'_> {
             }
             steps.push((operand, binder, result.clone()));
         }
-        let (code, is_pure) = match finish(values) {
-            Finish::Value(value) => (Code::Value(value), true),
-            Finish::Pure(primitive) => (
-                Code::Computation(TermKind::Primitive(primitive).into()),
-                true,
-            ),
-            Finish::Comp(primitive) => (
-                Code::Computation(TermKind::Primitive(primitive).into()),
-                false,
-            ),
-        };
+        let last = finish(values);
         if steps.is_empty() {
-            return code;
+            return match last {
+                Finish::Value(value) => Code::Value(value),
+                Finish::Pure(primitive) | Finish::Comp(primitive) => {
+                    Code::Computation(TermKind::Primitive(primitive).into())
+                }
+            };
         }
-        // A primitive infers its type, so only the presence of this index is read.
-        let index = is_pure.then(|| result.unwrap_or_else(|| whole.classifier.clone()));
-        let last = Operand {
-            code,
-            classifier: whole.classifier.clone(),
-            index,
-            span: whole.span,
-        };
         let continuation = self.local();
         Code::Computation(
             self.abstracted(whole.is_nef(), (continuation, "k"), |this, goal| {
-                let body = this.pass(last, &goal, continuation, whole.span);
+                let body = match last {
+                    Finish::Value(value) => send(continuation, value, whole.span),
+                    Finish::Pure(primitive) => this.returning(
+                        TermKind::Primitive(primitive).into(),
+                        true,
+                        &goal,
+                        continuation,
+                    ),
+                    Finish::Comp(primitive) => this.returning(
+                        TermKind::Primitive(primitive).into(),
+                        false,
+                        &goal,
+                        continuation,
+                    ),
+                };
                 steps
                     .into_iter()
                     .rfold(body, |body, (operand, binder, result)| match dependency {

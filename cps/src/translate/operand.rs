@@ -80,17 +80,14 @@ pub fn with_operands(index: &Index, operands: &[Index]) -> Index {
     Index::form(form)
 }
 
-impl Operand {
-    /// Its computation where a type must be inferred.
-    fn head(term: Term, classifier: Index, index: Option<Index>) -> Term {
-        match *term {
-            TermKind::Primitive(_) | TermKind::Cast { .. } => term,
-            _ => TermKind::Ascribe(
-                term,
-                Goal::computation(classifier, index.is_some()).at(index),
-            )
-            .into(),
-        }
+/// `m [R := family] κ` for a `Pure`, and `m κ` for a `Comp`, whose answer is `⊥`.
+fn run(computation: Term, is_pure: bool, family: Family, continuation: Term) -> Term {
+    match is_pure {
+        true => apply(
+            TermKind::Instantiate(computation, family).into(),
+            continuation,
+        ),
+        false => apply(computation, continuation),
     }
 }
 
@@ -126,32 +123,43 @@ impl Translator<'_> {
                 })
             }
             Code::Computation(term) if is_pure == operand.index.is_some() => term,
-            Code::Computation(term) => {
+            Code::Computation(_) => {
                 let family = Family {
                     binder: self.binder("_"),
                     body: Type::Bottom,
                 };
-                TermKind::Instantiate(
-                    Operand::head(term, operand.classifier, operand.index),
-                    family,
-                )
-                .into()
+                TermKind::Instantiate(self.head(operand), family).into()
             }
         }
     }
 
-    /// `⟦p⟧ [R := family] κ`, or `⟦p⟧ κ` for a classical `p`, whose answer is `⊥`.
-    fn run(&mut self, operand: Operand, family: Family, continuation: Term) -> Term {
-        let (classifier, index) = (operand.classifier.clone(), operand.index.clone());
-        let is_pure = index.is_some();
-        let head = Operand::head(self.suspend(operand, is_pure), classifier, index);
-        apply(
-            if is_pure {
-                TermKind::Instantiate(head, family).into()
-            } else {
-                head
-            },
-            continuation,
+    /// The operand's own computation, in a form whose type the kernel infers.
+    fn head(&mut self, operand: Operand) -> Term {
+        let is_pure = operand.index.is_some();
+        let written =
+            Goal::computation(operand.classifier.clone(), is_pure).at(operand.index.clone());
+        let term = self.suspend(operand, is_pure);
+        match *term {
+            TermKind::Primitive(_) | TermKind::Cast { .. } => term,
+            _ => TermKind::Ascribe(term, written).into(),
+        }
+    }
+
+    /// `m [λa. R a] k`
+    pub fn returning(
+        &mut self,
+        computation: Term,
+        is_pure: bool,
+        goal: &Goal,
+        continuation: Local,
+    ) -> Term {
+        let binder = self.binder("a");
+        let body = goal.at(Some(Index::variable(binder.variable)));
+        run(
+            computation,
+            is_pure,
+            Family { binder, body },
+            TermKind::Local(continuation).into(),
         )
     }
 
@@ -160,13 +168,8 @@ impl Translator<'_> {
         if let Code::Value(value) = operand.code {
             return send(continuation, value, span);
         }
-        let binder = self.binder("a");
-        let body = goal.at(Some(Index::variable(binder.variable)));
-        self.run(
-            operand,
-            Family { binder, body },
-            TermKind::Local(continuation).into(),
-        )
+        let (is_pure, head) = (operand.index.is_some(), self.head(operand));
+        self.returning(head, is_pure, goal, continuation)
     }
 
     /// `⟦p⟧ [λa. τ(a)] (λa. body)`: the body knows nothing of `a`, and the whole has type `τ(p)`.
@@ -177,14 +180,14 @@ impl Translator<'_> {
         family: Type,
         body: Term,
     ) -> Term {
-        self.run(
-            operand,
+        let (is_pure, family) = (
+            operand.index.is_some(),
             Family {
                 binder: binder.clone(),
                 body: family,
             },
-            receive(binder, body),
-        )
+        );
+        run(self.head(operand), is_pure, family, receive(binder, body))
     }
 
     /// `⟦p⟧ [λa. (⟦A⟧(a) → K) → K] (λa. λf. f a) (λx. body)`: the body has type `K`, and knows

@@ -3,7 +3,9 @@
 
 use super::problem::{Cause, Demand, Problem, Result};
 use super::state::{Elaborator, Typed};
-use crate::core::{Command, Context, ContextKind, Expression, Kind, Obstacle, Purity, Stratum};
+use crate::core::{
+    Command, Context, ContextKind, CovariableBinder, Expression, Kind, Obstacle, Purity, Stratum,
+};
 use crate::deep::Shared;
 use crate::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value};
 use crate::span::Span;
@@ -152,7 +154,7 @@ impl Elaborator<'_> {
         let purity = command.purity.clone();
         let kind = match *end {
             ContextKind::Covariable(covariable) => Kind::Mu(
-                crate::core::CovariableBinder {
+                CovariableBinder {
                     covariable,
                     name: "k".into(),
                 },

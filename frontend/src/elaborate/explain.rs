@@ -5,6 +5,7 @@ use dashu_int::UBig;
 use super::expression::Goal;
 use super::problem::{Explanation, Problem, Result, Unusable};
 use super::state::{Elaborator, Role};
+use crate::core::Stratum;
 use crate::index::{Category, Form, Index, Node, Part, Printer, Value};
 use crate::{Name, arith};
 
@@ -140,7 +141,7 @@ impl<'a> Elaborator<'a> {
             let (name, classifier, role) =
                 (local.binder.name.clone(), local.classifier, local.role);
             let why = match self.normaliser.view(classifier)? {
-                _ if &*name == "_" || self.stratum(classifier)? == crate::core::Stratum::Term => {
+                _ if &*name == "_" || self.stratum(classifier)? == Stratum::Term => {
                     continue;
                 }
                 Some(Form::Forall(..)) => Unusable::Function,
@@ -175,14 +176,14 @@ impl<'a> Elaborator<'a> {
         let mut hypotheses = Vec::new();
         for (binder, classifier) in newest(&shown) {
             let stratum = self.stratum(*classifier)?;
-            let name = if &*binder.name == "_" && stratum == crate::core::Stratum::Proof {
+            let name = if &*binder.name == "_" && stratum == Stratum::Proof {
                 binder.name.clone()
             } else {
                 printer.name(binder.variable)
             };
             let mut line = format!("{name} : {}", printer.index(&self.quote(*classifier)?));
             let value = self.evaluate(&Index::variable(binder.variable))?;
-            if let (&Node::Alias(_, meaning), crate::core::Stratum::Term) =
+            if let (&Node::Alias(_, meaning), Stratum::Term) =
                 (self.normaliser.node(value), stratum)
             {
                 line = format!("{line} := {}", printer.index(&self.quote(meaning)?));
@@ -273,20 +274,15 @@ impl<'a> Elaborator<'a> {
     /// The first parts that differ, if two values have one constructor. Sums and the like may be
     /// equal with unequal operands, so they are taken whole.
     fn only_difference(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>> {
-        let (Some(left), Some(right)) = (
-            self.normaliser.form(left).cloned(),
-            self.normaliser.form(right).cloned(),
-        ) else {
-            return Ok(None);
-        };
-        let (mut parts, mut others) = (Vec::new(), Vec::new());
-        if matches!(left, Form::Operate(..))
-            || left.visit(|part| parts.push(part)) != right.visit(|part| others.push(part))
-        {
+        if matches!(self.normaliser.form(left), Some(Form::Operate(..))) {
             return Ok(None);
         }
-        for pair in parts.into_iter().zip(others) {
-            if let (Part::Plain(&left), Part::Plain(&right)) = pair
+        for pair in self
+            .normaliser
+            .matching_parts(left, right)
+            .unwrap_or_default()
+        {
+            if let Part::Plain((left, right)) = pair
                 && !self.normaliser.convertible(left, right)?
             {
                 return Ok(Some((left, right)));

@@ -1,7 +1,7 @@
 //! Terms and proofs: the two judgements, the step between them, and the simplest forms.
 
-use super::build::{combine, opaque};
-use super::problem::{Problem, Result, Sort};
+use super::build::{combine, finish, opaque};
+use super::problem::{Error, Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::Name;
 use crate::core::{self, ContextKind, Purity, Stratum};
@@ -213,7 +213,7 @@ impl Elaborator<'_> {
         let Some(goal) = goal else {
             return problem.at(span);
         };
-        self.errors.push(super::problem::Error {
+        self.errors.push(Error {
             span: Some(span),
             problem,
         });
@@ -239,7 +239,7 @@ impl Elaborator<'_> {
         if matches!(self.normaliser.view(classifier)?, Some(Form::Equal { .. }))
             && self.evaluate(&inner.core.classifier)? != classifier
         {
-            let command = super::build::finish(inner.core, &ContextKind::Top);
+            let command = finish(inner.core, &ContextKind::Top);
             return self.enclose(&ContextKind::Top, command, classifier, span);
         }
         Ok(inner)

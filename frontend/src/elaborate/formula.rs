@@ -1,7 +1,8 @@
 //! Kinds, types, formulas and predicates. They elaborate to indices alone, since they never run.
 
 use super::application::{Argument, Head, spine};
-use super::problem::{Problem, Result, Sort};
+use super::build::check_variables;
+use super::problem::{Demand, Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{ItemKind, Stratum};
 use crate::index::{Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value};
@@ -171,7 +172,7 @@ impl Elaborator<'_> {
                 }
             };
             let index = Index::form(form);
-            super::build::check_variables(&index, expression.span)?;
+            check_variables(&index, expression.span)?;
             Ok(Kinded {
                 index,
                 kind: this.normaliser.build(kind),
@@ -318,7 +319,7 @@ impl Elaborator<'_> {
 
     /// The index of a term that stands in a formula.
     fn static_term(&mut self, term: &Typed) -> Result<Index> {
-        let index = self.demand_nef(&term.core, super::problem::Demand::Argument)?;
+        let index = self.demand_nef(&term.core, Demand::Argument)?;
         let recursive = |variable: &_| {
             self.local_of(*variable)
                 .filter(|local| local.role == Role::Recursive)

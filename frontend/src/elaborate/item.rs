@@ -1,7 +1,7 @@
 //! Whole items, and the expression to run.
 
 use super::formula::{arrows, bind_all};
-use super::problem::{Problem, Result};
+use super::problem::{Error, Problem, Result};
 use super::state::{Elaborator, Role};
 use crate::Name;
 use crate::answer::Shape;
@@ -75,7 +75,7 @@ impl Elaborator<'_> {
 
     /// Keeps an error, unless it may follow from a hole or from an earlier item's.
     fn record<T>(&mut self, result: Result<T>) -> Option<T> {
-        let record = |mut error: Box<super::problem::Error>| {
+        let record = |mut error: Box<Error>| {
             let needs_values = matches!(
                 error.problem,
                 Problem::Mismatch { .. }

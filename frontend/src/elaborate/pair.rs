@@ -5,7 +5,7 @@ use super::expression::Goal;
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::{self, ContextKind, Stratum};
-use crate::index::{Form, Index, Projection};
+use crate::index::{Form, Index, Projection, Value};
 use crate::operator::Side;
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier};
@@ -51,7 +51,7 @@ impl Elaborator<'_> {
         &mut self,
         first: core::Expression,
         second: core::Expression,
-        formula: crate::index::Value,
+        formula: Value,
         span: Span,
     ) -> Result<Typed> {
         let purity = combine([&first.purity, &second.purity], |[first, second]| {

@@ -1,5 +1,6 @@
 //! The wording of the elaborator's errors.
 
+use super::build::VARIABLE_LIMIT;
 use super::problem::{Cause, Demand, Explanation, Problem, Sort, Unusable};
 use crate::Name;
 use crate::core::Obstacle;
@@ -104,7 +105,7 @@ impl Problem {
             Problem::Unproved { goal, facts, unused, counterexample } => {
                 unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample)
             }
-            Problem::TooManyVariables => new(Code::Limit, format!("this uses more than {} variables at once", super::build::VARIABLE_LIMIT))
+            Problem::TooManyVariables => new(Code::Limit, format!("this uses more than {} variables at once", VARIABLE_LIMIT))
                 .help("move a part of it into an item of its own"),
             Problem::ArithTooHard => new(Code::Limit, "`arith` reached its limit on work".into())
                 .help("prove a step of it first, with `let h : … := arith in …`"),

@@ -7,7 +7,7 @@
 use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
 use super::formula::bind_all;
-use super::problem::{Problem, Result};
+use super::problem::{Problem, Result, Sort};
 use super::state::Elaborator;
 use crate::Name;
 use crate::deep::grow;
@@ -115,8 +115,8 @@ impl<'a> Elaborator<'a> {
             }
             let mut kind = self.kind_of(problem, position)?;
             if self.is_open(problem, kind)?
-                && let Some(inferred) = self
-                    .attempt(|this| this.infer_static(argument, super::problem::Sort::Predicate))?
+                && let Some(inferred) =
+                    self.attempt(|this| this.infer_static(argument, Sort::Predicate))?
             {
                 self.match_values(problem, kind, inferred.kind)?;
                 kind = self.kind_of(problem, position)?;
@@ -241,21 +241,15 @@ impl<'a> Elaborator<'a> {
                 (pattern, self.normaliser.whnf(target)?)
             }
         };
-        let (Some(left), Some(right)) = (
-            self.normaliser.form(pattern).cloned(),
-            self.normaliser.form(target).cloned(),
-        ) else {
-            return Ok(());
-        };
-        let (mut parts, mut target_parts) = (Vec::new(), Vec::new());
-        if left.visit(|part| parts.push(part)) != right.visit(|part| target_parts.push(part)) {
-            return Ok(());
-        }
-        for (position, pair) in parts.into_iter().zip(target_parts).enumerate() {
+        let pairs = self
+            .normaliser
+            .matching_parts(pattern, target)
+            .unwrap_or_default();
+        for (position, pair) in pairs.into_iter().enumerate() {
             let depth = problem.bound.len();
             let (pattern, target) = match pair {
-                (Part::Plain(pattern), Part::Plain(target)) => (*pattern, *target),
-                (Part::Bound(&pattern), Part::Bound(&closure)) => {
+                Part::Plain(values) => values,
+                Part::Bound((pattern, closure)) => {
                     let unknowns = self.normaliser.unknowns_for(target, position)?;
                     let names = self
                         .normaliser
@@ -269,7 +263,6 @@ impl<'a> Elaborator<'a> {
                         self.normaliser.instantiate(closure, &unknowns)?,
                     )
                 }
-                _ => continue,
             };
             grow(|| self.match_values(problem, pattern, target))?;
             problem.bound.truncate(depth);

@@ -3,6 +3,9 @@
 use super::reduce::Effort;
 use super::{Closure, Fault, Form, Normaliser, Part, Projection, Value};
 
+/// Two parts that stand in the same place.
+type Counterparts = Part<(Value, Value), (Closure, Closure)>;
+
 impl Normaliser<'_> {
     pub fn convertible(&mut self, left: Value, right: Value) -> Result<bool, Fault> {
         self.compare(left, right, Effort::Full)
@@ -57,10 +60,8 @@ impl Normaliser<'_> {
                 Ok(self.compare_under(left, right, effort, first)?
                     && self.compare_under(left, right, effort, second)?)
             }
-            (Some(one), Some(other)) => {
-                Ok(self.congruent(left.max(right), &one, &other, effort)?
-                    || (effort == Effort::Full && self.cancel_alike(&one, &other)?))
-            }
+            (Some(one), Some(other)) => Ok(self.congruent(left, right, effort)?
+                || (effort == Effort::Full && self.cancel_alike(&one, &other)?)),
             _ => Ok(false),
         }
     }
@@ -76,33 +77,39 @@ impl Normaliser<'_> {
         self.compare(left, right, effort)
     }
 
-    /// Whether two forms have one constructor and equal parts. Neither is younger than `youngest`.
-    fn congruent(
-        &mut self,
-        youngest: Value,
-        one: &Form<Value, Closure>,
-        other: &Form<Value, Closure>,
-        effort: Effort,
-    ) -> Result<bool, Fault> {
-        let ((outline, parts), (other_outline, other_parts)) = (dissect(one), dissect(other));
-        if outline != other_outline {
+    /// The parts of two values in pairs, if as they stand they have one constructor.
+    pub fn matching_parts(&self, left: Value, right: Value) -> Option<Vec<Counterparts>> {
+        let ((outline, parts), (other_outline, other_parts)) =
+            (dissect(self.form(left)?), dissect(self.form(right)?));
+        let pairs = parts.into_iter().zip(other_parts).map(|pair| match pair {
+            (Part::Plain(left), Part::Plain(right)) => Some(Part::Plain((left, right))),
+            (Part::Bound(left), Part::Bound(right)) => Some(Part::Bound((left, right))),
+            _ => None,
+        });
+        pairs
+            .collect::<Option<_>>()
+            .filter(|_| outline == other_outline)
+    }
+
+    /// Whether two values have one constructor and equal parts.
+    fn congruent(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+        let Some(pairs) = self.matching_parts(left, right) else {
             return Ok(false);
-        }
-        for (position, pair) in parts.into_iter().zip(other_parts).enumerate() {
-            let (left, right) = match pair {
-                (Part::Plain(left), Part::Plain(right)) => (left, right),
-                (Part::Bound(left), Part::Bound(right)) if left == right => continue,
+        };
+        for (position, pair) in pairs.into_iter().enumerate() {
+            let (one, other) = match pair {
+                Part::Plain(values) => values,
+                Part::Bound((one, other)) if one == other => continue,
                 // The parts before a closure fix the sorts that it binds, and are equal by now.
-                (Part::Bound(left), Part::Bound(right)) => {
-                    let probes = self.probes(youngest, position)?;
+                Part::Bound((one, other)) => {
+                    let probes = self.probes(left.max(right), position)?;
                     (
-                        self.instantiate(left, &probes)?,
-                        self.instantiate(right, &probes)?,
+                        self.instantiate(one, &probes)?,
+                        self.instantiate(other, &probes)?,
                     )
                 }
-                _ => return Ok(false),
             };
-            if !self.compare(left, right, effort)? {
+            if !self.compare(one, other, effort)? {
                 return Ok(false);
             }
         }
