@@ -4,6 +4,7 @@
 mod mutate;
 
 use std::path::Path;
+use std::time::Duration;
 
 use dlpaw_cps::target::Item;
 use dlpaw_cps::{Kernel, translate};
@@ -59,16 +60,20 @@ impl Subject {
         }
     }
 
-    /// Runs each entry that `kernel`'s last item may reach, and counts the equations that held.
+    /// Runs each entry, with the last item of `kernel` a mutant, and counts the equations that held.
     fn verify(&self, mut kernel: Kernel, story: &str) -> usize {
         for item in &self.items[kernel.len()..] {
             kernel.accept(item.clone()).unwrap();
         }
+        let limits = Limits {
+            timeout: Some(Duration::from_secs(60)),
+            ..Limits::default()
+        };
         let verify = |entry: &Entry| {
             let compiled =
                 dlpaw_backend::compile(&kernel, entry.item, &entry.shape, Default::default())
                     .unwrap();
-            let answer = compiled.run(&Limits::default()).unwrap().answer;
+            let answer = compiled.run(&limits).unwrap().answer;
             let mut normaliser = Normaliser::new(kernel.signatures());
             let statement = normaliser
                 .evaluate(&kernel.item(entry.item).signature.classifier, &|_| None)
