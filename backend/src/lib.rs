@@ -134,9 +134,12 @@ pub fn emit(
     listing: Listing,
 ) -> Result<String, Error> {
     let program = untyped(kernel, entry, shape, options, &mut Vec::new())?;
-    let program = close::close(program, options);
+    let mut program = close::close(program, options);
     match listing {
-        Listing::Ir => Ok(program.to_string()),
+        Listing::Ir => {
+            lower::tidy(&mut program);
+            Ok(program.to_string())
+        }
         Listing::Clif => jit::listing(program, jit::Listing::Clif),
         Listing::Assembly => jit::listing(program, jit::Listing::Assembly),
     }

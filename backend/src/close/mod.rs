@@ -7,12 +7,13 @@
 mod code;
 mod scan;
 
+use cranelift_entity::PrimaryMap;
 use dlpaw_frontend::Name;
 use rustc_hash::FxHashMap;
 
 use crate::Options;
 use crate::ir::{self, FunctionId, Kind};
-use crate::optimise::{Census, Effects, Flow, Source};
+use crate::optimise::{Analysis, Census, Effects, Flow, Source};
 use crate::untyped::{Binding, Body, Exit, Function, Join, Label, Program, Statement, Variable};
 use scan::Scan;
 
@@ -22,11 +23,13 @@ const FUNCTION_ARGUMENTS: usize = 5;
 const JOIN_ARGUMENTS: usize = 12;
 
 pub fn close(mut program: Program, options: Options) -> ir::Program {
-    let census = Census::take(&mut program.body);
-    let flow = options.optimise.then(|| Flow::of(&program));
-    let effects = flow.as_ref().map(|flow| Effects::of(&program, flow));
-    let effects = effects.unwrap_or_default();
-    let mut functions = cranelift_entity::PrimaryMap::new();
+    let (census, flow, effects) = if options.optimise {
+        let analysis = Analysis::of(&mut program);
+        (analysis.census, Some(analysis.flow), analysis.effects)
+    } else {
+        (Census::take(&mut program.body), None, Effects::default())
+    };
+    let mut functions = PrimaryMap::new();
     let entry = functions.push(ir::Function::new("entry", Kind::Control));
     let mut closer = Closer {
         scan: Scan::of(&program.body, &census, &effects),
@@ -40,10 +43,6 @@ pub fn close(mut program: Program, options: Options) -> ir::Program {
     closer.plan(&program.body);
     closer.functions[entry] = code::entry(&closer, &program.body);
     for &name in &closer.order {
-        // Every call of a maker has become the cell that it makes.
-        if matches!(name, Binding::Variable(maker) if closer.scan.makers.contains_key(&maker)) {
-            continue;
-        }
         let function = code::convert(&closer, name);
         closer.functions[closer.codes[&name].id] = function;
     }
@@ -56,9 +55,9 @@ struct Closer<'a> {
     census: Census,
     flow: Option<Flow>,
     effects: Effects,
-    functions: cranelift_entity::PrimaryMap<FunctionId, ir::Function>,
+    functions: PrimaryMap<FunctionId, ir::Function>,
     codes: FxHashMap<Binding, Code<'a>>,
-    /// The keys of `codes`, as they were planned.
+    /// What each function after the entry is made from.
     order: Vec<Binding>,
 }
 
@@ -139,7 +138,11 @@ impl<'a> Closer<'a> {
             captures,
             access,
         };
-        self.add(name, code);
+        match is_maker {
+            // Each call makes the cell itself, so this needs no function.
+            true => _ = self.codes.insert(name, code),
+            false => self.add(name, code),
+        }
     }
 
     fn plan_join(&mut self, join: &'a Join, owner: &Name) {

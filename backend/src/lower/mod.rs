@@ -32,6 +32,11 @@ const PASSES: &[fn(&mut Program)] = &[
     sink::run,
 ];
 
+/// Joins the blocks that run in a straight line, which makes a listing easier to read.
+pub(crate) fn tidy(program: &mut Program) {
+    tidy::run(program);
+}
+
 pub(crate) fn lower(program: &mut Program) -> Result<(), Invalid> {
     verify(program)?;
     for pass in PASSES {

@@ -9,7 +9,7 @@
 use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Census, Effects, Flow};
+use super::{Analysis, Census, Effects};
 use crate::untyped::{
     Body, Exit, Function, Label, Operation, Program, Statement, Supply, Variable,
 };
@@ -17,9 +17,8 @@ use crate::untyped::{
 /// How much code is searched for the uses of one cell, which keeps the pass linear.
 const HORIZON: usize = 2_000;
 
-pub fn remove_cells(program: &mut Program) -> bool {
-    let census = Census::take(&mut program.body);
-    let effects = Effects::of(program, &Flow::of(program));
+pub fn remove_cells(program: &mut Program, analysis: &Analysis) -> bool {
+    let (census, effects) = (&analysis.census, &analysis.effects);
     let mut called = EntitySet::new();
     let mut has_changed = false;
     program.body.edit(|body| {
@@ -28,7 +27,7 @@ pub fn remove_cells(program: &mut Program) -> bool {
                 continue;
             };
             let scope = (&body.statements[position + 1..], &body.exit);
-            let Some(demand) = Search::new(cell.variable, &effects).demand(scope, &census) else {
+            let Some(demand) = Search::new(cell.variable, effects).demand(scope, census) else {
                 continue;
             };
             has_changed = true;

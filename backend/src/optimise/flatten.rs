@@ -19,15 +19,14 @@ use crate::untyped::{
 /// A value with more leaves than this stays in the heap.
 const WIDEST: usize = 6;
 
-pub fn flatten(program: &mut Program) {
-    let flow = Flow::of(program);
+pub fn flatten(program: &mut Program, flow: &Flow) {
     let mut flattener = Flattener {
         layouts: Layouts {
-            flow: &flow,
+            flow,
             known: SecondaryMap::new(),
             open: EntitySet::new(),
         },
-        flow: &flow,
+        flow,
         supply: &mut program.supply,
         leaves: SecondaryMap::new(),
     };

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::call_instead;
 use super::cheap::Cheap;
-use super::{Census, Effects, Flow};
+use super::{Analysis, Census};
 use crate::untyped::{
     Atom, Body, Comparison, Exit, Function, Join, Label, Operation, Operator, Program, Statement,
     Supply, Test, Variable, atoms, passes_on,
@@ -98,16 +98,15 @@ impl Moved {
 
 /// Where a pure step does next to nothing, as when it is a `fun`, the hypothesis is called
 /// instead of remembered. A base that does more still runs once, in a thunk of its own.
-pub fn make_recursive(program: &mut Program) -> bool {
-    let census = Census::take(&mut program.body);
-    let effects = Effects::of(program, &Flow::of(program));
+pub fn make_recursive(program: &mut Program, analysis: &Analysis) -> bool {
+    let (census, effects) = (&analysis.census, &analysis.effects);
     let mut called = EntitySet::new();
     program.body.edit(|body| {
         for mut statement in std::mem::take(&mut body.statements) {
             if let Statement::Function(function) = &mut statement
                 && effects.is_pure(function.variable)
                 && let Some(induction) = Induction::of(function)
-                && let Some(hypothesis) = cheap_hypothesis(&induction, &census)
+                && let Some(hypothesis) = cheap_hypothesis(&induction, census)
                 && let Some(has_cheap_base) = judge_base(&induction)
             {
                 if !has_cheap_base {
@@ -173,9 +172,9 @@ fn suspend_base(function: &mut Function, supply: &mut Supply) -> Function {
 ///   base[start]
 /// }
 /// ```
-pub fn make_loops(program: &mut Program) -> bool {
+pub fn make_loops(program: &mut Program, census: &Census) -> bool {
     let mut looper = Looper {
-        census: Census::take(&mut program.body),
+        census,
         supply: &mut program.supply,
         moved: Moved::default(),
         has_changed: false,
@@ -185,7 +184,7 @@ pub fn make_loops(program: &mut Program) -> bool {
 }
 
 struct Looper<'a> {
-    census: Census,
+    census: &'a Census,
     supply: &'a mut Supply,
     /// For each base that is being visited. In a step, the name `k` passes to `next`.
     moved: Moved,

@@ -9,6 +9,7 @@ mod flow;
 mod horn;
 mod induction;
 mod prune;
+mod share;
 mod simplify;
 mod uncurry;
 
@@ -17,7 +18,28 @@ pub use effects::Effects;
 pub use flow::{Flow, Source};
 
 use crate::Options;
-use crate::untyped::{Program, verify};
+use crate::untyped::{Program, copy, verify};
+
+/// What is known of a program, until it changes.
+pub struct Analysis {
+    pub census: Census,
+    pub flow: Flow,
+    pub effects: Effects,
+}
+
+impl Analysis {
+    /// It also drops the bindings that nothing uses.
+    pub fn of(program: &mut Program) -> Analysis {
+        let census = Census::take(&mut program.body);
+        let flow = Flow::of(program);
+        let effects = Effects::of(program, &flow);
+        Analysis {
+            census,
+            flow,
+            effects,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 enum Pass {
@@ -26,11 +48,12 @@ enum Pass {
     Cells,
     Recursion,
     Loops,
+    Share,
     Flatten,
 }
 
 /// The simplifier runs after each pass that changes anything, and the next one relies on that.
-const ROUND: [Pass; 7] = [
+const ROUND: [Pass; 8] = [
     // First, so that evidence counts against no inlining and stands in the way of no loop.
     Pass::Prune,
     // Before cells are judged, since the call of a curried item hides that it does nothing.
@@ -41,6 +64,8 @@ const ROUND: [Pass; 7] = [
     Pass::Loops,
     // Again, for the recursive functions that `Recursion` has made.
     Pass::Uncurry,
+    // After `Uncurry`, so that it compares whole calls.
+    Pass::Share,
     // Last, since the simplifier sees more in a tuple or an injection than in its parts.
     Pass::Flatten,
 ];
@@ -56,11 +81,15 @@ pub fn optimise(program: &mut Program, options: Options) {
     let mut budget = INLINING_ALLOWANCE + size;
     check(program, "erasure");
     for _ in 0..MOST_ROUNDS {
+        let mut analysis = None;
         let mut is_settled = true;
         for pass in ROUND {
-            if pass.run(program, options) {
+            let known = analysis.get_or_insert_with(|| Analysis::of(program));
+            if pass.run(program, known, options) {
+                analysis = None;
                 check(program, pass);
                 shrink(program, &mut budget);
+                // These two always rewrite, so only the size tells whether they gained anything.
                 is_settled &= matches!(pass, Pass::Prune | Pass::Flatten);
             }
         }
@@ -73,14 +102,15 @@ pub fn optimise(program: &mut Program, options: Options) {
 
 impl Pass {
     /// Whether it may have changed the program.
-    fn run(self, program: &mut Program, options: Options) -> bool {
+    fn run(self, program: &mut Program, analysis: &Analysis, options: Options) -> bool {
         match self {
-            Pass::Prune => prune::prune(program, options),
-            Pass::Uncurry => return uncurry::uncurry(program),
-            Pass::Cells => return cells::remove_cells(program),
-            Pass::Recursion => return induction::make_recursive(program),
-            Pass::Loops => return induction::make_loops(program),
-            Pass::Flatten => flatten::flatten(program),
+            Pass::Prune => prune::prune(program, analysis, options),
+            Pass::Uncurry => return uncurry::uncurry(program, analysis),
+            Pass::Cells => return cells::remove_cells(program, analysis),
+            Pass::Recursion => return induction::make_recursive(program, analysis),
+            Pass::Loops => return induction::make_loops(program, &analysis.census),
+            Pass::Share => return share::share(program, analysis),
+            Pass::Flatten => flatten::flatten(program, &analysis.flow),
         }
         true
     }
@@ -94,6 +124,7 @@ fn shrink(program: &mut Program, budget: &mut usize) {
             break;
         }
     }
+    copy::renumber(program);
 }
 
 fn check(program: &Program, after: impl std::fmt::Debug) {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::flow::{Class, Flow, Slot};
 use super::horn::Horn;
-use super::{Census, Effects};
+use super::{Analysis, Effects};
 use crate::Options;
 use crate::untyped::{
     Atom, Body, Exit, Function, Label, Operation, Program, Statement, Supply, Variable,
@@ -18,18 +18,16 @@ use crate::untyped::{
 /// Code that can leave by more labels than this is never dropped.
 const MOST_EXITS: usize = 8;
 
-pub fn prune(program: &mut Program, options: Options) {
-    Census::take(&mut program.body);
-    let flow = Flow::of(program);
+pub fn prune(program: &mut Program, analysis: &Analysis, options: Options) {
     let mut outliner = Outliner {
-        effects: Effects::of(program, &flow),
+        effects: &analysis.effects,
         supply: &mut program.supply,
         regions: FxHashMap::default(),
         ignores_effects: options.erases_throwing_proofs(),
     };
     outliner.body(&mut program.body);
     let mut needs = Needs {
-        flow,
+        flow: &analysis.flow,
         regions: outliner.regions,
         horn: Horn::new(),
     };
@@ -40,7 +38,7 @@ pub fn prune(program: &mut Program, options: Options) {
 /// Puts each *region* in a join of its own: pure code that can only end at one label. A region
 /// always gets there, so it need not run unless that label needs one of its values.
 struct Outliner<'a> {
-    effects: Effects,
+    effects: &'a Effects,
     supply: &'a mut Supply,
     /// The label at which each region ends.
     regions: FxHashMap<Label, Label>,
@@ -129,13 +127,13 @@ enum Need {
     Code(Label),
 }
 
-struct Needs {
-    flow: Flow,
+struct Needs<'a> {
+    flow: &'a Flow,
     regions: FxHashMap<Label, Label>,
     horn: Horn<Need>,
 }
 
-impl Needs {
+impl Needs<'_> {
     fn analyse(&mut self, body: &Body) {
         self.horn.assert(Need::Always);
         let mut pending = vec![(body, Need::Always)];

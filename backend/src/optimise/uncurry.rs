@@ -13,7 +13,7 @@ use dlpaw_frontend::deep::Shared;
 use rustc_hash::FxHashMap;
 
 use super::cheap::Cheap;
-use super::{Census, Effects, Flow};
+use super::{Analysis, Effects};
 use crate::untyped::{
     Atom, Body, Exit, Function, Label, Program, Statement, Supply, Variable, atoms,
 };
@@ -33,9 +33,8 @@ struct Worker {
     stages: Vec<Stage>,
 }
 
-pub fn uncurry(program: &mut Program) -> bool {
-    let census = Census::take(&mut program.body);
-    let effects = Effects::of(program, &Flow::of(program));
+pub fn uncurry(program: &mut Program, analysis: &Analysis) -> bool {
+    let (census, effects) = (&analysis.census, &analysis.effects);
     let supply = &mut program.supply;
     let mut workers = FxHashMap::default();
     program.body.edit(|body| {
@@ -43,7 +42,7 @@ pub fn uncurry(program: &mut Program) -> bool {
             if let Statement::Function(function) = statement
                 && census.uses(function.variable).direct > 0
                 && !census.escapes(function.variable)
-                && let stages @ [_, ..] = &stages(function, &effects, MOST_STAGES)[..]
+                && let stages @ [_, ..] = &stages(function, effects, MOST_STAGES)[..]
             {
                 workers.insert(function.variable, widen(function, stages, supply));
             }

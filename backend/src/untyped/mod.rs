@@ -15,6 +15,7 @@
 //! }
 //! ```
 
+pub mod copy;
 mod print;
 mod verify;
 mod visit;

@@ -196,6 +196,51 @@ fn a_schema_that_is_used_at_several_types_keeps_each_layout() {
 }
 
 #[test]
+fn a_walk_down_a_classical_stream_is_not_repeated() {
+    let source = "
+        prop Guesses (start : Nat) := nu X (n : Nat := start), Guess /\\ X (S n)
+        theorem nth (n : Nat) (s : Guesses 0) : Guess :=
+          fst (fix n as i return Guesses i { 0 => s | S k, rest => snd rest })
+        theorem main (n : Nat) : exists a b : Nat, True :=
+          let s : Guesses 0 := cofix b (m := 0) => (guess (m + 9), b (S m)) in
+          let (a, least) := nth n s in
+          let h := least 4 in
+          (a, wit (nth n s), ())";
+    let proof = Proof::new(&format!("{GUESS}{source}"), "main 3");
+    assert_eq!(proof.value(), "(4, 4, ())");
+    assert_eq!(proof.code().matches("force_classical").count(), 2);
+    assert!(
+        !proof.code().contains(" nth("),
+        "one walk is left, and so is inlined"
+    );
+}
+
+#[test]
+fn two_uses_of_an_item_never_share_a_stream() {
+    let source = "
+        prop Naturals (start : Nat) := nu X (n : Nat := start), Number /\\ X (S n)
+        theorem naturals (start : Nat) : Naturals start := cofix b (m := start) => ((m, ()), b (S m))
+        theorem nth (n : Nat) (s : Naturals 0) : Number :=
+          fst (fix n as i return Naturals i { 0 => s | S k, rest => snd rest })
+        theorem main (n : Nat) : Number :=
+          let (a, _) := nth n (naturals 0) in let (b, _) := nth (S n) (naturals 0) in (a + b, ())";
+    let (value, statistics) = Proof::new(&format!("{GUESS}{source}"), "main 1000000").run();
+    assert_eq!(value, "(2000001, ())");
+    assert!(statistics.peak_heap < 16 << 20, "{statistics:?}");
+}
+
+#[test]
+fn deep_nests_and_long_chains_compile() {
+    let depth = 1_500;
+    let open = "rec 1 { 0 => 0 | S k, r => r + ".repeat(depth);
+    let nest = format!("def main : Nat := {open} 1 {}", "}".repeat(depth));
+    assert_eq!(Proof::new(&nest, "main").run().0, "1");
+    let lets = "let x := next x in ".repeat(depth);
+    let chain = format!("def next (x : Nat) : Nat := S x def main (x : Nat) : Nat := {lets} x");
+    assert_eq!(Proof::new(&chain, "main 1").run().0, "1501");
+}
+
+#[test]
 fn no_loop_is_run_at_compile_time() {
     let source = "def main (n : Nat) : Nat := rec n { 0 => 1000 | S k, r => r + 1 }";
     assert!(!Proof::new(source, "main 3").code().contains("1003"));

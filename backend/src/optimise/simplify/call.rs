@@ -2,8 +2,10 @@
 
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::{Out, Simplifier, Step, Target, Value, copy};
-use crate::untyped::{Atom, Body, Exit, Function, Join, Label, Statement, passes_on};
+use super::{Out, Simplifier, Step, Target, Value};
+use crate::untyped::{
+    Atom, Body, Exit, Function, Join, Label, Operation, Statement, Variable, copy, passes_on,
+};
 
 /// The largest function that is inlined wherever it is called,
 const SMALL: usize = 16;
@@ -12,11 +14,15 @@ const MEDIUM: usize = 48;
 /// and where it is given a function that it may call.
 const LARGE: usize = 300;
 
+/// Every loop keeps values alive in all those inside it, which costs the code generator dearly.
+const DEEPEST_LOOP: usize = 12;
+
 /// A simplified function, for copying.
 #[derive(Clone)]
 pub struct Template {
     function: Function,
     size: usize,
+    has_loop: bool,
 }
 
 impl Simplifier<'_> {
@@ -54,19 +60,32 @@ impl Simplifier<'_> {
             return other;
         }
         let template = function.body.size_within(LARGE).map(|size| {
-            let function = function.clone();
-            Box::new(Template { function, size })
+            Box::new(Template {
+                function: function.clone(),
+                size,
+                has_loop: self.has_loop(&function.body),
+            })
         });
         self.values[variable] = Value::Defined(template);
         out.push(Statement::Function(function));
         variable.into()
     }
 
+    fn has_loop(&self, body: &Body) -> bool {
+        let mut statements = body.bodies().flat_map(|body| &body.statements);
+        statements.any(|statement| match statement {
+            Statement::Join(join) => join.is_loop,
+            Statement::Function(inner) => self.census.recursion(inner.variable).is_some(),
+            _ => false,
+        })
+    }
+
     pub(super) fn function_body(&mut self, function: &mut Function) {
         self.arities[function.returns] = Some(function.results);
-        let outer = std::mem::replace(&mut self.owner, function.returns);
+        let outer = (self.owner, self.loops);
+        (self.owner, self.loops) = (function.returns, 0);
         self.nested(&mut function.body, None);
-        self.owner = outer;
+        (self.owner, self.loops) = outer;
     }
 
     /// `fun f(xs) k { g(xs) k }` is `g`. A known `g` is left alone, as it may need no closure.
@@ -103,6 +122,10 @@ impl Simplifier<'_> {
                 false => Break(Exit::Unreachable),
             };
         }
+        if self.loops >= DEEPEST_LOOP && !self.is_small(variable) {
+            let callee = self.atom(callee, out);
+            return self.keep_call(callee, arguments, label, out);
+        }
         let function = self.take_waiting(&callee);
         match function.or_else(|| self.copy_for(&callee, &arguments)) {
             Some(function) => self.enter(function, arguments, label, out),
@@ -135,6 +158,8 @@ impl Simplifier<'_> {
                 specialises.then_some(LARGE)?
             }
             None if arguments.iter().any(|atom| self.is_function(atom)) => LARGE,
+            // A call costs little next to a loop, and may yet be shared with another.
+            None if template.has_loop => return None,
             None if arguments.iter().any(|atom| self.is_object(atom)) => MEDIUM,
             None => SMALL,
         };
@@ -147,13 +172,21 @@ impl Simplifier<'_> {
         Some(function)
     }
 
+    fn is_small(&self, function: Variable) -> bool {
+        match &self.values[function] {
+            Value::Waiting(function) => function.body.size_within(SMALL).is_some(),
+            Value::Defined(Some(template)) => template.size <= SMALL,
+            _ => false,
+        }
+    }
+
     fn is_function(&self, atom: &Atom) -> bool {
         let value = atom.variable().map(|variable| &self.values[variable]);
         matches!(value, Some(Value::Waiting(_) | Value::Defined(_)))
     }
 
     pub(super) fn is_object(&self, atom: &Atom) -> bool {
-        use crate::untyped::Operation::{Filled, Inject, Tuple};
+        use Operation::{Filled, Inject, Tuple};
         matches!(
             self.definition(atom),
             Some(Tuple(_) | Inject(..) | Filled(_))

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::fold::Fact;
-use super::{Out, Simplifier, Step, Target, copy};
+use super::{Out, Simplifier, Step, Target};
 use crate::untyped::{
-    Atom, Body, Exit, Join, Label, Operation, Statement, Test, Variable, atoms, passes_on,
+    Atom, Body, Exit, Join, Label, Operation, Statement, Test, Variable, atoms, copy, passes_on,
 };
 
 impl Simplifier<'_> {
@@ -41,7 +41,9 @@ impl Simplifier<'_> {
     ) -> Label {
         let label = join.label;
         self.arities[label] = Some(join.parameters.len());
+        self.loops += usize::from(join.is_loop);
         self.nested(&mut join.body, fact);
+        self.loops -= usize::from(join.is_loop);
         let other = match join.body.as_jump() {
             _ if join.body.is_unreachable() => Some(Label::NEVER),
             _ if join.is_loop => None,

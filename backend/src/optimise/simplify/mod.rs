@@ -5,7 +5,6 @@
 //! Inlining something that is used more often first copies it under fresh names.
 
 mod call;
-mod copy;
 mod fold;
 mod join;
 
@@ -31,6 +30,7 @@ pub fn simplify(program: &mut Program, budget: &mut usize) -> bool {
         arities: SecondaryMap::new(),
         facts: Facts::default(),
         owner: Label::NEVER,
+        loops: 0,
         has_changed: false,
     };
     program.body = simplifier.body(std::mem::take(&mut program.body), None);
@@ -48,6 +48,8 @@ struct Simplifier<'a> {
     facts: Facts,
     /// The continuation of the function that is being written, which tells it from others.
     owner: Label,
+    /// How many loops of that function are around the place that is being written.
+    loops: usize,
     has_changed: bool,
 }
 

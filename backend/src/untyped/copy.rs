@@ -1,8 +1,8 @@
-//! Copies of functions and joins, in which every binder has a fresh name.
+//! Copies of functions, joins and programs, in which every binder has a fresh name.
 
 use rustc_hash::FxHashMap;
 
-use crate::untyped::{Atom, Body, Function, Join, Label, Statement, Supply, Variable};
+use super::{Atom, Body, Function, Join, Label, Program, Statement, Supply, Variable};
 
 pub fn function(function: &Function, supply: &mut Supply) -> Function {
     let mut copy = function.clone();
@@ -18,6 +18,13 @@ pub fn join(join: &Join, supply: &mut Supply) -> Join {
     renamer.join(&mut copy);
     copy.body.make_mut().edit(|body| renamer.body(body));
     copy
+}
+
+/// Numbers the names from 0 again, so that tables indexed by them are no larger than the program.
+pub fn renumber(program: &mut Program) {
+    program.supply = Supply::default();
+    let mut renamer = Renamer::new(&mut program.supply);
+    program.body.edit(|body| renamer.body(body));
 }
 
 struct Renamer<'a> {
