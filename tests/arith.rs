@@ -30,6 +30,56 @@ fn nonlinear_problems_are_proved_only_when_true() {
     );
 }
 
+#[test]
+fn dense_problems_are_proved_exactly_when_true() {
+    let (proved, refused) = compare_with_brute_force(3, Fragment::Dense);
+    assert!(
+        proved > 50 && refused > 50,
+        "{proved} proved, {refused} refused"
+    );
+}
+
+#[test]
+fn sees_through_definitions_conditionals_and_witnesses() {
+    let text = "
+        def sum (f : Nat -> Nat) (n : Nat) : Nat := rec n { 0 => 0 | S k, r => r + f k }
+        def add (m n : Nat) : Nat := rec n { 0 => m | S k, r => S r }
+        theorem larger (a b : Nat) : exists c : Nat, True := if a < b then (b, ()) else (a, ())
+        theorem steps (n : Nat) : exists c : Nat, True := fix n { 0 => (0, ()) | S k, ih => (S (wit ih), ()) }
+
+        theorem under_wit (a b : Nat) : a <= wit (larger a b) := arith
+        theorem under_application (a : Nat) : 0 < (if a = 0 then fun (x : Nat) => S x else fun x => x) a := arith
+        theorem of_rec (f : Nat -> Nat) (a b : Nat) (h : a = b) : sum f a = sum f b := arith
+        theorem of_captured (a b n : Nat) : sum (fun k => k * (a + b)) n = sum (fun k => k * (a + b)) (n * 1) := arith
+        theorem of_base (a b n : Nat) : add (a + b) n = add (b + a) n := arith
+        theorem of_wit (a b : Nat) (h : a = b) : wit (steps a) = wit (steps b) := arith
+        theorem of_pattern (p : exists f : Nat -> Nat, True) (a : Nat) : True :=
+          let (f, _) := p in let same : f (a + a) = wit p (2 * a) := arith in ()";
+    if let Err(error) = dlpaw::check(&Source::text("valid.paw", text)) {
+        panic!("{error}");
+    }
+}
+
+#[test]
+fn a_recursion_is_run_before_it_yields_a_counterexample() {
+    let message = |statement: &str| {
+        let text = format!(
+            "def sum (n : Nat) : Nat := rec n {{ 0 => 0 | S k, r => r + S k }}
+             def times (m n : Nat) : Nat := rec n {{ 0 => 0 | S k, r => r + m }}
+             def tower (n : Nat) : Nat := rec n {{ 0 => 2 | S k, r => rec r {{ 0 => 1 | S _, p => 2 * p }} }}
+             theorem wrong (m n : Nat) : {statement} := arith"
+        );
+        match dlpaw::check(&Source::text("wrong.paw", text)) {
+            Err(Error::Rejected(errors)) if errors[0].code() == "arith" => errors[0].to_string(),
+            _ => panic!("`{statement}` should be refused by arith"),
+        }
+    };
+    assert!(message("sum n = n").contains("fails at n = 2"));
+    assert!(message("times m n = times n n").contains("fails at m = 0, n = 1"));
+    assert!(!message("2 * sum n = n * S n").contains("fails at"));
+    assert!(!message("n < tower n").contains("fails at"));
+}
+
 /// How many problems were proved, and how many refused.
 fn compare_with_brute_force(seed: u64, fragment: Fragment) -> (usize, usize) {
     let count = std::env::var("DLPAW_ARITH_PROBLEMS").map_or(1000, |count| count.parse().unwrap());
@@ -95,6 +145,8 @@ fn points() -> impl Iterator<Item = Point> + Clone {
 enum Fragment {
     /// Products and quotients are by numerals, so `arith` is complete.
     Linear,
+    /// Linear, with every unknown in every fact and large coefficients.
+    Dense,
     Nonlinear,
 }
 
@@ -126,7 +178,11 @@ impl Generator {
             };
         }
         // A bound that is only just true, or only just false.
-        let term = self.term(3);
+        let term = if self.fragment == Fragment::Dense {
+            self.combination()
+        } else {
+            self.term(3)
+        };
         let allowed = points().filter(|point| facts.iter().all(|fact| fact.at(*point) == 1));
         let values = allowed.map(|point| term.at(point));
         let (comparisons, bound) = match self.random.bool() {
@@ -141,7 +197,37 @@ impl Generator {
         Problem { facts, goal }
     }
 
+    fn combination(&mut self) -> Tree {
+        let limit = self.pick(&[10, 100, 1 << 70]);
+        (0..NAMES.len()).fold(Tree::Numeral(self.random.u128(..limit)), |sum, position| {
+            let coefficient = Tree::Numeral(self.random.u128(..limit));
+            infix("+", sum, infix("*", coefficient, Tree::Unknown(position)))
+        })
+    }
+
+    /// That a combination is near its value at some point.
+    fn slab(&mut self) -> Tree {
+        let seed = self.random.u64(..);
+        let copy = || {
+            Generator {
+                random: Rng::with_seed(seed),
+                fragment: self.fragment,
+            }
+            .combination()
+        };
+        let floor = copy().at(NAMES.map(|_| self.random.u128(1..BOUND))) + self.random.u128(..3);
+        let ceiling = floor + floor / self.random.u128(1..50);
+        infix(
+            "/\\",
+            infix(">=", copy(), Tree::Numeral(floor)),
+            infix("<=", copy(), Tree::Numeral(ceiling)),
+        )
+    }
+
     fn fact(&mut self, depth: u32) -> Tree {
+        if self.fragment == Fragment::Dense {
+            return self.slab();
+        }
         if depth == 0 || self.random.u8(..3) > 0 {
             return self.comparison(2);
         }
@@ -174,7 +260,7 @@ impl Generator {
                 self.term(depth),
             ])),
             symbol @ ("*" | "/" | "%")
-                if self.fragment == Fragment::Linear || self.random.bool() =>
+                if self.fragment != Fragment::Nonlinear || self.random.bool() =>
             {
                 infix(symbol, self.term(depth), self.numeral())
             }

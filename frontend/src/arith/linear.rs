@@ -108,7 +108,7 @@ impl Linear {
 }
 
 /// The cost of one operation on a number. Products and quotients grow faster than lengths.
-fn weight(number: &IBig) -> usize {
+pub(super) fn weight(number: &IBig) -> usize {
     let words = number.as_sign_words().1.len();
     1 + words / 2 + words.saturating_mul(words) / 256
 }

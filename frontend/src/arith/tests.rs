@@ -145,6 +145,44 @@ fn large_coefficients_cost_only_their_length() {
 }
 
 #[test]
+fn dense_problems_stay_within_the_limit() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for (unknowns, facts, limit) in [(2, 3, 1_000_000_000), (4, 7, 40), (6, 10, 20), (10, 20, 10)] {
+        let mut proved = 0;
+        for _ in 0..20 {
+            // Each fact is nearly tight at one rational point.
+            let point = Vec::from_iter((0..unknowns).map(|_| random.u64(..100)));
+            let mut side = || {
+                let factors = Vec::from_iter(point.iter().map(|_| random.u64(..limit)));
+                let terms = factors
+                    .iter()
+                    .enumerate()
+                    .map(|(at, factor)| format!("{factor} * x{at} + "));
+                let value: u64 = factors
+                    .iter()
+                    .zip(&point)
+                    .map(|(factor, tenths)| factor * tenths)
+                    .sum();
+                (String::from_iter(terms), value / 10)
+            };
+            let facts = (0..facts).map(|_| {
+                let ((left, low), (right, high)) = (side(), side());
+                format!("{left}{high} <= {right}{}; ", low + limit / 20)
+            });
+            let text = String::from_iter(facts) + "False";
+            match prove(&text) {
+                Ok(_) => proved += 1,
+                Err(_) => assert!(counterexample(&text).is_some(), "{text}"),
+            }
+        }
+        assert!(
+            0 < proved && proved < 20,
+            "{proved} with {unknowns} unknowns"
+        );
+    }
+}
+
+#[test]
 fn knows_subtraction_division_and_polynomials() {
     assert_proves(&[
         "x - y + y = y - x + x",
@@ -187,9 +225,10 @@ fn a_counterexample_is_a_true_one() {
 #[test]
 fn only_the_facts_that_matter_are_used() {
     let noise = chain(3000, |at, next| format!("x{at} < x{next}"));
-    assert_eq!(
-        prove(&format!("0 < y; {noise} y < z; 1 < z")).unwrap().0,
-        [3001, 0]
+    let (used, _) = prove(&format!("0 < y; y < z; {noise} z < w; 2 < w")).unwrap();
+    assert!(
+        used.len() <= 7 && [0, 1, 3002].iter().all(|fact| used.contains(fact)),
+        "{used:?}"
     );
     assert_eq!(
         prove(&format!("{noise} x0 + 3000 <= x3000"))

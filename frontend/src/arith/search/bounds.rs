@@ -101,7 +101,7 @@ impl<'a> Bounds<'a> {
     }
 
     /// The rows given and those learnt, as far as they have unknowns.
-    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn rows(&self) -> impl Iterator<Item = &Row> + Clone {
         self.levels.iter().flatten().map(|row| &*self.rows[*row])
     }
 

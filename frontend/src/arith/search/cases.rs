@@ -118,7 +118,7 @@ impl<'a> Branch<'a> {
         let assumptions = assume(derivation, line)?;
         let lengths = (self.rows.len(), self.disjunctions.len());
         self.disjunctions[position].is_split = true;
-        let verdict = derivation.both(line, assumptions, |derivation, side| {
+        let verdict = derivation.both(line, assumptions, Side::Left, |derivation, side| {
             self.rows.truncate(lengths.0);
             self.disjunctions.truncate(lengths.1);
             self.assert(

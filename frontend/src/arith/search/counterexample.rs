@@ -14,10 +14,12 @@ use crate::index::{Form, Normaliser, Value};
 /// How many assignments of small values are tried when the model's own fails.
 const TRIALS: usize = 2_000;
 
+pub(super) type Counterexample = Vec<(Value, UBig)>;
+
 pub(super) fn find(
     attempt: &mut Attempt,
     mut model: Model,
-) -> Result<Option<Vec<(Value, UBig)>>, Stop> {
+) -> Result<Option<Counterexample>, Stop> {
     if !refutes(attempt, &mut model)? {
         while attempt.relate(None)? {}
         model.resize(attempt.problem.meanings.len(), IBig::ZERO);
@@ -32,21 +34,25 @@ pub(super) fn find(
             _ => return Ok(None),
         }
     }
-    // Oldest first, as the user introduced them.
-    values.sort();
     Ok(Some(values))
 }
 
-/// Counts through the assignments in base 2, then in base 3, and so on.
+/// Counts in base 2, then in base 3, and so on.
+pub(super) fn small_assignments(length: usize) -> impl Iterator<Item = Vec<usize>> {
+    let digits = u32::try_from(length).unwrap_or(u32::MAX);
+    let numerals = (2usize..)
+        .flat_map(move |base| (0..base.saturating_pow(digits)).map(move |code| (base, code)));
+    numerals.take(TRIALS).map(move |(base, code)| {
+        let rests = std::iter::successors(Some(code), |rest| Some(rest / base));
+        rests.take(length).map(|rest| rest % base).collect()
+    })
+}
+
 fn try_small_values(attempt: &mut Attempt, model: &mut Model) -> Result<bool, Stop> {
     let atoms = atoms(attempt);
-    let digits = u32::try_from(atoms.len()).unwrap_or(u32::MAX);
-    let assignments =
-        (2usize..).flat_map(|base| (0..base.saturating_pow(digits)).map(move |code| (base, code)));
-    for (base, mut code) in assignments.take(TRIALS) {
-        for (position, _) in &atoms {
-            model[*position] = (code % base).into();
-            code /= base;
+    for numbers in small_assignments(atoms.len()) {
+        for ((position, _), number) in atoms.iter().zip(numbers) {
+            model[*position] = number.into();
         }
         if refutes(attempt, model)? {
             return Ok(true);

@@ -44,17 +44,24 @@ impl<'a> Derivation<'a> {
         Ok(Line(self.steps.len() - 1))
     }
 
-    /// Runs a solver, and forgets its steps if it finds a model.
-    pub fn tentatively(
+    /// Runs a solver on a part of the budget, and keeps its steps only if they refute. `None` if
+    /// that part was not enough.
+    pub fn within(
         &mut self,
+        allowance: usize,
         solve: impl FnOnce(&mut Self) -> Result<Verdict, Stop>,
-    ) -> Result<Verdict, Stop> {
-        let length = self.steps.len();
-        let verdict = solve(self)?;
-        if let Verdict::Model(_) = verdict {
+    ) -> Result<Option<Verdict>, Stop> {
+        let (length, reserve) = (self.steps.len(), self.budget.0.saturating_sub(allowance));
+        self.budget.0 -= reserve;
+        let outcome = solve(self);
+        self.budget.0 += reserve;
+        if !matches!(outcome, Ok(Verdict::Refuted(_))) {
             self.steps.truncate(length);
         }
-        Ok(verdict)
+        match outcome {
+            Err(Stop::TooHard) if reserve > 0 => Ok(None),
+            outcome => outcome.map(Some),
+        }
     }
 
     /// `|m|·one + |n|·other`
@@ -99,16 +106,18 @@ impl<'a> Derivation<'a> {
         ))
     }
 
-    /// Refutes a disjunction by its sides, each given with the line that assumes it. The second is
-    /// skipped if the refutation of the first does not need the assumption.
+    /// Refutes a disjunction by its sides, each given with the line that assumes it, starting with
+    /// `first`. The other is skipped if that refutation does not need the assumption.
     pub fn both(
         &mut self,
         disjunction: Line,
         assumptions: [Line; 2],
+        first: Side,
         mut solve: impl FnMut(&mut Self, Side) -> Result<Verdict, Stop>,
     ) -> Result<Verdict, Stop> {
         let mut refutations = assumptions;
-        for (position, side) in [Side::Left, Side::Right].into_iter().enumerate() {
+        for side in [first, first.pick(Side::Right, Side::Left)] {
+            let position = side.pick(0, 1);
             match solve(self, side)? {
                 Verdict::Refuted(line) if self.cites(line, assumptions[position])? => {
                     refutations[position] = line

@@ -5,6 +5,10 @@ mod cases;
 mod counterexample;
 mod derivation;
 mod integer;
+mod omega;
+mod simplex;
+mod slab;
+mod testing;
 
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashSet;
@@ -13,7 +17,7 @@ use self::derivation::{Derivation, Verdict};
 use super::linear::{Formula, Linear, Unknown};
 use super::problem::{Congruence, Meaning, Operation, Problem};
 use super::{Budget, Certificate, Step, Stop, WORK_LIMIT};
-use crate::index::{Fault, Form, Normaliser, Value};
+use crate::index::{Fault, Form, Node, Normaliser, Value};
 use crate::operator::Operator;
 
 /// The first attempts read only this far into a term, since a chain of `let`s makes each term as
@@ -24,6 +28,9 @@ const SHALLOW_REACHES: [usize; 3] = [0, 4, 16];
 /// Congruences are quadratic in number, so attempts that reach further go without them, until all
 /// else has failed.
 const CONGRUENCE_REACH: usize = 16;
+
+/// Reading this many facts in vain costs the kernel less than searching again without them.
+const SPARE_FACTS: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -37,7 +44,7 @@ pub enum Failure {
     Unproved {
         /// The positions of the facts that were usable, oldest first.
         facts: Vec<usize>,
-        /// Values of the atoms at which those facts were evaluated to true, and the goal to false.
+        /// Values of the atoms, oldest first, at which those facts were evaluated to true, and the goal to false.
         counterexample: Option<Vec<(Value, UBig)>>,
     },
     /// The search did more work than [`WORK_LIMIT`], or met a product too large to multiply out.
@@ -63,7 +70,9 @@ pub fn search(normaliser: &mut Normaliser, facts: &[Value], goal: Value) -> Resu
                 let found = attempt.finish(steps);
                 return Ok(trim(normaliser, budget, facts, goal, &found).unwrap_or(found));
             }
-            Err(model) if has_all && !attempt.problem.is_shallow => return Err(attempt.fail(model)),
+            Err(model) if has_all && !attempt.problem.is_shallow => {
+                return Err(attempt.fail(model, facts, goal));
+            }
             Err(_) => {}
         }
     }
@@ -88,7 +97,7 @@ fn trim(
             _ => None,
         });
     let cited = Vec::from_iter(cited);
-    if cited.len() == found.used.len() {
+    if found.used.len() - cited.len() <= SPARE_FACTS {
         return None;
     }
     let mut attempt = Attempt::new(
@@ -207,7 +216,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             .iter()
             .enumerate()
             .filter_map(|(position, meaning)| match meaning {
-                Meaning::Atom(atom) if has_arguments(normaliser, *atom) => Some(position),
+                Meaning::Atom(atom) if !is_variable(normaliser, *atom) => Some(position),
                 _ => None,
             });
         let atoms = Vec::from_iter(atoms);
@@ -260,7 +269,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
         }
     }
 
-    fn fail(mut self, model: Model) -> Failure {
+    fn fail(mut self, model: Model, facts: &[Value], goal: Value) -> Failure {
         if self.problem.is_abridged {
             return Failure::TooHard;
         }
@@ -269,22 +278,25 @@ impl<'a, 'b> Attempt<'a, 'b> {
             .iter()
             .zip(&self.premises[1..])
             .filter(|(_, formula)| formula.is_some());
-        let mut facts = Vec::from_iter(usable.map(|(position, _)| *position));
-        facts.sort_unstable();
-        let counterexample = counterexample::find(&mut self, model).ok().flatten();
+        let mut usable = Vec::from_iter(usable.map(|(position, _)| *position));
+        usable.sort_unstable();
+        let from_model = counterexample::find(&mut self, model).ok().flatten();
+        let mut counterexample =
+            from_model.or_else(|| testing::find(self.problem.normaliser, facts, goal));
+        counterexample.iter_mut().for_each(|values| values.sort());
         Failure::Unproved {
-            facts,
+            facts: usable,
             counterexample,
         }
     }
 }
 
-/// Whether an atom is more than a part of a variable.
-fn has_arguments(normaliser: &Normaliser, mut atom: Value) -> bool {
+/// Whether an atom is a variable, or a part of one.
+fn is_variable(normaliser: &Normaliser, mut atom: Value) -> bool {
     loop {
         match normaliser.form(atom) {
             Some(&(Form::Project(_, whole) | Form::Unfold(whole))) => atom = whole,
-            form => return form.is_some(),
+            _ => return matches!(normaliser.node(atom), Node::Unknown(_)),
         }
     }
 }
