@@ -180,7 +180,7 @@ impl Flattener<'_> {
             Operation::Opaque(_) => operation.clone(),
             Operation::Tuple(fields) => {
                 let mut leaves = self.fill(class, Slot::Field, fields);
-                if layout != Layout::Word {
+                if layout != Layout::Word || leaves.is_empty() {
                     leaves.resize(width, Atom::Unit);
                     return leaves;
                 }
