@@ -39,7 +39,16 @@ macro_rules! messages {
 messages! {
     a_misspelt_name_gets_a_suggestion: r"
         def double (n : Nat) : Nat := n + n
-        def main : Nat := doubel 2";
+        def main : Nat := doubel 2
+        def fib (n : Nat) : Nat := if n < 2 then n else fib (n - 1) + fib (n - 2)
+        theorem decided : True \/ ~True := em
+        def omitted : Nat := double _";
+
+    arith_says_why_a_hypothesis_did_not_help: r"
+        theorem even (n : Nat) (h : exists x : Nat, n = 2 * x) : n % 2 = 0 := arith
+        theorem same (f g : Nat -> Nat) (h : f = g) : f 0 = g 0 := arith
+        theorem small (n : Nat) (h : n < 1) : n = 0 := fix n { 0 => refl | S k => arith }
+        theorem negation (n : Nat) : ~(S n = n) := arith";
 
     continuations_and_variables_are_told_apart: r"
         theorem applied : True := catch k => k ()

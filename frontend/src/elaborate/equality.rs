@@ -187,12 +187,7 @@ impl Elaborator<'_> {
                 return self.paired(left.core, right.core, goal, span);
             }
             _ if self.is_arithmetic(goal)? => {}
-            _ => {
-                return Problem::NotArithmetic {
-                    goal: self.show(goal)?,
-                }
-                .at(span);
-            }
+            _ => return self.not_arithmetic(goal)?.at(span),
         }
         let found = match arith::search(&mut self.normaliser, &self.facts, goal) {
             Ok(found) => found,

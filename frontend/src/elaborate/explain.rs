@@ -3,10 +3,11 @@
 use dashu_int::UBig;
 
 use super::expression::Goal;
-use super::problem::{Explanation, Problem, Result, Unusable};
-use super::state::{Elaborator, Role};
+use super::problem::{Explanation, Meant, Problem, Result, Unusable};
+use super::state::{Elaborator, Induction, Role};
 use crate::core::Stratum;
-use crate::index::{Category, Form, Index, Node, Part, Printer, Value};
+use crate::index::{Binder, Category, Form, Index, Node, Part, Printer, Value};
+use crate::load::module_defining;
 use crate::{Name, arith};
 
 /// The nodes of one formula that a message shows.
@@ -51,6 +52,18 @@ impl<'a> Elaborator<'a> {
         {
             return Problem::CovariableAsProof(name.clone());
         }
+        let meant = match module_defining(name) {
+            _ if self.item_name.as_ref() == Some(name) => Some(Meant::Itself),
+            Some(module) => Some(Meant::Library(module)),
+            None => self.similar(name).map(Meant::Similar),
+        };
+        Problem::Unbound {
+            name: name.clone(),
+            meant,
+        }
+    }
+
+    fn similar(&self, name: &Name) -> Option<Name> {
         let locals = self
             .locals
             .iter()
@@ -69,10 +82,7 @@ impl<'a> Elaborator<'a> {
             })
             .filter(|(distance, _)| *distance <= tolerance)
             .min();
-        Problem::Unbound {
-            name: name.clone(),
-            similar: similar.map(|(_, similar)| similar.clone()),
-        }
+        similar.map(|(_, similar)| similar.clone())
     }
 
     pub fn mismatch(&mut self, expected: Value, found: Value) -> Result<Problem> {
@@ -135,22 +145,7 @@ impl<'a> Elaborator<'a> {
                 _ => formula,
             });
         }
-        let mut unused = Vec::new();
-        for position in self.locals.len().saturating_sub(SHOWN_LINES)..self.locals.len() {
-            let local = &self.locals[position];
-            let (name, classifier, role) =
-                (local.binder.name.clone(), local.classifier, local.role);
-            let why = match self.normaliser.view(classifier)? {
-                _ if &*name == "_" || self.stratum(classifier)? == Stratum::Term => {
-                    continue;
-                }
-                Some(Form::Forall(..)) => Unusable::Function,
-                _ if role == Role::Hypothesis => Unusable::Hypothesis,
-                _ if self.normaliser.stream(classifier)?.is_some() => Unusable::Stream,
-                _ => continue,
-            };
-            unused.push((name, why));
-        }
+        let unused = self.unused_hypotheses()?;
         let counterexample = counterexample.and_then(|values| {
             let shown = values.into_iter().map(|(atom, value)| {
                 Some((printer.index(&self.quote(atom).ok()?), value.to_string()))
@@ -162,6 +157,52 @@ impl<'a> Elaborator<'a> {
             facts: lines,
             unused,
             counterexample,
+        })
+    }
+
+    /// The newest hypotheses that a failed `arith` could not use as the user may have hoped.
+    fn unused_hypotheses(&mut self) -> Result<Vec<(Name, Unusable)>> {
+        let mut unused = Vec::new();
+        for position in self.locals.len().saturating_sub(SHOWN_LINES)..self.locals.len() {
+            let local = &self.locals[position];
+            let (Binder { variable, name }, classifier, role) =
+                (local.binder.clone(), local.classifier, local.role);
+            if &*name == "_" || role == Role::Scaffold || self.stratum(classifier)? == Stratum::Term
+            {
+                continue;
+            }
+            let formula = self.quote(classifier)?;
+            let is_stale = |induction: &Induction| {
+                variable < induction.first_inside && formula.mentions(induction.subject)
+            };
+            let why = match self.normaliser.view(classifier)? {
+                Some(Form::Forall(..)) => Unusable::Function,
+                Some(Form::Exists(..)) => Unusable::Existential,
+                _ if role == Role::Hypothesis => Unusable::Hypothesis,
+                _ if self.normaliser.stream(classifier)?.is_some() => Unusable::Stream,
+                Some(Form::Equal { .. }) if !self.is_arithmetic(classifier)? => {
+                    Unusable::EquationOfFunctions
+                }
+                _ if self.inductions.iter().any(is_stale) => Unusable::NotGeneralised,
+                _ => continue,
+            };
+            unused.push((name, why));
+        }
+        Ok(unused)
+    }
+
+    pub fn not_arithmetic(&mut self, goal: Value) -> Result<Problem> {
+        let suggestion = match self.normaliser.view(goal)? {
+            Some(Form::Or(..)) => {
+                Some("choose a side, as in `if h : … then inl arith else inr arith`")
+            }
+            Some(Form::Exists(..)) => Some("give the witness: `(t, arith)`"),
+            Some(Form::Forall(..)) => Some("assume the premise first: `fun _ => arith`"),
+            _ => None,
+        };
+        Ok(Problem::NotArithmetic {
+            goal: self.show(goal)?,
+            suggestion,
         })
     }
 

@@ -126,7 +126,7 @@ impl Elaborator<'_> {
         match &*expression.kind {
             Kind::Name { .. } | Kind::Apply(..) => self.application(expression, goal),
             Kind::Hole(name) => self.hole(name, goal, span),
-            Kind::Wildcard => Problem::CannotInfer { form: "`_`" }.at(span),
+            Kind::Wildcard => Problem::Wildcard.at(span),
             Kind::Ascribe(inner, classifier) => self.ascription(inner, classifier, span),
             Kind::Fun(parameters, body) => self.function(parameters, body, goal, span),
             Kind::Let(binding) => self.let_in(binding, goal, span),

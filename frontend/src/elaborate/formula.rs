@@ -155,7 +155,7 @@ impl Elaborator<'_> {
                     .at(expression.span);
                 }
                 Kind::Hole(name) => return this.describe_hole(name, None)?.at(expression.span),
-                Kind::Wildcard => return Problem::CannotInfer { form: "`_`" }.at(expression.span),
+                Kind::Wildcard => return Problem::Wildcard.at(expression.span),
                 Kind::Constant(Constant::Type | Constant::Prop) => {
                     return Problem::WrongSort {
                         expected,

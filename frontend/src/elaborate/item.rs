@@ -15,6 +15,7 @@ type Declaration = (Signature, Item);
 impl Elaborator<'_> {
     /// `None` if later items can make no use of it.
     pub fn item(&mut self, item: &syntax::Item) -> Option<Declaration> {
+        self.item_name = Some(item.name.name.clone());
         let declared = self.scoped(item.name.span, |this| this.declare(item));
         let (signature, kind, body) = self.record(declared)?;
         let is_usable = self.errors.is_empty() || (kind == ItemKind::Theorem && body.is_none());

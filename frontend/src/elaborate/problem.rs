@@ -19,8 +19,9 @@ pub struct Error {
 pub enum Problem {
     Unbound {
         name: Name,
-        similar: Option<Name>,
+        meant: Option<Meant>,
     },
+    Wildcard,
     UnboundCovariable {
         name: Name,
         is_variable: bool,
@@ -95,6 +96,7 @@ pub enum Problem {
     },
     NotArithmetic {
         goal: String,
+        suggestion: Option<&'static str>,
     },
     Unproved {
         goal: String,
@@ -124,6 +126,16 @@ pub enum Sort {
     Term,
     Proof,
     TermOrProof,
+}
+
+/// What an unbound name may have been meant as.
+#[derive(Debug)]
+pub enum Meant {
+    /// The item being defined.
+    Itself,
+    /// An item of this module of the standard library.
+    Library(&'static str),
+    Similar(Name),
 }
 
 /// Why two formulas are not equal.
@@ -158,7 +170,11 @@ pub enum Cause {
 pub enum Unusable {
     Function,
     Stream,
+    Existential,
+    EquationOfFunctions,
     Hypothesis,
+    /// It is used, but speaks of the subject of an enclosing `fix` and not of this case.
+    NotGeneralised,
 }
 
 impl Problem {

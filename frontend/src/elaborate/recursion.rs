@@ -3,9 +3,9 @@
 use super::build::combine;
 use super::expression::Goal;
 use super::problem::{Problem, Result};
-use super::state::{Elaborator, Role, Typed, anonymous};
+use super::state::{Elaborator, Induction, Role, Typed, anonymous};
 use crate::core::{self, Stratum};
-use crate::index::{Abstraction, Evidence, Form, Index};
+use crate::index::{Abstraction, Evidence, Form, Index, Variable};
 use crate::span::Span;
 use crate::syntax::{self, Identifier};
 
@@ -18,6 +18,12 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Typed> {
         let subject = self.natural(&induction.subject)?;
+        if let core::Kind::Variable(subject) = *subject.core.kind {
+            self.inductions.push(Induction {
+                subject,
+                first_inside: Variable(self.variables),
+            });
+        }
         let motive = match (induction.is_proof, &induction.motive, goal) {
             (true, written, _) => {
                 if written.is_none() {

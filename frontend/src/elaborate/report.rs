@@ -1,7 +1,7 @@
 //! The wording of the elaborator's errors.
 
 use super::build::VARIABLE_LIMIT;
-use super::problem::{Cause, Demand, Explanation, Problem, Sort, Unusable};
+use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort, Unusable};
 use crate::Name;
 use crate::core::Obstacle;
 use crate::diagnostic::{Code, Diagnostic};
@@ -15,13 +15,10 @@ impl Problem {
         let mismatch = |message| new(Code::Mismatch, message);
         Some(match self {
             Problem::Cascade => return None,
-            Problem::Unbound { name, similar } => {
-                let error = new(Code::Unbound, format!("cannot find `{name}`")).labelled("not in scope");
-                match similar {
-                    Some(similar) => error.help(format!("did you mean `{similar}`?")),
-                    None => error.note("an item sees its parameters, the items above it and what the file imports"),
-                }
-            }
+            Problem::Unbound { name, meant } => unbound(&name, meant, span),
+            Problem::Wildcard => new(Code::CannotInfer, "`_` cannot stand here".into())
+                .note("only schema arguments, those in square brackets, are inferred")
+                .help("write it out, or see what is needed with a hole: `?name`"),
             Problem::UnboundCovariable { name, is_variable } => {
                 let error = new(Code::Unbound, format!("cannot find the continuation `{name}`"));
                 match is_variable {
@@ -99,9 +96,10 @@ impl Problem {
                 };
                 new(Code::NotPositive, format!("`{name}` occurs {place}")).note(why)
             }
-            Problem::NotArithmetic { goal } => new(Code::Arith, format!("`arith` does not apply to `{goal}`"))
-                .note("it proves equations and comparisons of naturals, `True`, `False`, and conjunctions of these")
-                .help("choose a side with `if h : … then inl … else inr …`, give a witness, or start with `fun`"),
+            Problem::NotArithmetic { goal, suggestion } => {
+                let error = new(Code::Arith, format!("`arith` does not apply to `{goal}`"));
+                suggest(error.note("it proves equations and comparisons of naturals, `True`, `False`, and conjunctions of these"), suggestion)
+            }
             Problem::Unproved { goal, facts, unused, counterexample } => {
                 unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample)
             }
@@ -156,6 +154,21 @@ impl Explanation {
     }
 }
 
+fn unbound(name: &Name, meant: Option<Meant>, span: Span) -> Diagnostic {
+    let error = Diagnostic::new(Code::Unbound, span, format!("cannot find `{name}`"))
+        .labelled("not in scope");
+    match meant {
+        Some(Meant::Itself) => {
+            error.help("an item cannot mention itself; recurse with `rec` or `fix`")
+        }
+        Some(Meant::Library(module)) => error.help(format!("add `import std.{module}`")),
+        Some(Meant::Similar(similar)) => error.help(format!("did you mean `{similar}`?")),
+        None => {
+            error.note("an item sees its parameters, the items above it and its file's imports")
+        }
+    }
+}
+
 fn not_nef(demand: Demand, causes: &[(Cause, Span)], span: Span) -> Diagnostic {
     let message = match demand {
         Demand::Wit => "`wit` needs a NEF proof",
@@ -203,6 +216,9 @@ fn unproved(
                 values.join(", ")
             ));
         }
+        None if unused.is_empty() => {
+            error = error.help("it may need induction, or a lemma about products from `std.nat`");
+        }
         None => {}
     }
     unused
@@ -217,6 +233,13 @@ fn unproved(
                 Unusable::Stream => {
                     format!("the stream `{name}` gives facts only once it is taken apart")
                 }
+                Unusable::Existential => {
+                    format!("take `{name}` apart first: `let (x, _) := {name} in …`")
+                }
+                Unusable::EquationOfFunctions => format!("`{name}` equates functions: use `subst`"),
+                Unusable::NotGeneralised => format!(
+                    "`fix` refines only the goal: to use `{name}` in each case, make it a premise"
+                ),
                 Unusable::Hypothesis => format!(
                     "the induction hypothesis is a fact only once it has run: `arith [{name}]`"
                 ),

@@ -26,7 +26,9 @@ pub struct Elaborator<'a> {
     pub facts: Vec<Value>,
     pub fact_variables: Vec<Variable>,
     pub continuations: Vec<Continuation>,
+    pub inductions: Vec<Induction>,
     pub variables: u32,
+    pub item_name: Option<Name>,
     pub errors: Vec<Error>,
     /// Holes, which have names but no place in `locals`.
     pub holes: Vec<Binder>,
@@ -66,6 +68,12 @@ pub struct Continuation {
     pub uses: u32,
 }
 
+/// An enclosing `fix` on a variable, for messages.
+pub struct Induction {
+    pub subject: Variable,
+    pub first_inside: Variable,
+}
+
 /// A core expression with the value of its classifier.
 #[derive(Clone)]
 pub struct Typed {
@@ -85,7 +93,9 @@ impl<'a> Elaborator<'a> {
             facts: Vec::new(),
             fact_variables: Vec::new(),
             continuations: Vec::new(),
+            inductions: Vec::new(),
             variables: 0,
+            item_name: None,
             errors: Vec::new(),
             holes: Vec::new(),
             is_blind: false,
@@ -105,6 +115,7 @@ impl<'a> Elaborator<'a> {
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let (locals, continuations) = (self.locals.len(), self.continuations.len());
+        let inductions = self.inductions.len();
         let mut result = self
             .normaliser
             .spend(1)
@@ -114,6 +125,7 @@ impl<'a> Elaborator<'a> {
             self.unbind();
         }
         self.continuations.truncate(continuations);
+        self.inductions.truncate(inductions);
         if let Err(error) = &mut result {
             error.span.get_or_insert(span);
         }

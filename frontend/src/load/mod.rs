@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::scope::Scope;
 pub use self::standard::STANDARD_LIBRARY;
+pub(crate) use self::standard::module_defining;
 use crate::core::Program;
 use crate::deep::grow;
 use crate::diagnostic::{Code, Diagnostic};

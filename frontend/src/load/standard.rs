@@ -20,3 +20,15 @@ pub fn find(name: &str, at: Span) -> Result<(&'static str, &'static str), Box<Di
         Box::new(diagnostic.help(format!("the library has {}", names.join(", "))))
     })
 }
+
+/// The module that defines an item, for a message. Each item of the library starts a line.
+pub fn module_defining(item: &str) -> Option<&'static str> {
+    let defines = |line: &str| {
+        let mut words = line.split(' ');
+        matches!(words.next(), Some("def" | "prop" | "theorem")) && words.next() == Some(item)
+    };
+    let module = STANDARD_LIBRARY
+        .iter()
+        .find(|(_, text)| text.lines().any(defines));
+    module.map(|(name, _)| *name)
+}
