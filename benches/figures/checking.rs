@@ -7,6 +7,9 @@ use anyhow::Result;
 use crate::Session;
 use crate::process::{Duel, dlpaw, duel};
 
+/// Writes a file of a given size.
+type Generator = fn(usize) -> String;
+
 pub fn throughput(session: &mut Session) -> Result<()> {
     let Duel {
         ours,
@@ -18,7 +21,7 @@ pub fn throughput(session: &mut Session) -> Result<()> {
     session.at_most("ten times the file, in times as long", ratio, 13.0);
 
     // Twice the length may take twice the time, and half as much again for noise.
-    let chains: [(&str, fn(usize) -> String, usize); 2] = [
+    let chains: [(&str, Generator, usize); 2] = [
         ("dependent lets", dependent_lets, 2000),
         ("cases", cases, 30),
     ];
@@ -38,7 +41,7 @@ pub fn throughput(session: &mut Session) -> Result<()> {
 }
 
 /// Checking at the larger size against checking at the smaller.
-fn scaling(name: &str, generate: fn(usize) -> String, sizes: [usize; 2]) -> Result<Duel> {
+fn scaling(name: &str, generate: Generator, sizes: [usize; 2]) -> Result<Duel> {
     let [small, large] = sizes.map(|size| {
         let path = PathBuf::from(format!("{}/{name}-{size}.paw", env!("CARGO_TARGET_TMPDIR")));
         std::fs::write(&path, generate(size)).map(|()| path)

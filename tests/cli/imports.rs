@@ -1,6 +1,6 @@
 //! Programs in several files.
 
-use crate::folder;
+use crate::{Folder, folder};
 
 #[test]
 fn a_path_is_relative_to_the_importing_file_and_a_diamond_is_no_clash() {
@@ -72,4 +72,27 @@ fn a_failed_import_hides_unbound_names_and_nothing_else() {
             [&format!("a.paw:1:8 {code}"), "a.paw:3:22 mismatch"]
         );
     }
+}
+
+#[test]
+fn a_chain_of_imports_has_a_limit() {
+    let link =
+        |files: Folder, n| files.with(&format!("{n}.paw"), format!("import \"{}.paw\"", n + 1));
+    let files = (0..501)
+        .fold(folder(""), link)
+        .with("501.paw", "def main : Nat := 7");
+    assert_eq!(files.dlpaw("run 1.paw").success(), "7");
+    assert_eq!(
+        files.dlpaw("check --json 0.paw").errors(3),
+        ["500.paw:1:8 limit"]
+    );
+}
+
+#[test]
+fn the_standard_library_is_built_in() {
+    let text = "import std.choice\nimport std.logic\n\
+                theorem main : exists y : Nat, 0 < y :=\n\
+                let (f, _, step) := dependent_choice[Nat, fun x y => x < y] (fun x => (x + 5, arith)) 0 in\n\
+                (f 3, arith [step 2])";
+    assert_eq!(folder(text).dlpaw("run a.paw").success(), "y = 15");
 }

@@ -22,6 +22,9 @@ use crate::span::{FileId, Span};
 /// Loading gives up after this many errors.
 pub const MAX_ERRORS: usize = 1000;
 
+/// The longest chain of imports. Each file lists all that it sees, so a chain costs its square.
+pub const MAX_IMPORT_DEPTH: usize = 500;
+
 /// A source text that is not decoded yet.
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
@@ -196,6 +199,10 @@ impl Loader {
                 .note(names.join(" imports "))
                 .help("move the items that are needed on both sides into a file of their own");
             return Err(Box::new(diagnostic));
+        }
+        if self.loading.len() > MAX_IMPORT_DEPTH {
+            let message = format!("imports nest more than {MAX_IMPORT_DEPTH} files deep here");
+            return Err(Box::new(Diagnostic::new(Code::Limit, at, message)));
         }
         if !self.modules.contains_key(&origin) {
             let mut scope = Scope::default();

@@ -6,6 +6,9 @@ use super::{MAX_DEPTH, MAX_DIGITS};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::span::Span;
 
+const NO_EQUIVALENCE: &str = r"there is no sign for equivalence: write `(A -> B) /\ (B -> A)`";
+const NO_POWER: &str = "there is no power operator: define one with `rec`";
+
 pub fn word(stream: &Stream, fault: Fault) -> Diagnostic {
     let found = stream.at(fault.position);
     let syntax = |span, message: &str| Diagnostic::new(Code::Syntax, span, message);
@@ -16,6 +19,9 @@ pub fn word(stream: &Stream, fault: Fault) -> Diagnostic {
             unexpected(found, &list(found.expected()), Some(stream.at(opener)))
         }
         Problem::Missing(phrase) => unexpected(found, phrase, None),
+        Problem::ChainedComparison if found.split_text().1.starts_with("<->") => {
+            syntax(found.span(), "`<->` is not an operator").help(NO_EQUIVALENCE)
+        }
         Problem::ChainedComparison => syntax(found.span(), "comparisons cannot be chained")
             .help(r"join them with `/\`, as in `a < b /\ b < c`"),
         Problem::NotATest(span) => syntax(span, "the test of an `if` must be one comparison")
@@ -93,14 +99,16 @@ fn hint(found: Input) -> Option<String> {
     let hint = match token {
         _ if written("==") => "equality is written `=`",
         _ if written("<>") || written("/=") => "inequality is written `!=`",
-        _ if written("<->") => r"there is no `<->`: write `(A -> B) /\ (B -> A)`",
-        _ if written("**") => "there is no power operator: define one with `rec`",
+        _ if written("<->") => NO_EQUIVALENCE,
+        _ if written("**") => NO_POWER,
         _ if wants_name && Token::keyword(spelling).is_some() => {
             return Some(format!("`{spelling}` is a keyword, so it cannot be a name"));
         }
         Token::Successor if follows(Token::OpenBrace) || follows(Token::Bar) => {
             "the branch for `0` comes first"
         }
+        Token::Inr if expected.contains(Token::Inl) => "the `inl` branch comes first",
+        Token::Inl if expected.contains(Token::Inr) => "the second branch is for `inr`",
         Token::Let if expected.contains(Token::In) => return None,
         _ if token.starts_binder() || token.starts_prefix_form() || token == Token::Not => {
             return Some(format!(
@@ -123,7 +131,6 @@ fn hint(found: Input) -> Option<String> {
         Token::Colon if expected.contains(Token::Maps) && wants_name => {
             "a typed parameter needs parentheses, as in `fun (x : Nat) => ...`"
         }
-        Token::Inr if expected.contains(Token::Inl) => "the `inl` branch comes first",
         Token::CloseBrace if expected.contains(Token::Bar) => "both branches are needed",
         _ if follows(Token::Successor) => "`S` is not a function: write `fun n => S n`",
         _ => return None,
@@ -164,8 +171,8 @@ fn stray(character: char, span: Span) -> Diagnostic {
         (_, Some(meant)) => &format!("write `{meant}`"),
         ('&', _) => r"conjunction is written `/\`",
         ('!', _) => "negation is written `~`",
-        ('^', _) => "there is no power operator: define one with `rec`",
-        ('↔' | '⇔', _) => r"there is no equivalence sign: write `(A -> B) /\ (B -> A)`",
+        ('^', _) => NO_POWER,
+        ('↔' | '⇔', _) => NO_EQUIVALENCE,
         ('\\', _) => "a function is written `fun x => ...`",
         ('#', _) => "a comment starts with `--`",
         ('\x1b', _) => "this starts a colour code, as in text copied from a terminal: remove it",

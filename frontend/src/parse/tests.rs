@@ -164,6 +164,8 @@ fn messages_name_the_fault_and_the_remedy() {
         "prop P := 1 < 2 < 3",
         "prop P := 1 == 1",
         "prop P := True <-> True",
+        "prop P := 1 = 1 <-> 2 = 2",
+        "theorem t : True := case p { inr a => a | inl a => a }",
         "prop P := True && True",
         "prop P := True.",
         "theorem t : True := mu k => << () || k",

@@ -24,8 +24,10 @@ pub struct Series<'a> {
     pub exponent: Option<f64>,
 }
 
+type Measure = fn(&Timing) -> Duration;
+
 /// The times of a row, under their names in JSON and CSV.
-const TIMES: [(&str, fn(&Timing) -> Duration); 5] = [
+const TIMES: [(&str, Measure); 5] = [
     ("compile_seconds", |timing| timing.compile),
     ("median_seconds", |timing| timing.runs.median()),
     ("deviation_seconds", |timing| timing.runs.deviation()),
