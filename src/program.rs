@@ -7,7 +7,7 @@ use dlpaw_cps::Kernel;
 use dlpaw_frontend::core;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
 use dlpaw_frontend::index::Signature;
-use dlpaw_frontend::load::{Loader, Scope};
+use dlpaw_frontend::load::{Headroom, Loader, Scope};
 
 use crate::guard::guarded;
 use crate::phases::{Phases, timed};
@@ -88,22 +88,26 @@ impl Program {
 
     /// Passes through the kernel each item that it has not seen.
     pub(crate) fn recheck(&mut self) -> Result<(), Error> {
+        let mut headroom = Headroom::default();
         for id in self.core().ids().skip(self.kernel.len()) {
             let core = &self.loader.program;
+            let core::Item { span, body, .. } = core.item(id);
+            let extent = body.as_ref().map_or(*span, |body| body.span);
+            headroom
+                .admit(extent)
+                .map_err(|fault| self.rejection(vec![*fault]))?;
             let item = (self.phases).time("translate", || dlpaw_cps::translate(core, id));
-            let Err(refusal) = self.phases.time("re-check", || self.kernel.accept(item)) else {
-                continue;
-            };
-            let span = core.item(id).span;
-            return Err(if refusal.is_limit() {
-                self.rejection(vec![Diagnostic::new(
-                    Code::Limit,
-                    span,
-                    refusal.to_string(),
-                )])
-            } else {
-                Error::Internal(format!("{}: {refusal}", self.loader.sources.locate(span)))
-            });
+            match self.phases.time("re-check", || self.kernel.accept(item)) {
+                Ok(_) => {}
+                Err(refusal) if refusal.is_limit() => {
+                    let fault = Diagnostic::new(Code::Limit, *span, refusal.to_string());
+                    return Err(self.rejection(vec![fault]));
+                }
+                Err(refusal) => {
+                    let place = self.loader.sources.locate(*span);
+                    return Err(Error::Internal(format!("{place}: {refusal}")));
+                }
+            }
         }
         Ok(())
     }
@@ -125,5 +129,31 @@ impl fmt::Debug for Program {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = self.signatures().iter().map(|signature| &signature.name);
         out.debug_set().entries(names).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_item_that_the_kernel_refuses_is_an_internal_error_that_names_it() {
+        let mut program = Program::empty();
+        let source = Source::text(
+            "a.paw",
+            "def one : Nat := 1\ntheorem wrong : one = 0 := refl",
+        );
+        // The elaborator keeps a failed theorem's statement. Pretend that it had raised no error.
+        let loaded = program
+            .loader
+            .load(source.as_text().unwrap(), &mut Scope::default());
+        assert!(loaded.is_err());
+        let Err(Error::Internal(message)) = program.recheck() else {
+            panic!("the kernel did not refuse a theorem with no proof");
+        };
+        assert!(
+            message.starts_with("a.paw:2:9") && message.contains("wrong"),
+            "{message}"
+        );
     }
 }

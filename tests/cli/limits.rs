@@ -2,13 +2,18 @@
 
 use crate::{DLPAW, ENGINES, Folder, SPIN, Said, folder};
 
-/// Runs `dlpaw` with 2 GB of address space, where a shell can see to that.
 fn capped(files: &Folder, line: &str) -> Said {
+    capped_at(2000, files, line)
+}
+
+/// Runs `dlpaw` with so much address space, where a shell can see to that.
+fn capped_at(megabytes: u32, files: &Folder, line: &str) -> Said {
     if !cfg!(target_os = "linux") {
         return files.dlpaw(line);
     }
     let mut shell = files.command("sh");
-    shell.args(["-c", "ulimit -v 2000000 && exec \"$0\" \"$@\"", DLPAW]);
+    let script = format!("ulimit -v {megabytes}000 && exec \"$0\" \"$@\"");
+    shell.args(["-c", &script, DLPAW]);
     Said::by(shell.args(line.split_whitespace()), "")
 }
 
@@ -92,6 +97,27 @@ fn a_source_over_the_size_limit_is_refused() {
         files.dlpaw("check --json b.paw").errors(3),
         ["b.paw:1:8 limit"]
     );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_source_too_large_for_the_memory_at_hand_is_refused() {
+    let items = (0..400_000).map(|n| format!("def d{n} : Nat := 1\n"));
+    let said = capped_at(
+        500,
+        &folder(items.collect::<String>()),
+        "check --json a.paw",
+    );
+    assert_eq!(said.errors(3).len(), 1);
+    assert!(said.out.contains("too little memory"), "{said:?}");
+}
+
+#[test]
+fn taking_too_many_values_is_refused() {
+    let files = folder("def add (m n : Nat) : Nat := m + n");
+    files
+        .dlpaw("run --take 1000 a.paw add")
+        .fails(3, "cannot take 1000 values");
 }
 
 #[test]

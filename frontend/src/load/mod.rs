@@ -1,5 +1,6 @@
 //! Files to a core [`Program`]: imports, scopes, and the errors of every item in one run.
 
+mod headroom;
 mod scope;
 mod standard;
 
@@ -8,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
+pub use self::headroom::Headroom;
 pub use self::scope::Scope;
 pub use self::standard::STANDARD_LIBRARY;
 pub(crate) use self::standard::module_defining;
@@ -48,6 +50,8 @@ pub struct Loader {
     /// The files being loaded, outermost first.
     loading: Vec<(Origin, FileId)>,
     diagnostics: Vec<Diagnostic>,
+    headroom: Headroom,
+    has_given_up: bool,
 }
 
 /// What tells two imports of one file from imports of two.
@@ -68,6 +72,7 @@ impl Loader {
     /// Checks `text` and what it imports, adding their items to `scope`.
     pub fn load(&mut self, text: Text, scope: &mut Scope) -> Result<(), Vec<Diagnostic>> {
         self.file(text, text.path.map_or(Origin::Memory, Origin::of), scope);
+        self.has_given_up = false;
         match std::mem::take(&mut self.diagnostics) {
             diagnostics if diagnostics.is_empty() => Ok(()),
             diagnostics => Err(diagnostics),
@@ -90,7 +95,7 @@ impl Loader {
                 let end = self.sources.text(file).len() as u32;
                 let diagnostic =
                     Diagnostic::new(Code::Syntax, Span { file, start, end }, fault.message);
-                self.diagnostics.push(diagnostic.help("save it as UTF-8"));
+                self.report([diagnostic.help("save it as UTF-8")]);
                 scope.mark_incomplete();
                 return;
             }
@@ -100,7 +105,7 @@ impl Loader {
         let mut clock = Instant::now();
         for declaration in parse::file(file, &decoded) {
             self.parse_time += clock.elapsed();
-            if self.has_given_up() {
+            if self.has_given_up {
                 break;
             }
             self.declare(declaration, text.path, scope);
@@ -109,38 +114,44 @@ impl Loader {
         self.loading.pop();
     }
 
-    fn has_given_up(&mut self) -> bool {
-        if self.diagnostics.len() < MAX_ERRORS {
-            return false;
+    fn report(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        for mut diagnostic in diagnostics {
+            if self.has_given_up {
+                return;
+            }
+            if self.diagnostics.len() + 1 == MAX_ERRORS {
+                diagnostic =
+                    diagnostic.note(format!("checking stopped here, after {MAX_ERRORS} errors"));
+                self.has_given_up = true;
+            }
+            self.diagnostics.push(diagnostic);
         }
-        self.diagnostics.truncate(MAX_ERRORS);
-        let note = format!("checking stopped here, after {MAX_ERRORS} errors");
-        let notes = &mut self.diagnostics[MAX_ERRORS - 1].notes;
-        if notes.last() != Some(&note) {
-            notes.push(note);
-        }
-        true
     }
 
     fn declare(&mut self, declaration: Declaration, path: Option<&Path>, scope: &mut Scope) {
         match declaration {
             Declaration::Item(item) => {
+                if let Err(diagnostic) = self.headroom.admit(item.span) {
+                    self.report([*diagnostic]);
+                    self.has_given_up = true;
+                    return;
+                }
                 let mut outcome = elaborate::item(&mut self.program, scope.namespace(), &item);
                 if scope.is_incomplete() {
                     // The name may be one that the failed import would have brought.
                     (outcome.diagnostics).retain(|diagnostic| diagnostic.code != Code::Unbound);
                 }
                 let clash = scope.define(&item.name, outcome.resolution);
-                self.diagnostics.extend(clash);
-                self.diagnostics.extend(outcome.diagnostics);
+                self.report(clash);
+                self.report(outcome.diagnostics);
             }
             Declaration::Import(import) => match grow(|| self.import(&import, path)) {
                 Ok(origin) => {
                     let clash = scope.import(&self.modules[&origin], import.span);
-                    self.diagnostics.extend(clash);
+                    self.report(clash);
                 }
                 Err(diagnostic) => {
-                    self.diagnostics.push(*diagnostic);
+                    self.report([*diagnostic]);
                     scope.mark_incomplete();
                 }
             },
@@ -149,7 +160,7 @@ impl Loader {
                 is_import,
                 diagnostic,
             } => {
-                self.diagnostics.push(diagnostic);
+                self.report([diagnostic]);
                 for name in &names {
                     // A clash can wait until the item parses.
                     scope.define(name, Resolution::Broken);
