@@ -10,7 +10,7 @@ use super::failure::{Failure, Status};
 use super::output;
 use super::strategy::Evaluation;
 use crate::query::Query;
-use crate::statement::take::{MAX_PARTS, Plan, TakeError};
+use crate::statement::take::{Plan, TakeError};
 use crate::statement::verify::{Claim, Verdict, verify};
 use crate::{Error, Options, Outcome, Witness};
 
@@ -107,10 +107,10 @@ impl Run {
 
 /// Runs `query`, looking at the first `count` values of each function and stream in its result.
 pub fn sample(query: &Query, count: u64, options: &Options) -> Result<Outcome, Failure> {
-    let count = usize::try_from(count).unwrap_or(MAX_PARTS);
+    let count = usize::try_from(count).unwrap_or(usize::MAX);
     let plan = Plan::new(query, count).map_err(|error| match error {
-        TakeError::TooManyParts => Failure::Limit(format!("cannot take {count} values: {error}")),
         TakeError::Statement(fault) => unreadable_statement(fault),
+        _ => Failure::Limit(format!("cannot take {count} values: {error}")),
     })?;
     let samples = plan.wrap(query)?.compile(options)?.run()?;
     Ok(plan.unwrap(query, samples)?)

@@ -153,6 +153,24 @@ fn take_shows_functions_and_streams() {
 }
 
 #[test]
+fn take_samples_in_order_at_any_count_and_depth() {
+    let files = folder("def digits (m n : Nat) : Nat := 10 * m + n");
+    let value =
+        |words: &str| files.dlpaw(&format!("run --json a.paw {words}")).json(0)["value"].clone();
+    assert_eq!(
+        value("digits --take 2"),
+        "[[0, 1, ...], [10, 11, ...], ...]"
+    );
+    for count in [1, 7, 1000] {
+        let numbers: String = (0..count).map(|number| format!("{number}, ")).collect();
+        assert_eq!(
+            value(&format!("digits 0 --take {count}")),
+            format!("[{numbers}...]")
+        );
+    }
+}
+
+#[test]
 fn take_unfolds_a_tree_breadth_first() {
     let text = r"theorem main : nu X (n : Nat := 1), exists y : Nat, X (2 * n) /\ X (2 * n + 1) :=
                    cofix b (n := 1) => (n, b (2 * n), b (2 * n + 1))";
