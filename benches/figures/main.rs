@@ -2,6 +2,7 @@
 //!
 //! A word selects the groups, or the programs of the suite, whose names hold it. Speed is always a
 //! ratio between processes that alternate in one run. The status is 1 if a figure is missed.
+//! `$DLPAW` and `$CHEZ` name other binaries to measure.
 
 mod checking;
 mod memory;

@@ -41,7 +41,8 @@ pub fn finish(command: &mut Command) -> Result<Finished> {
 }
 
 pub fn dlpaw(command: &str, file: &Path, words: &[&str]) -> Result<Finished> {
-    let mut dlpaw = Command::new(env!("CARGO_BIN_EXE_dlpaw"));
+    let built = env!("CARGO_BIN_EXE_dlpaw");
+    let mut dlpaw = Command::new(std::env::var_os("DLPAW").unwrap_or(built.into()));
     finish(dlpaw.args([command, "--json"]).arg(file).args(words))
 }
 
