@@ -45,8 +45,10 @@ impl Proof {
     /// The optimised value, which must also be the value with no optimisation.
     pub fn value(&self) -> String {
         let [plain, optimised] = [false, true].map(|optimise| {
-            let mut options = Options::default();
-            options.optimise = optimise;
+            let options = Options {
+                optimise,
+                ..Options::default()
+            };
             self.run_with(options).0
         });
         assert_eq!(plain, optimised, "the optimiser changed the value");

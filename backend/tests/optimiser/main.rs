@@ -241,6 +241,20 @@ fn deep_nests_and_long_chains_compile() {
 }
 
 #[test]
+fn a_result_too_large_to_copy_is_printed_in_full() {
+    let statement =
+        "(exists x : Nat, x = n) /\\ (True \\/ True) /\\ (True -> True) /\\ ".repeat(100);
+    let parts = "same n, inr (), fun a => a, ".repeat(100);
+    let source = format!(
+        "theorem same (n : Nat) : exists x : Nat, x = n :=
+           fix n {{ 0 => (0, refl) | S k, ih => (S (wit ih), prf ih) }}
+         theorem main (n : Nat) : {statement} True := ({parts} ())"
+    );
+    let expected = format!("({}())", "(3, refl), inr (), <fun>, ".repeat(100));
+    assert_eq!(Proof::new(&source, "main 3").value(), expected);
+}
+
+#[test]
 fn no_loop_is_run_at_compile_time() {
     let source = "def main (n : Nat) : Nat := rec n { 0 => 1000 | S k, r => r + 1 }";
     assert!(!Proof::new(source, "main 3").code().contains("1003"));
