@@ -6,7 +6,7 @@ use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::operator::Operator;
 
 /// The longest sum or product that a run may compute.
-const MAX_BITS: usize = 1 << 24;
+const MAX_BITS: usize = 1 << 26;
 
 pub fn operate(operator: Operator, left: &UBig, right: &UBig) -> Result<UBig, Stopped> {
     let result = match operator {

@@ -84,7 +84,7 @@ impl Emit {
         if program.signatures().is_empty() {
             return Err(empty(&self.target.file));
         }
-        let text = unparse::program(program.core(), entry);
+        let text = unparse::program(&program.loader, entry);
         Ok(text.map_err(|fault| program.rejection(vec![*fault]))?)
     }
 

@@ -57,17 +57,13 @@ impl Writer<'_> {
                 self.argument(producer, Level::Sum);
                 stated = Some(producer);
             }
-            ContextKind::Bind(..)
-                if !suits(producer, Mode::Infer) && self.can_state(&producer.classifier) =>
-            {
+            ContextKind::Bind(..) if !suits(producer, Mode::Infer) => {
                 self.expression(producer, Mode::Check, Level::Sum);
                 stated = Some(producer);
             }
             ContextKind::Bind(..) => self.expression(producer, Mode::Infer, Level::Sum),
             // The sides of the equation count as they are written.
-            ContextKind::Rewrite { .. } if self.can_state(&producer.classifier) => {
-                self.ascribed(producer)
-            }
+            ContextKind::Rewrite { .. } => self.ascribed(producer),
             _ => self.expression(producer, Mode::Subject, Level::Sum),
         }
         self.text(" || ");

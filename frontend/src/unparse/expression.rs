@@ -49,15 +49,9 @@ impl Writer<'_> {
     pub fn expression(&mut self, expression: &Expression, mode: Mode, level: Level) {
         self.mark(expression.span);
         if suits(expression, mode) {
-            return grow(|| self.form(expression, mode, level));
-        }
-        match &*expression.kind {
-            Kind::Mu(_, command) | Kind::Delimit(command)
-                if !self.can_state(&expression.classifier) =>
-            {
-                self.as_macro(command, level);
-            }
-            _ => self.ascribed(expression),
+            grow(|| self.form(expression, mode, level));
+        } else {
+            self.ascribed(expression);
         }
     }
 
@@ -187,10 +181,7 @@ impl Writer<'_> {
             this.text(&this.signatures[item.position()].name);
             for (position, argument) in schema.iter().enumerate() {
                 this.text(if position == 0 { "[" } else { ", " });
-                match this.can_state(argument) {
-                    true => this.annotation(argument),
-                    false => this.text("_"),
-                }
+                this.annotation(argument);
             }
             this.text(if schema.is_empty() { "" } else { "]" });
             for argument in arguments {
@@ -280,8 +271,16 @@ impl Writer<'_> {
         self.text(" := ");
         self.expression(&cofix.seed, Mode::Check, Level::Binder);
         self.text(") => ");
-        self.printer.bind(&cofix.predicate);
-        self.page.predicates.insert(cofix.predicate.variable);
+        // The text has no binder for the predicate: it goes by its name in the `nu`, or not at all.
+        let predicate = &cofix.predicate;
+        let hidden = self
+            .page
+            .predicates
+            .insert(predicate.name.clone(), predicate.variable);
+        self.page.nameless.extend(hidden);
+        if self.printer.bind(predicate) != predicate.name {
+            self.page.nameless.insert(predicate.variable);
+        }
         self.expression(&cofix.body, Mode::Check, Level::Binder);
         for binder in [&cofix.predicate, &cofix.parameter, &cofix.call] {
             self.printer.unbind(binder);
@@ -289,7 +288,7 @@ impl Writer<'_> {
     }
 
     /// Both branches' evidence goes by one name.
-    pub fn conditional(&mut self, test: &Expression, branches: Branches, mode: Mode, level: Level) {
+    fn conditional(&mut self, test: &Expression, branches: Branches, mode: Mode, level: Level) {
         let Kind::Decide(comparison, left, right) = &*test.kind else {
             unreachable!("the test of an `if` is a comparison")
         };
@@ -318,10 +317,10 @@ impl Writer<'_> {
     }
 }
 
-pub type Branches<'a> = [(&'a Binder, &'a Expression); 2];
+type Branches<'a> = [(&'a Binder, &'a Expression); 2];
 
 /// The branches of `⟨decide c ‖ μ̃{inl h.⟨p ‖ tp⟩ | inr h.⟨q ‖ tp⟩}⟩`, which is written with `if`.
-pub fn as_conditional(command: &Command) -> Option<Branches<'_>> {
+fn as_conditional(command: &Command) -> Option<Branches<'_>> {
     match (&*command.producer.kind, &*command.context.kind) {
         (Kind::Decide(..), ContextKind::Case { left, right, .. }) => {
             Some([left, right].map(|(binder, body)| (binder, &body.producer)))

@@ -1,34 +1,72 @@
 //! From core back to source text, in sequent syntax.
 //!
 //! Natural deduction's macros are printed expanded, and a formula is written only where the
-//! checker could not infer it; where it cannot be written, a macro stays as it was. Forces and filled cells are left for the checker to insert again.
+//! checker could not infer it. Forces and filled cells are left for the checker to insert again.
+//!
+//! A formula keeps too little of a proof inside it to write every such proof out, for instance no
+//! function's body. An item that needs such a formula is copied from its source.
 
 mod command;
 mod delay;
 mod expression;
-mod macros;
 mod writer;
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::writer::{Page, Writer};
 use crate::Name;
 use crate::core::Program;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::index::{Form, Index, ItemId, Signature};
+use crate::load::Loader;
+use crate::parse::{self, Declaration};
+use crate::source::Sources;
 use crate::span::{FileId, Span};
 use crate::strategy::Strategy;
 
 /// Every item, as one file that imports nothing. `entry` is called `main` if that name is free.
 ///
-/// The error is a formula too large to write out.
-pub fn program(program: &Program, entry: Option<ItemId>) -> Result<String, Box<Diagnostic>> {
+/// The error is a formula that cannot be written out.
+pub fn program(loader: &Loader, entry: Option<ItemId>) -> Result<String, Box<Diagnostic>> {
+    let Loader {
+        program, sources, ..
+    } = loader;
     let signatures = distinct_names(program, entry);
     let mut writer = Writer::new(program, &signatures, Strategy::Value);
-    let items = program.ids().map(|id| Ok(writer.item(id)?.text));
-    Ok(items.collect::<Result<Vec<_>, Box<_>>>()?.join("\n"))
+    let mut extents = FxHashMap::default();
+    let mut items = Vec::new();
+    for id in program.ids() {
+        let (page, name) = (writer.item(id)?, program.item(id).span);
+        if !page.is_lossy {
+            items.push(page.text);
+            continue;
+        }
+        let in_file = extents.entry(name.file);
+        let in_file = in_file.or_insert_with(|| item_extents(sources, name.file));
+        let Some(&extent) = in_file.get(&name) else {
+            let message = "the statement of this expression holds a proof that has no text";
+            let refusal = Diagnostic::new(Code::Limit, name, message);
+            return Err(refusal.help("state it as a theorem in the file").into());
+        };
+        items.push(format!("{AS_WRITTEN}\n{}\n", sources.slice(extent)));
+    }
+    Ok(items.join("\n"))
+}
+
+const AS_WRITTEN: &str =
+    "-- As written, since core keeps too little of a proof in one of its formulas.";
+
+/// The span of each item of a file, by that of its name.
+fn item_extents(sources: &Sources, file: FileId) -> FxHashMap<Span, Span> {
+    let extent = |declaration| match declaration {
+        Declaration::Item(item) => Some((item.name.span, item.span)),
+        _ => None,
+    };
+    parse::file(file, sources.text(file))
+        .filter_map(extent)
+        .collect()
 }
 
 pub(crate) struct Listing {

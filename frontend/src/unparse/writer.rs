@@ -38,8 +38,12 @@ pub struct Page {
     pub covariables_in_scope: FxHashSet<Name>,
     /// The schema's variables that stand for types.
     pub types: FxHashSet<Variable>,
-    /// The abstract predicates of the `cofix`es around, which have no binder in the text.
-    pub predicates: FxHashSet<Variable>,
+    /// Whether some formula in the text would not check again.
+    pub is_lossy: bool,
+    /// The abstract predicate that each name has stood for last.
+    pub predicates: FxHashMap<Name, Variable>,
+    /// The abstract predicates of `cofix`es that an inner or an outer name makes unnameable.
+    pub nameless: FxHashSet<Variable>,
     /// The variables that hold delayed proofs.
     pub delayed: FxHashSet<Variable>,
     fault: Option<Diagnostic>,
@@ -178,15 +182,6 @@ impl<'a> Writer<'a> {
         Binder { variable, name }
     }
 
-    /// Whether this annotation, once written, would check again.
-    pub fn can_state(&mut self, index: &Index) -> bool {
-        let predicates = &self.page.predicates;
-        self.strategy != Strategy::Value
-            || (index.size() <= MAX_FORMULA
-                && !index.free().iter().any(|free| predicates.contains(free))
-                && self.printer.is_faithful_to(index))
-    }
-
     pub fn annotation(&mut self, index: &Index) {
         if index.size() > MAX_FORMULA {
             let message = "a formula here is too large to write out";
@@ -195,6 +190,8 @@ impl<'a> Writer<'a> {
         let index = self.translated(index);
         let text = self.printer.index(&index);
         self.text(&text);
+        let is_nameless = |free| self.page.nameless.contains(free);
+        self.page.is_lossy |= self.printer.was_lossy() || index.free().iter().any(is_nameless);
     }
 
     /// Writes `opening`, a name for the motive's variable, `middle`, and the motive at that name.

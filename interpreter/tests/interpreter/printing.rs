@@ -7,16 +7,21 @@ use crate::fragment;
 use crate::support::{Checked, samples};
 
 fn reprinted(program: &Checked) -> Result<Checked, String> {
-    let text = unparse::program(&program.loader.program, None).expect("no formula is too large");
+    let text = unparse::program(&program.loader, None).expect("no formula is too large");
     Checked::try_new(&text, None)
 }
 
 #[test]
 fn every_program_of_the_project_survives_printing() {
     let mut faults = Vec::new();
-    for sample in ["tests/conformance/run", "benches/suite"]
-        .into_iter()
-        .flat_map(samples)
+    for sample in [
+        "tests/conformance/run",
+        "tests/language",
+        "benches/suite",
+        "examples",
+    ]
+    .into_iter()
+    .flat_map(samples)
     {
         match reprinted(&sample.program) {
             Err(fault) => faults.push(format!("{}\n{fault}", sample.path.display())),
@@ -28,6 +33,16 @@ fn every_program_of_the_project_survives_printing() {
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn the_conformance_programs_are_printed_with_no_natural_deduction() {
+    for sample in samples("tests/conformance/run") {
+        let text = unparse::program(&sample.program.loader, None).unwrap();
+        let macros = ["catch", "throw", "exfalso", "case", "subst", "written"];
+        let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        assert_eq!(words.find(|word| macros.contains(word)), None, "{text}");
+    }
 }
 
 #[test]
@@ -55,14 +70,14 @@ fn natural_deduction_is_printed_as_commands() {
         "theorem dne [A : Prop] (f : ~~A) : A := catch k => exfalso (f (fun a => throw k a))",
     );
     assert_eq!(
-        unparse::program(&program.loader.program, None).unwrap(),
+        unparse::program(&program.loader, None).unwrap(),
         "theorem dne [A : Prop] (f : ~(~A)) : A :=\n  mu k => << (mu _ => << (mu k1 => \
          << f || (fun a => mu _ => << a || k >>) :: k1 >>) || [] >>) || k >>\n"
     );
 }
 
 #[test]
-fn a_formula_that_has_no_text_is_left_to_inference() {
+fn an_item_with_a_formula_that_has_no_text_is_copied() {
     let program = Checked::new(
         "prop Least := exists x : Nat, forall y : Nat, x <= y
          theorem zero (f : True -> True) : Least := (0, fun y => arith)

@@ -84,7 +84,6 @@ fn random_proofs_agree_with_their_translations() {
             *count += u32::from(differ);
         }
     }
-    eprintln!("{differences:?}");
     assert!(
         differences.iter().all(|&count| count >= 3),
         "the programs seldom tell the strategies apart: {differences:?}"

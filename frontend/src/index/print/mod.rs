@@ -76,11 +76,10 @@ impl<'a> Printer<'a> {
         self.print(index, Level::Atom)
     }
 
-    /// Whether the text of an index checks again. An index keeps no function's body, and no
+    /// Whether the last text would not check again. An index keeps no function's body, and no
     /// formula for a proof that it takes apart.
-    pub fn is_faithful_to(&mut self, index: &Index) -> bool {
-        self.index(index);
-        !self.is_lossy
+    pub fn was_lossy(&self) -> bool {
+        self.is_lossy
     }
 
     /// Notes that the checker will have to infer this phrase.
