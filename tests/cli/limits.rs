@@ -147,3 +147,19 @@ fn a_run_stops_at_its_memory_limit() {
         folder(text).dlpaw(&line).fails(3, "memory limit");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_interpreter_stops_when_the_system_refuses_memory() {
+    let files = folder(
+        "def kept (b n : Nat) : Nat := rec n { 0 => 0 | S k, r => (b + k + r) % 7 }
+         def power (n : Nat) : Nat := rec n { 0 => 2 | S k, r => r * r }",
+    );
+    for size in ["0", "8", "16"] {
+        let mut shell = files.command("sh");
+        shell.args(["-c", "ulimit -v 400000 && exec \"$0\" \"$@\"", DLPAW]);
+        let expression = format!("kept (power {size}) 100000000");
+        shell.args(["run", "a.paw", &expression, "--engine", "interpreter"]);
+        Said::by(&mut shell, "").fails(3, "memory limit");
+    }
+}

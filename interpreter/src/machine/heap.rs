@@ -4,6 +4,7 @@
 //! overflow the stack. Allocation takes the next node that the last collection did not mark.
 
 use std::borrow::Cow;
+use std::collections::TryReserveError;
 use std::ops::{Index, IndexMut};
 
 use dashu_int::UBig;
@@ -20,6 +21,10 @@ const INITIAL_NODES: usize = 1 << 15;
 /// More nodes than the machine allocates between two chances to collect.
 const SLACK: usize = 16 * BLOCK;
 const INITIAL_BIG_BYTES: usize = 1 << 20;
+/// Up to this many bytes, the system is trusted to have room for arithmetic.
+const SMALL_HEAP: u64 = 32 << 20;
+/// The bytes that one operation on the longest naturals may need.
+const SCRATCH: usize = 128 << 20;
 
 pub struct Heap {
     nodes: Vec<Node>,
@@ -116,7 +121,7 @@ impl Heap {
         self.nodes
             .try_reserve_exact(count + SLACK)
             .and_then(|()| self.marks.try_reserve((count + SLACK) / BLOCK + 1))
-            .map_err(|_| Stopped::Memory)
+            .map_err(refused)
     }
 
     /// Records a walk along the store, so that the dead cells in it are collected before they cost
@@ -162,14 +167,18 @@ impl Heap {
         self.usage.collections += 1;
         let live_bigs = self.mark(roots)?;
         self.unlink_dead_cells();
-        self.bigs.sweep(&live_bigs);
+        self.bigs.sweep(&live_bigs)?;
         (self.block, self.free) = (0, !self.marks[0]);
         (self.debt, self.wants_collection) = (0, false);
         self.plan()
     }
 
     fn mark(&mut self, roots: &[Value]) -> Result<Vec<bool>, Stopped> {
-        let mut live_bigs = vec![false; self.bigs.table.len()];
+        let mut live_bigs = Vec::new();
+        live_bigs
+            .try_reserve_exact(self.bigs.table.len())
+            .map_err(refused)?;
+        live_bigs.resize(self.bigs.table.len(), false);
         self.marks.fill(0);
         self.marks[0] = (1 << NodeId::PERMANENT.len()) - 1;
         self.live = 0;
@@ -187,7 +196,7 @@ impl Heap {
         };
         roots.iter().for_each(|&root| reach(root, &mut pending));
         while let Some(id) = pending.pop() {
-            pending.try_reserve(4).map_err(|_| Stopped::Memory)?;
+            pending.try_reserve(4).map_err(refused)?;
             self.live += 1;
             self.nodes[id.position()].for_each(|part| reach(part, &mut pending));
         }
@@ -216,33 +225,35 @@ impl Heap {
             return Err(Stopped::Memory);
         }
 
-        let mut big_room = used.max(INITIAL_BIG_BYTES).min(spare / 2);
-        if self.bigs.bytes > INITIAL_BIG_BYTES {
-            // A big natural cannot survive a refused allocation, so ask for its room beforehand.
-            while Vec::<u8>::new().try_reserve_exact(2 * big_room).is_err() {
-                big_room /= 2;
-                if big_room < self.bigs.bytes / 16 {
-                    return Err(Stopped::Memory);
-                }
-            }
-        } else {
-            big_room = big_room.min(4 * INITIAL_BIG_BYTES).max(used / 16);
-        }
-        self.bigs.threshold = self.bigs.bytes + big_room;
-
-        let most = spare.saturating_sub(big_room) / size_of::<Node>();
+        let big_room = self.bigs.bytes.max(used / 8).max(INITIAL_BIG_BYTES);
+        let mut big_room = big_room.min(spare / 2);
+        let most = (spare - big_room) / size_of::<Node>();
         let mut room = self.live.max(INITIAL_NODES).min(most);
-        while self
-            .reserve((self.live + room).saturating_sub(self.nodes.len()))
-            .is_err()
-        {
-            room /= 2;
-            if room <= self.live / 16 {
+        while !self.secure(room, big_room) {
+            (room, big_room) = (room / 2, big_room / 2);
+            if room * size_of::<Node>() + big_room <= used / 16 {
                 return Err(Stopped::Memory);
             }
         }
         self.threshold = self.nodes.len().max(self.live + room);
+        self.bigs.threshold = self.bigs.bytes + big_room;
         Ok(())
+    }
+
+    /// Whether the system grants room for this many more nodes, and bytes of big naturals.
+    fn secure(&mut self, nodes: usize, big_bytes: usize) -> bool {
+        // Arithmetic cannot survive a refused allocation, so its room is held while the tables grow.
+        let mut held = Vec::<u8>::new();
+        let is_large = self.usage.peak > SMALL_HEAP;
+        if is_large && held.try_reserve_exact(2 * big_bytes + SCRATCH).is_err() {
+            return false;
+        }
+        let entries = (big_bytes / size_of::<UBig>() + SLACK).saturating_sub(self.bigs.free.len());
+        let nodes = (self.live + nodes).saturating_sub(self.nodes.len());
+        let is_granted =
+            self.bigs.table.try_reserve_exact(entries).is_ok() && self.reserve(nodes).is_ok();
+        std::hint::black_box(held);
+        is_granted
     }
 
     /// The cell just before this one in the store.
@@ -261,7 +272,7 @@ impl Heap {
 }
 
 impl Bigs {
-    fn sweep(&mut self, live: &[bool]) {
+    fn sweep(&mut self, live: &[bool]) -> Result<(), Stopped> {
         self.free.clear();
         self.bytes = 0;
         for (position, number) in self.table.iter_mut().enumerate().skip(self.permanent) {
@@ -269,10 +280,16 @@ impl Bigs {
                 self.bytes += footprint(number);
             } else {
                 *number = UBig::ZERO;
+                self.free.try_reserve(1).map_err(refused)?;
                 self.free.push(position);
             }
         }
+        Ok(())
     }
+}
+
+pub fn refused(_: TryReserveError) -> Stopped {
+    Stopped::Memory
 }
 
 fn footprint(number: &UBig) -> usize {

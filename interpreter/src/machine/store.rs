@@ -14,7 +14,7 @@ use dlpaw_frontend::limits::Stopped;
 use rustc_hash::FxHashMap;
 
 use super::code::CodeId;
-use super::heap::Heap;
+use super::heap::{Heap, refused};
 use super::value::{Node, NodeId, Time, Value, View};
 
 pub struct Store {
@@ -90,11 +90,15 @@ impl Store {
         let mut cell = NodeId::ROOT;
         while cell != update.cell {
             cell = heap.previous(cell);
+            later.try_reserve(1).map_err(refused)?;
             later.push(cell);
         }
+        let mut unmet = FxHashMap::default();
+        unmet.try_reserve(later.len()).map_err(refused)?;
+        unmet.extend(later.iter().map(|&cell| (cell, None)));
         let mut copier = Copier {
             forced: update.forced,
-            later: later.iter().map(|&cell| (cell, None)).collect(),
+            later: unmet,
             images: FxHashMap::from_iter([(NodeId::ROOT, self.owner)]),
             unfinished: Vec::new(),
             heap,
@@ -157,11 +161,11 @@ impl Copier<'_> {
     fn copy(&mut self, root: NodeId) -> Result<NodeId, Stopped> {
         let mut pending = vec![root];
         while let Some(&id) = pending.last() {
-            pending.try_reserve(4).map_err(|_| Stopped::Memory)?;
+            pending.try_reserve(4).map_err(refused)?;
             if self.images.contains_key(&id) {
                 pending.pop();
             } else if let Some(image) = self.image(id, &mut pending)? {
-                self.images.try_reserve(1).map_err(|_| Stopped::Memory)?;
+                self.images.try_reserve(1).map_err(refused)?;
                 self.images.insert(id, image);
                 pending.pop();
             }
@@ -176,6 +180,7 @@ impl Copier<'_> {
             Node::Cell { .. } if self.later.contains_key(&id) => {
                 let image = self.allocate(Node::Nothing)?;
                 self.later.insert(id, Some(image));
+                self.unfinished.try_reserve(1).map_err(refused)?;
                 self.unfinished.push((id, image));
                 return Ok(Some(image));
             }
