@@ -244,10 +244,18 @@ fn disjunctions_are_not_multiplied_out() {
     let steps = chain(60, |at, next| {
         format!("x{next} = x{at} + 1 \\/ x{next} = x{at} + 2")
     });
+    let diamonds = chain(60, |at, next| {
+        format!("x{at} = y{at} /\\ y{at} = x{next} \\/ x{at} = z{at} /\\ z{at} = x{next}")
+    });
+    let maxima = chain(60, |at, next| {
+        format!("x{at} < y{at} /\\ x{next} = y{at} \\/ x{next} = x{at} + z{at}")
+    });
     let differences: String = (0..60).map(|at| format!("(x{at} - y{at}) + ")).collect();
     let minuends: String = (0..60).map(|at| format!("x{at} + ")).collect();
     assert_proves(&[
         &format!("{steps} x60 <= x0 + 120"),
+        &format!("{diamonds} x0 = x60"),
+        &format!("{maxima} x0 <= x60"),
         &format!("y != z; y <= z; {steps} y < z"),
         &format!("{differences} 0 <= {minuends} 0"),
     ]);

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::derivation::{Derivation, Row, Verdict};
 use super::integer;
 use crate::arith::certificate::weaker;
-use crate::arith::linear::Formula;
+use crate::arith::linear::{Formula, Linear};
 use crate::arith::{Budget, Line, Step, Stop};
 use crate::deep::grow;
 use crate::operator::Side;
@@ -29,14 +29,14 @@ pub(super) fn solve(
 struct Branch<'a> {
     rows: Vec<Row>,
     disjunctions: Vec<Disjunction<'a>>,
+    /// How many of the disjunctions have the bounds that their sides share among the rows.
+    summarised: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Disjunction<'a> {
     line: Line,
     sides: [&'a Formula; 2],
-    /// Whether the bounds that its sides share are among the rows.
-    is_summarised: bool,
     /// Whether this path assumes one of its sides.
     is_split: bool,
 }
@@ -60,7 +60,6 @@ impl<'a> Branch<'a> {
                     self.disjunctions.push(Disjunction {
                         line,
                         sides: [left, right],
-                        is_summarised: false,
                         is_split: false,
                     });
                 }
@@ -116,11 +115,12 @@ impl<'a> Branch<'a> {
     fn split(&mut self, derivation: &mut Derivation, position: usize) -> Result<Verdict, Stop> {
         let Disjunction { line, sides, .. } = self.disjunctions[position];
         let assumptions = assume(derivation, line)?;
-        let lengths = (self.rows.len(), self.disjunctions.len());
+        let lengths = (self.rows.len(), self.disjunctions.len(), self.summarised);
         self.disjunctions[position].is_split = true;
         let verdict = derivation.both(line, assumptions, Side::Left, |derivation, side| {
             self.rows.truncate(lengths.0);
             self.disjunctions.truncate(lengths.1);
+            self.summarised = lengths.2;
             self.assert(
                 derivation,
                 assumptions[side.pick(0, 1)],
@@ -135,22 +135,62 @@ impl<'a> Branch<'a> {
     /// Adds the bounds that hold on both sides of each new disjunction. From `x = 0 ∨ x = 1` that
     /// is `x ≤ 1`, so a sum of n such unknowns is bounded without 2ⁿ cases.
     fn summarise(&mut self, derivation: &mut Derivation) -> Result<(), Stop> {
-        for disjunction in self
-            .disjunctions
-            .iter_mut()
-            .rev()
-            .take_while(|disjunction| !disjunction.is_summarised)
-        {
-            disjunction.is_summarised = true;
+        if self.disjunctions.len() <= FEW_DISJUNCTIONS {
+            return Ok(());
+        }
+        for disjunction in &self.disjunctions[self.summarised..] {
             self.rows
                 .extend(shared_bounds(derivation, disjunction, SUMMARY_DEPTH)?);
+        }
+        self.summarised = self.disjunctions.len();
+        Ok(())
+    }
+
+    /// Adds what follows from one row and that an unknown is a natural, or from two rows. Both
+    /// sides of `m = if a < b then b else a` then say `a ≤ m`.
+    fn add_consequences(&mut self, derivation: &mut Derivation) -> Result<(), Stop> {
+        let count = self.rows.len();
+        if self
+            .rows
+            .iter()
+            .map(|row| row.form.terms.len())
+            .sum::<usize>()
+            > SMALL_SIDE
+        {
+            return Ok(());
+        }
+        for position in 0..count {
+            let row = self.rows[position].clone();
+            for (unknown, _) in row
+                .form
+                .terms
+                .iter()
+                .filter(|(_, coefficient)| *coefficient < IBig::ZERO)
+            {
+                let natural = Row {
+                    form: Linear::unknown(*unknown),
+                    line: derivation.push(Step::Natural(*unknown))?,
+                };
+                let opposites = self.rows[..count]
+                    .iter()
+                    .filter(|other| *other.form.coefficient(*unknown) > IBig::ZERO);
+                let sums = opposites
+                    .chain([&natural])
+                    .map(|other| derivation.cancel(*unknown, &row, other));
+                let sums = sums.collect::<Result<Vec<_>, _>>()?;
+                self.rows.extend(sums);
+            }
         }
         Ok(())
     }
 }
 
+/// So few disjunctions are sooner split than summarised.
+const FEW_DISJUNCTIONS: usize = 3;
 /// How far into nested disjunctions a summary looks.
 const SUMMARY_DEPTH: u32 = 4;
+/// The most terms that a side may have for a summary to look at its consequences.
+const SMALL_SIDE: usize = 16;
 
 fn shared_bounds(
     derivation: &mut Derivation,
@@ -167,12 +207,16 @@ fn shared_bounds(
         for inner in &side.disjunctions {
             side.rows.extend(shared_bounds(derivation, inner, depth)?);
         }
+        side.add_consequences(derivation)?;
     }
-    let mut shared = Vec::new();
+    let (mut shared, mut seen) = (Vec::new(), FxHashSet::default());
     for one in &sides[0].rows {
         derivation.budget.spend(sides[1].rows.len())?;
         for other in &sides[1].rows {
-            if let Some(form) = weaker(&one.form, &other.form) {
+            if let Some(form) = weaker(&one.form, &other.form)
+                && !is_trivial(form)
+                && seen.insert(form)
+            {
                 let line =
                     derivation.push(Step::Cases(disjunction.line, [one.line, other.line]))?;
                 shared.push(Row {
@@ -183,6 +227,14 @@ fn shared_bounds(
         }
     }
     Ok(shared)
+}
+
+/// Whether `form ≥ 0` holds of all naturals.
+fn is_trivial(form: &Linear) -> bool {
+    let coefficients = form.terms.iter().map(|(_, coefficient)| coefficient);
+    coefficients
+        .chain([&form.constant])
+        .all(|number| *number >= IBig::ZERO)
 }
 
 fn assume(derivation: &mut Derivation, disjunction: Line) -> Result<[Line; 2], Stop> {
