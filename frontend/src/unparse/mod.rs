@@ -11,7 +11,7 @@ mod delay;
 mod expression;
 mod writer;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -90,8 +90,8 @@ pub(crate) fn reached(
         Strategy::Name | Strategy::Need => writer.reached.push(entry),
     }
     while let Some(id) = writer.reached.pop() {
-        if !pages.contains_key(&id) {
-            pages.insert(id, writer.item(id)?);
+        if let btree_map::Entry::Vacant(page) = pages.entry(id) {
+            page.insert(writer.item(id)?);
         }
     }
     let mut text = writer.prelude();
