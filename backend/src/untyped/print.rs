@@ -130,3 +130,33 @@ impl<T: Display> Display for List<'_, T> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::untyped::{Side, Supply};
+
+    #[test]
+    fn nested_bodies_are_indented() {
+        let mut supply = Supply::default();
+        let [sum, payload] = [(); 2].map(|()| supply.variable());
+        let label = supply.label();
+        let read = Statement::Let(payload, Operation::Payload(Side::Left, sum.into()));
+        let then = Body::new(vec![read], Exit::Halt(payload.into()));
+        let branch = Exit::branch(Test::IsLeft(sum.into()), then, Exit::Unreachable);
+        let join = Statement::join(label, vec![sum], branch);
+        let body = Body::new(vec![join], Exit::Jump(label, vec![Atom::Unit]));
+        let expected = "\
+join k1(v0) {
+  if v0 is inl {
+    v1 = v0.inl
+    halt v1
+  } else {
+    unreachable
+  }
+}
+k1(())
+";
+        assert_eq!(Program { body, supply }.to_string(), expected);
+    }
+}
