@@ -1,0 +1,183 @@
+//! Generated programs give one value on every engine, and would not if an engine were wrong.
+
+use std::time::Duration;
+
+use dlpaw_backend::Options;
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::limits::Limits;
+
+use crate::campaign::Campaign;
+use crate::generator::{ENTRY, generate, rule_names};
+use crate::pipeline::{Engine, Fault, check, guarded, jit};
+
+const PROGRAMS: u64 = 200;
+/// The literal machine copies its whole closure at each return from a cell, so it gets a bound.
+const LITERAL_STEPS: u64 = 100_000;
+/// Collecting at every allocation takes quadratic time, so only runs this short are stressed.
+const STRESSED_STEPS: u64 = 20_000;
+
+#[test]
+fn generated_programs_give_one_value_on_every_engine() {
+    let mut campaign = Campaign::new("programs", PROGRAMS);
+    campaign.run(|campaign, seed| {
+        let program = generate(seed);
+        let text = program.text();
+        campaign.record(format!("-- seed {seed}: {ENTRY}\n{text}").as_bytes());
+        (program.rules()).for_each(|rule| campaign.count(&format!("rule: {rule}")));
+        let Err(fault) = examine(&text, seed, &mut |fact| campaign.count(fact)) else {
+            return Ok(());
+        };
+        let fault_of = |text: &str| examine(text, seed, &mut |_| ()).err();
+        let same = |text: &str| fault_of(text).is_some_and(|other| fault.resembles(&other));
+        let small = program.shrink(same).text();
+        Err(format!("{small}\n{}", fault_of(&small).unwrap_or(fault)))
+    });
+    for (percent, fact) in [
+        (95.0, "engine: the literal machine finishes"),
+        (20.0, "engine: the collector is stressed"),
+        (50.0, "run: throws"),
+        (50.0, "run: fills a cell in place"),
+        (25.0, "run: rewinds a cell"),
+        (10.0, "run: copies a cell"),
+        (3.0, "run: ends in a big natural"),
+    ] {
+        campaign.expect_at_least(percent, fact);
+    }
+    rule_names().for_each(|rule| campaign.expect_at_least(1.0, &format!("rule: {rule}")));
+}
+
+#[test]
+fn the_generator_catches_a_cell_overwritten_in_place() {
+    catches(Options {
+        overwrite_cells: true,
+        ..jit(true)
+    });
+}
+
+#[test]
+fn the_generator_catches_an_erased_proof_that_could_throw() {
+    catches(Options {
+        erase_throwing_proofs: true,
+        ..jit(true)
+    });
+}
+
+#[test]
+fn shrinking_keeps_a_fault_and_drops_most_of_the_program() {
+    let faulty = Options {
+        erase_throwing_proofs: true,
+        ..jit(true)
+    };
+    let mut programs = (0..PROGRAMS).map(generate);
+    let program = programs.find(|program| exposes(&program.text(), faulty));
+    let program = program.expect("some program exposes the fault");
+    let length = program.text().len();
+    let small = program.shrink(|text| exposes(text, faulty)).text();
+    assert!(
+        exposes(&small, faulty) && small.len() < length / 2,
+        "{small}"
+    );
+}
+
+/// Checks and runs `main` every way, and tells `count` what the runs did.
+fn examine(text: &str, seed: u64, count: &mut dyn FnMut(&str)) -> Result<(), Fault> {
+    guarded(|| {
+        let checked = check(text)?;
+        let query = checked.clone().query(ENTRY)?;
+        let reference = query.interpret()?;
+        let (answer, steps) = (&reference.answer, reference.statistics.steps);
+        count(match query.confirm_literally(answer, LITERAL_STEPS)? {
+            true => "engine: the literal machine finishes",
+            false => "engine: the literal machine reaches its step bound",
+        });
+
+        // The low bits of the seed vary the options, so that each mix gets its share.
+        if seed % 4 == 2 {
+            let again = checked.through_core()?.query(ENTRY)?.interpret()?;
+            Engine::Core.compare(again.answer, answer)?;
+        }
+        let mut stress = |turn| {
+            let is_stressed = seed % 4 == turn && steps <= STRESSED_STEPS;
+            match (is_stressed, seed % 4 == turn) {
+                (true, _) => count("engine: the collector is stressed"),
+                (false, true) => count("engine: the run is too long to stress"),
+                (false, false) => {}
+            }
+            is_stressed
+        };
+        let optimised = Options {
+            stress: stress(0),
+            opaque_numerals: seed.is_multiple_of(3),
+            ..jit(true)
+        };
+        let plain = Options {
+            stress: stress(1),
+            statistics: true,
+            ..jit(false)
+        };
+        let native = query.confirm_natively(answer, plain)?;
+        let native = native.expect("statistics were asked for");
+        query.confirm_natively(answer, optimised)?;
+
+        let facts = [
+            ("run: throws", native.throws > 0),
+            ("run: forces a cell", native.cells_forced > 0),
+            ("run: fills a cell in place", native.returns_in_place > 0),
+            ("run: rewinds a cell", native.rewinds > 0),
+            ("run: copies a cell", native.copies > 0),
+            (
+                "run: rewinds and copies",
+                native.rewinds > 0 && native.copies > 0,
+            ),
+            (
+                "run: re-enters cells 5 times or more",
+                native.rewinds + native.copies >= 5,
+            ),
+            ("run: takes 1,000 steps or more", steps >= 1000),
+            ("run: ends in a big natural", holds_a_big_natural(answer)),
+        ];
+        (facts.iter().filter(|(_, holds)| *holds)).for_each(|(fact, _)| count(fact));
+        Ok(())
+    })
+}
+
+/// Several of the programs that `cargo test` runs would fail if the compiler had this fault.
+fn catches(faulty: Options) {
+    const ENOUGH: usize = 3;
+    let caught = (0..PROGRAMS).filter(|&seed| exposes(&generate(seed).text(), faulty));
+    let caught = Vec::from_iter(caught.take(ENOUGH));
+    println!("caught by the seeds {caught:?}");
+    assert_eq!(caught.len(), ENOUGH);
+}
+
+/// Whether the JIT gives a wrong value with these options, and the right one with no fault.
+fn exposes(text: &str, faulty: Options) -> bool {
+    let verdict = guarded(|| {
+        let mut query = check(text)?.query(ENTRY)?;
+        let reference = query.interpret()?;
+        if reference.statistics.throws == 0 {
+            return Ok(false);
+        }
+        // A faulty program often loops instead, which shows less and should cost little.
+        let tight = Limits {
+            timeout: Some(Duration::from_millis(500)),
+            memory: Some(16 << 20),
+            ..Limits::default()
+        };
+        let generous = std::mem::replace(&mut query.limits, tight);
+        let faulted = query.confirm_natively(&reference.answer, faulty);
+        query.limits = generous;
+        Ok(matches!(faulted, Err(Fault::Disagreement { .. }))
+            && query.confirm_natively(&reference.answer, jit(true)).is_ok())
+    });
+    matches!(verdict, Ok(true))
+}
+
+fn holds_a_big_natural(answer: &Answer) -> bool {
+    match answer {
+        Answer::Natural(number) => i64::try_from(number).is_err(),
+        Answer::Pair(first, second) => holds_a_big_natural(first) || holds_a_big_natural(second),
+        Answer::Inject(_, payload) => holds_a_big_natural(payload),
+        Answer::Function | Answer::Stream | Answer::Unit | Answer::Refl => false,
+    }
+}

@@ -1,0 +1,8 @@
+//! Tests that make their own inputs. `docs/testing.md` says what each shows, and how to run more.
+
+mod arithmetic;
+mod campaign;
+mod differential;
+mod generator;
+mod mutation;
+mod pipeline;

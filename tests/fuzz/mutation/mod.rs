@@ -1,0 +1,114 @@
+//! Damaged programs. Whatever the text, the checker gives a verdict; and what it accepts passes the
+//! kernel, proves no falsehood, and has one value.
+
+mod corpus;
+mod edit;
+mod outline;
+
+use std::time::Duration;
+
+use dlpaw_frontend::diagnostic::Code;
+use fastrand::Rng;
+
+use self::corpus::Corpus;
+use self::outline::Outline;
+use crate::campaign::Campaign;
+use crate::pipeline::{Checked, Engine, Fault, check, guarded, jit};
+
+/// A mutant may well compute for ever, in practice.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+#[test]
+fn mutants_are_rejected_or_sound() {
+    let corpus = Corpus::load();
+    let mut campaign = Campaign::new("mutants", 1500);
+    campaign.run(|campaign, seed| {
+        let mut random = Rng::with_seed(seed);
+        let original = corpus.sample(&mut random);
+        let (mutant, edit) = edit::mutate(&mut random, &original.text, &corpus);
+        campaign.record(&mutant);
+        campaign.count(&format!("from: {}", original.origin));
+        campaign.count(&format!("edit: {edit}"));
+        let verdict = guarded(|| examine(&mutant, &original.entries, campaign));
+        verdict.map_err(|fault| format!("{}\n{fault}", String::from_utf8_lossy(&mutant)))
+    });
+    for (percent, fact) in [
+        (5.0, "verdict: accepted"),
+        (3.0, "verdict: accepted, and run on every engine"),
+        (5.0, "verdict: syntax"),
+        (10.0, "verdict: mismatch"),
+        (1.0, "verdict: not-nef"),
+        (1.0, "verdict: arith"),
+        (0.3, "verdict: not-positive"),
+    ] {
+        campaign.expect_at_least(percent, fact);
+    }
+}
+
+#[test]
+fn every_sophism_is_rejected_for_its_flaw() {
+    for sophism in corpus::sophisms() {
+        let flaw = sophism
+            .lines()
+            .find_map(|line| line.strip_prefix("-- error: "));
+        let Err(Fault::Rejected { codes, rendered }) = check(sophism) else {
+            panic!("this is not rejected:\n{sophism}");
+        };
+        let codes = Vec::from_iter(codes.into_iter().map(Code::as_str));
+        assert_eq!(codes, Vec::from_iter(flaw), "{sophism}\n{rendered}");
+    }
+}
+
+fn examine(mutant: &[u8], entries: &[String], campaign: &mut Campaign) -> Result<(), Fault> {
+    let checked = match check(mutant) {
+        Ok(checked) => checked,
+        Err(Fault::Rejected { codes, .. }) => {
+            campaign.count(&format!("verdict: {}", codes[0].as_str()));
+            return Ok(());
+        }
+        Err(Fault::KernelLimit(_)) => {
+            campaign.count("verdict: limit, in the kernel");
+            return Ok(());
+        }
+        Err(fault) => return Err(fault),
+    };
+    campaign.count("verdict: accepted");
+    let text = String::from_utf8_lossy(mutant);
+    let constants = Outline::of(&text).constants;
+    // Every false equation between numerals converts to `False`.
+    for name in &constants {
+        if checked.clone().query(&format!("({name} : False)")).is_ok() {
+            return Err(Fault::Unsound(name.clone()));
+        }
+    }
+    let (mut agreed, mut stopped) = (false, false);
+    for entry in entries.iter().chain(constants.last()) {
+        match compare(checked.clone(), entry) {
+            Ok(()) => agreed = true,
+            Err(Fault::Rejected { .. }) => {}
+            Err(Fault::Stopped {
+                engine: Engine::Interpreter,
+                ..
+            }) => stopped = true,
+            Err(fault) => {
+                println!("on `{entry}`:");
+                return Err(fault);
+            }
+        }
+    }
+    if agreed {
+        campaign.count("verdict: accepted, and run on every engine");
+    }
+    if stopped {
+        campaign.count("verdict: accepted, and a run reaches a limit on the interpreter");
+    }
+    Ok(())
+}
+
+fn compare(checked: Checked, entry: &str) -> Result<(), Fault> {
+    let mut query = checked.query(entry)?;
+    let generous = query.limits.timeout.replace(PATIENCE);
+    let answer = query.interpret()?.answer;
+    query.limits.timeout = generous;
+    query.confirm_natively(&answer, jit(true)).map(drop)
+}

@@ -1,0 +1,224 @@
+//! Source text through each stage of the compiler, with every way to go wrong as a value.
+
+use std::fmt;
+use std::mem::discriminant;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use dlpaw_backend as backend;
+use dlpaw_cps::Kernel;
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::diagnostic::{Code, Diagnostic};
+use dlpaw_frontend::elaborate::Entry;
+use dlpaw_frontend::limits::{Limits, Stopped};
+use dlpaw_frontend::load::{Loader, Scope, Text};
+use dlpaw_frontend::source::Colour;
+use dlpaw_frontend::unparse;
+use dlpaw_interpreter as interpreter;
+use dlpaw_interpreter::literal::{Granularity, Machine};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("the checker rejects it:\n{rendered}")]
+    Rejected { codes: Vec<Code>, rendered: String },
+    #[error("the elaborator accepts it and the kernel does not: {0}")]
+    Refused(String),
+    #[error("the kernel reaches its limit: {0}")]
+    KernelLimit(String),
+    #[error("it panics: {0}")]
+    Panic(String),
+    #[error("{engine} stops: {cause}")]
+    Stopped { engine: Engine, cause: Stopped },
+    #[error("{engine} fails: {message}")]
+    Internal { engine: Engine, message: String },
+    #[error("{engine} gives {found}\nand the interpreter gives {expected}")]
+    Disagreement {
+        engine: Engine,
+        found: Answer,
+        expected: Answer,
+    },
+    #[error("it proves a falsehood: {0}")]
+    Unsound(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Engine {
+    Literal,
+    Interpreter,
+    /// The interpreter, on what `emit core` prints.
+    Core,
+    Jit(backend::Options),
+}
+
+/// Items that the elaborator and the kernel have both accepted.
+#[derive(Clone, Default)]
+pub struct Checked {
+    loader: Loader,
+    scope: Scope,
+    kernel: Kernel,
+}
+
+/// A checked expression, with the bounds on its runs.
+pub struct Query {
+    checked: Checked,
+    entry: Entry,
+    pub limits: Limits,
+}
+
+/// Turns a panic into a fault.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let fixed = payload.downcast_ref::<&str>().map(|&text| text.to_owned());
+        let message = fixed.or_else(|| payload.downcast_ref::<String>().cloned());
+        Err(Fault::Panic(message.unwrap_or_default()))
+    })
+}
+
+pub fn check(source: impl AsRef<[u8]>) -> Result<Checked, Fault> {
+    let mut checked = Checked::default();
+    let text = Text {
+        name: "input.paw",
+        bytes: source.as_ref(),
+        path: None,
+    };
+    let loaded = checked.loader.load(text, &mut checked.scope);
+    loaded.map_err(|diagnostics| checked.rejection(&diagnostics))?;
+    checked.recheck()?;
+    Ok(checked)
+}
+
+/// The JIT as the command line sets it up, with the optimiser on or off.
+pub fn jit(optimise: bool) -> backend::Options {
+    backend::Options {
+        optimise,
+        ..backend::Options::default()
+    }
+}
+
+impl Checked {
+    pub fn query(mut self, expression: &str) -> Result<Query, Fault> {
+        let file = self.loader.sources.add("expression", expression.to_owned());
+        let entry = self.loader.entry(file, &self.scope);
+        let entry = entry.map_err(|diagnostics| self.rejection(&diagnostics))?;
+        self.recheck()?;
+        let limits = Limits {
+            timeout: Some(Duration::from_secs(60)),
+            memory: Some(1 << 30),
+            ..Limits::default()
+        };
+        Ok(Query {
+            checked: self,
+            entry,
+            limits,
+        })
+    }
+
+    /// The same items, written out as core and checked again.
+    pub fn through_core(&self) -> Result<Checked, Fault> {
+        let text = unparse::program(&self.loader.program, None);
+        check(text.map_err(|diagnostic| self.rejection(&[*diagnostic]))?)
+    }
+
+    fn recheck(&mut self) -> Result<(), Fault> {
+        let program = &self.loader.program;
+        for id in program.ids().skip(self.kernel.len()) {
+            match self.kernel.accept(dlpaw_cps::translate(program, id)) {
+                Ok(_) => {}
+                Err(limit) if limit.is_limit() => {
+                    return Err(Fault::KernelLimit(limit.to_string()));
+                }
+                Err(refusal) => return Err(Fault::Refused(refusal.to_string())),
+            }
+        }
+        Ok(())
+    }
+
+    fn rejection(&self, diagnostics: &[Diagnostic]) -> Fault {
+        let render = |diagnostic| self.loader.sources.render(diagnostic, Colour::Plain);
+        Fault::Rejected {
+            codes: diagnostics.iter().map(|found| found.code).collect(),
+            rendered: diagnostics.iter().map(render).collect(),
+        }
+    }
+}
+
+impl Query {
+    pub fn interpret(&self) -> Result<interpreter::Outcome, Fault> {
+        let executable =
+            interpreter::Executable::new(&self.checked.loader.program, self.entry.item);
+        (executable.run(&self.limits)).map_err(|cause| Engine::Interpreter.stopped(cause))
+    }
+
+    /// Whether the literal machine finishes within `steps`. If it does, it must give `expected`.
+    pub fn confirm_literally(&self, expected: &Answer, steps: u64) -> Result<bool, Fault> {
+        let program = &self.checked.loader.program;
+        match Machine::new(program, self.entry.item, Granularity::BigStep).run(steps) {
+            Ok(Some(found)) => Engine::Literal.compare(found, expected).map(|()| true),
+            Ok(None) => Ok(false),
+            Err(cause) => Err(Engine::Literal.stopped(cause)),
+        }
+    }
+
+    /// Native code must give `expected`.
+    pub fn confirm_natively(
+        &self,
+        expected: &Answer,
+        options: backend::Options,
+    ) -> Result<Option<backend::Statistics>, Fault> {
+        let (engine, Entry { item, shape, .. }) = (Engine::Jit(options), &self.entry);
+        let outcome = backend::compile(&self.checked.kernel, *item, shape, options)
+            .and_then(|compiled| compiled.run(&self.limits))
+            .map_err(|error| match error {
+                backend::Error::Stopped(cause) => engine.stopped(cause),
+                other => Fault::Internal {
+                    engine,
+                    message: other.to_string(),
+                },
+            })?;
+        engine.compare(outcome.answer, expected)?;
+        Ok(outcome.statistics)
+    }
+}
+
+impl Engine {
+    fn stopped(self, cause: Stopped) -> Fault {
+        Fault::Stopped {
+            engine: self,
+            cause,
+        }
+    }
+
+    pub fn compare(self, found: Answer, expected: &Answer) -> Result<(), Fault> {
+        if found == *expected {
+            return Ok(());
+        }
+        Err(Fault::Disagreement {
+            engine: self,
+            found,
+            expected: expected.clone(),
+        })
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Engine::Literal => out.write_str("the literal machine"),
+            Engine::Interpreter => out.write_str("the interpreter"),
+            Engine::Core => out.write_str("its core, read back,"),
+            Engine::Jit(options) => write!(out, "the JIT with {options:?}"),
+        }
+    }
+}
+
+impl Fault {
+    /// Whether `other` could well be the same fault, met in a smaller program.
+    pub fn resembles(&self, other: &Fault) -> bool {
+        match (self, other) {
+            (Fault::Rejected { codes, .. }, Fault::Rejected { codes: others, .. }) => {
+                codes == others
+            }
+            _ => discriminant(self) == discriminant(other),
+        }
+    }
+}
