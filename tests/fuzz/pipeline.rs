@@ -115,7 +115,7 @@ impl Checked {
 
     /// The same items, written out as core and checked again.
     pub fn through_core(&self) -> Result<Checked, Fault> {
-        let text = unparse::program(&self.loader.program, None);
+        let text = unparse::program(&self.loader, None);
         check(text.map_err(|diagnostic| self.rejection(&[*diagnostic]))?)
     }
 
