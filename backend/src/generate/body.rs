@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value};
 use cranelift_entity::SecondaryMap;
@@ -10,6 +10,7 @@ use dlpaw_runtime::abi::{Service, offset};
 use dlpaw_runtime::layout::{self, CONTENT, WORD};
 
 use super::emitter::Emitter;
+use super::nest::Nest;
 use super::ranges::safe_operations;
 use super::roots::{Reservation, Roots};
 use super::{Code, Naturals, Static, word};
@@ -24,7 +25,8 @@ pub(super) fn emit(emitter: &mut Emitter<'_>, id: FunctionId, arguments: &[Value
     let flow = Flow::of(function);
     let mut body = Body {
         function,
-        roots: Roots::of(plan, function, &flow),
+        roots: Roots::of(plan, id, &flow),
+        nest: Nest::of(function, &flow),
         safe: match plan.naturals {
             Naturals::Small => safe_operations(function, &flow),
             Naturals::Unbounded => SecondaryMap::new(),
@@ -40,21 +42,28 @@ pub(super) fn emit(emitter: &mut Emitter<'_>, id: FunctionId, arguments: &[Value
     let mut inherited = SecondaryMap::new();
     for &block in &flow.order {
         body.checked = inherited[block];
-        body.block(block, flow.is_loop_header(block));
+        body.block(block, &flow);
         for &child in &flow.children[block] {
             inherited[child] = body.checked;
         }
     }
 }
 
+fn is_cold(block: &Block) -> bool {
+    matches!(
+        block.exit,
+        Exit::Unreachable | Exit::Halt(_) | Exit::TailCall(Callee::Cell(_), _)
+    )
+}
+
 /// What the function is sure to have done by some point.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Checked {
     #[default]
     Nothing,
-    /// It has allocated. If it keeps doing so the collector will see a request to stop.
-    Heap,
-    /// It has polled, which also tests for room on the stack.
+    /// It has polled or allocated, so if it keeps doing that it will see a request to stop.
+    Stop,
+    /// It has tested for room on the stack, which polls as well.
     Stack,
 }
 
@@ -72,6 +81,7 @@ pub(super) struct Body<'a, 'e> {
     pub safe: SecondaryMap<Variable, bool>,
     function: &'a Function,
     roots: Roots,
+    nest: Nest,
     places: SecondaryMap<Variable, Place>,
     blocks: SecondaryMap<BlockId, Option<clif::Block>>,
     /// The start of the latest reservation, and how much of it has been used.
@@ -92,11 +102,6 @@ impl Body<'_, '_> {
             for _ in &source.parameters {
                 builder.append_block_param(block, I64);
             }
-            if let Exit::Unreachable | Exit::Halt(_) | Exit::TailCall(Callee::Cell(_), _) =
-                source.exit
-            {
-                builder.set_cold_block(block);
-            }
             self.blocks[id] = Some(block);
         }
     }
@@ -114,8 +119,9 @@ impl Body<'_, '_> {
         self.define_all(self.function.inputs(), &values);
     }
 
-    fn block(&mut self, id: BlockId, is_loop_header: bool) {
-        let source = &self.function.blocks[id];
+    fn block(&mut self, id: BlockId, flow: &Flow) {
+        let (source, is_loop_header) = (&self.function.blocks[id], flow.is_loop_header(id));
+        self.emitter.is_cold = id != Function::ENTRY && is_cold(source);
         if let Some(block) = self.blocks[id] {
             match is_loop_header {
                 true => self.emitter.builder.switch_to_block(block),
@@ -130,7 +136,13 @@ impl Body<'_, '_> {
         for statement in &source.statements {
             self.statement(statement);
         }
-        self.exit(&source.exit);
+        if flow.children[id]
+            .iter()
+            .any(|&child| self.nest.has_call(child))
+        {
+            self.check_stack();
+        }
+        self.exit(id, &source.exit);
     }
 
     fn allocates(&self, block: &Block) -> bool {
@@ -238,7 +250,12 @@ impl Body<'_, '_> {
         value
     }
 
-    fn exit(&mut self, exit: &Exit) {
+    /// Cranelift lays a branch's second target out first, so that is the one to stay in the loop.
+    fn exit(&mut self, id: BlockId, exit: &Exit) {
+        let leaves = exit
+            .targets()
+            .map(|target| self.nest.leaves(id, target.block));
+        let swap = leaves.eq([false, true]);
         match exit {
             Exit::Jump(target) => {
                 let (block, arguments) = self.target(target);
@@ -251,8 +268,13 @@ impl Body<'_, '_> {
                 then,
                 otherwise,
             } => {
-                let holds = self.compare(*comparison, left, right);
-                self.branch(holds, then, otherwise);
+                let comparison = if swap {
+                    comparison.opposite()
+                } else {
+                    *comparison
+                };
+                let holds = self.compare(comparison, left, right);
+                self.branch(holds, [then, otherwise], swap);
             }
             Exit::Case {
                 subject,
@@ -260,8 +282,13 @@ impl Body<'_, '_> {
                 right,
             } => {
                 let subject = self.operand(subject);
-                let is_left = self.emitter.has_kind(subject, layout::Kind::Left);
-                self.branch(is_left, left, right);
+                let kind = if swap {
+                    layout::Kind::Right
+                } else {
+                    layout::Kind::Left
+                };
+                let holds = self.emitter.has_kind(subject, kind);
+                self.branch(holds, [left, right], swap);
             }
             Exit::Test {
                 property,
@@ -269,8 +296,8 @@ impl Body<'_, '_> {
                 then,
                 otherwise,
             } => {
-                let holds = self.test(*property, subject);
-                self.branch(holds, then, otherwise);
+                let holds = self.test(*property, subject, swap);
+                self.branch(holds, [then, otherwise], swap);
             }
             Exit::TailCall(callee, arguments) => self.tail_call(callee, arguments),
             Exit::Return(results) => {
@@ -285,17 +312,23 @@ impl Body<'_, '_> {
         }
     }
 
-    fn test(&mut self, property: Property, subject: &Operand) -> Value {
+    fn test(&mut self, property: Property, subject: &Operand, negate: bool) -> Value {
         let plan = self.emitter.plan;
+        let same = if negate {
+            IntCC::NotEqual
+        } else {
+            IntCC::Equal
+        };
         match property {
             Property::Ready => {
                 let cell = self.operand(subject);
-                self.emitter.is_ready(cell)
+                let ready = self.emitter.is_ready(cell);
+                self.emitter.ins().icmp_imm_u(same.complement(), ready, 0)
             }
             Property::Code(code) => {
                 let found = self.field(subject, plan.code_field(plan.program.functions[code].kind));
                 let wanted = self.emitter.address(Code::Function(code));
-                self.emitter.ins().icmp(IntCC::Equal, found, wanted)
+                self.emitter.ins().icmp(same, found, wanted)
             }
         }
     }
@@ -316,8 +349,9 @@ impl Body<'_, '_> {
         self.emitter.ins().return_call(code, &arguments);
     }
 
-    fn branch(&mut self, condition: Value, then: &Target, otherwise: &Target) {
-        let (then, otherwise) = (self.target(then), self.target(otherwise));
+    fn branch(&mut self, condition: Value, targets: [&Target; 2], swap: bool) {
+        let [then, otherwise] =
+            [swap, !swap].map(|second| self.target(targets[usize::from(second)]));
         (self.emitter.ins()).brif(condition, then.0, &then.1, otherwise.0, &otherwise.1);
     }
 
@@ -330,13 +364,14 @@ impl Body<'_, '_> {
     /// A control function is alone on the stack, so it always has room.
     fn check_stack(&mut self) {
         if self.checked < Checked::Stack && self.function.kind != Kind::Control {
-            self.poll();
+            self.emitter.check_stack();
+            self.checked = Checked::Stack;
         }
     }
 
     fn poll(&mut self) {
         self.emitter.poll();
-        self.checked = Checked::Stack;
+        self.checked = self.checked.max(Checked::Stop);
     }
 
     fn reserve(&mut self, reservation: &Reservation) {
@@ -360,9 +395,7 @@ impl Body<'_, '_> {
 
         self.emitter.open(done);
         self.room = Some((start, 0));
-        if self.checked == Checked::Nothing {
-            self.checked = Checked::Heap;
-        }
+        self.checked = self.checked.max(Checked::Stop);
     }
 
     fn allocate(&mut self, kind: layout::Kind, code: &[Code], held: &[Operand]) -> Value {

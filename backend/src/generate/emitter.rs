@@ -26,6 +26,8 @@ pub(super) struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
     pub plan: &'a Plan<'a>,
     pub symbols: &'a mut Symbols,
+    /// Whether the blocks that are opened now are to be laid out at the end.
+    pub is_cold: bool,
     imports: FxHashMap<Code, FuncRef>,
     /// The shared blocks that end the run.
     endings: Vec<(Service, Block)>,
@@ -45,6 +47,7 @@ impl<'a> Emitter<'a> {
             builder,
             plan,
             symbols,
+            is_cold: false,
             imports: FxHashMap::default(),
             endings: Vec::new(),
         };
@@ -67,6 +70,9 @@ impl<'a> Emitter<'a> {
 
     /// Goes on in a block that has all its predecessors.
     pub fn open(&mut self, block: Block) {
+        if self.is_cold {
+            self.builder.set_cold_block(block);
+        }
         self.builder.seal_block(block);
         self.builder.switch_to_block(block);
     }
@@ -232,17 +238,29 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Ends the run if the stack is full, or if it has been told to stop.
+    /// Ends the run if it has been told to stop.
     pub fn poll(&mut self) {
+        let limit = self.stack_limit();
+        let is_raised = self.ins().icmp_imm_s(IntCC::SignedLessThan, limit, 0);
+        let ending = self.ending(Service::Poll);
+        self.leave_if(is_raised, ending);
+    }
+
+    /// Polls, and also ends the run if the stack is full.
+    pub fn check_stack(&mut self) {
+        let (limit, stack) = (self.stack_limit(), self.ins().get_stack_pointer(I64));
+        let is_beyond = self.ins().icmp(IntCC::UnsignedLessThan, stack, limit);
+        let ending = self.ending(Service::Poll);
+        self.leave_if(is_beyond, ending);
+    }
+
+    /// The load is atomic, so Cranelift neither reuses nor hoists it.
+    fn stack_limit(&mut self) -> Value {
         let context = self.context();
         let address = self
             .ins()
             .iadd_imm_s(context, i64::from(offset::STACK_LIMIT));
-        let limit = self.ins().atomic_load(I64, MEMORY, address);
-        let stack = self.ins().get_stack_pointer(I64);
-        let is_beyond = self.ins().icmp(IntCC::UnsignedLessThan, stack, limit);
-        let ending = self.ending(Service::Poll);
-        self.leave_if(is_beyond, ending);
+        self.ins().atomic_load(I64, MEMORY, address)
     }
 
     /// Calls the runtime. Results and moved roots are then read with [`Emitter::register`].

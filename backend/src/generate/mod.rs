@@ -6,6 +6,8 @@
 mod arithmetic;
 mod body;
 mod emitter;
+mod nest;
+mod pointers;
 mod ranges;
 mod roots;
 mod stubs;
@@ -24,6 +26,7 @@ use dlpaw_runtime::layout::SMALL_LIMIT;
 use crate::ir::{Callee, Exit, FunctionId, Kind, Operand, Operation, Program, Statement};
 use crate::jit::Error;
 use emitter::Emitter;
+use pointers::Pointers;
 pub(crate) use symbols::{Code, Static, Symbols};
 
 /// Which naturals the code can compute with.
@@ -42,6 +45,7 @@ pub(crate) struct Plan<'a> {
     /// Whether a control function calls unknown code, so that a pure closure needs an adapter.
     adapters: bool,
     thunks: bool,
+    pointers: Pointers,
 }
 
 impl Naturals {
@@ -95,6 +99,7 @@ impl<'a> Plan<'a> {
             statistics,
             adapters,
             thunks,
+            pointers: Pointers::of(program, naturals),
         }
     }
 

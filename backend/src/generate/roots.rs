@@ -10,7 +10,7 @@ use dlpaw_runtime::layout::WORD;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Naturals, Plan};
-use crate::ir::{Flow, Function, Liveness, Operation, Statement, Variable};
+use crate::ir::{Flow, FunctionId, Liveness, Operation, Statement, Variable};
 
 /// A service has up to two operands besides its roots.
 const MOST_ROOTS: usize = REGISTERS - 2;
@@ -40,20 +40,15 @@ enum Effect {
 }
 
 impl Roots {
-    pub fn of(plan: &Plan<'_>, function: &Function, flow: &Flow) -> Roots {
+    pub fn of(plan: &Plan<'_>, id: FunctionId, flow: &Flow) -> Roots {
+        let function = &plan.program.functions[id];
         let liveness = Liveness::of(function, flow);
-        let mut is_fixed = SecondaryMap::<Variable, bool>::new();
-        for statement in function.blocks.values().flat_map(|block| &block.statements) {
-            if let Statement::Let(result, operation) = statement {
-                is_fixed[*result] = never_moves(plan, operation);
-            }
-        }
         let mut roots = Roots::default();
         for block in flow.order.iter().map(|&block| &function.blocks[block]) {
             let sizes = reservations(plan, &block.statements);
             // Those with no home yet, so that a long run of calls takes linear time.
             let mut live = FxHashSet::default();
-            let may_move = |variable: &Variable| !is_fixed[*variable];
+            let may_move = |variable: &Variable| plan.pointers.may_move(id, *variable);
             live.extend(liveness.at_exit(block).filter(may_move));
             for (statement, bytes) in block.statements.iter().zip(sizes).rev() {
                 for result in statement.definitions() {
@@ -158,13 +153,5 @@ fn effect(plan: &Plan<'_>, statement: &Statement) -> Effect {
             Effect::Serves
         }
         Statement::Let(..) | Statement::CountThrow => Effect::None,
-    }
-}
-
-fn never_moves(plan: &Plan<'_>, operation: &Operation) -> bool {
-    match operation {
-        Operation::Arithmetic(..) => plan.naturals == Naturals::Small,
-        Operation::Closure(_, held) => held.is_empty(),
-        _ => false,
     }
 }

@@ -21,27 +21,13 @@ type Candidates = FxHashMap<(Kind, usize), Vec<FunctionId>>;
 
 pub(super) fn run(program: &mut Program) {
     let candidates = candidates(program);
-    let adapted = |arguments: usize| {
-        let mut signatures = candidates.keys();
-        signatures.any(|&(kind, parameters)| kind != Kind::Control && parameters + 1 == arguments)
-    };
-    // A classical cell returns to an update frame, which is a closure that the runtime makes.
-    let has_frames = statements(program).any(|statement| {
-        matches!(
-            statement,
-            Statement::Let(_, Operation::Cell(..) | Operation::ForceClassical(_))
-        )
-    });
     for function in program.functions.values_mut() {
         Site::each(function, |function, site| {
             let Callee::Unknown(closure) = &site.callee else {
                 return None;
             };
             let codes = candidates.get(&(site.kind, site.arguments.len()))?;
-            let is_open = site.kind == Kind::Control
-                && (adapted(site.arguments.len()) || (has_frames && site.arguments.len() == 1));
-            (codes.len() <= MOST_CANDIDATES)
-                .then(|| dispatch(function, site, closure, codes, is_open))
+            (codes.len() <= MOST_CANDIDATES).then(|| dispatch(function, site, closure, codes))
         });
     }
 }
@@ -71,14 +57,14 @@ fn statements(program: &Program) -> impl Iterator<Item = &Statement> {
     blocks.flat_map(|block| &block.statements)
 }
 
-/// `is_open` says that the closure may also be none of `codes`.
 fn dispatch(
     function: &mut Function,
     site: &Site,
     closure: &Operand,
     codes: &[FunctionId],
-    is_open: bool,
 ) -> BlockId {
+    // A control call may also reach an adapter, an update frame or the resumption of a force.
+    let is_open = site.kind == Kind::Control;
     let mut fallback = is_open.then(|| site.call(function, site.callee.clone()));
     for &code in codes.iter().rev() {
         let known = site.call(function, Callee::Known(code, closure.clone()));

@@ -10,7 +10,7 @@ use cranelift_entity::SecondaryMap;
 use super::graft::Graft;
 use super::site::Site;
 use super::tidy;
-use crate::ir::{BlockId, Exit, Flow, Function, FunctionId, Kind, Operation, Program, Statement};
+use crate::ir::{BlockId, Exit, Flow, Function, FunctionId, Operation, Program, Statement};
 
 /// The largest callee, in statements.
 const SMALL: usize = 40;
@@ -26,7 +26,7 @@ pub(super) fn whole(program: &mut Program) {
 pub(super) fn base_cases(program: &mut Program) {
     inline(program, |callee, flow| {
         let mut is_quick = SecondaryMap::<BlockId, bool>::new();
-        let (mut blocks, mut size, mut returns) = (Vec::new(), 0, false);
+        let mut size = 0;
         for &id in &flow.order {
             let block = &callee.blocks[id];
             size += block.statements.len() + 1;
@@ -34,14 +34,18 @@ pub(super) fn base_cases(program: &mut Program) {
                 && size <= SMALL / 2
                 && block.statements.iter().all(is_cheap)
                 && !matches!(block.exit, Exit::TailCall(..));
-            if is_quick[id] {
-                blocks.push(id);
-                returns |= matches!(block.exit, Exit::Return(_));
-            } else {
+            if !is_quick[id] {
                 size -= block.statements.len() + 1;
             }
         }
-        (returns && callee.kind != Kind::Control).then_some(blocks)
+        // A test is of no use if it leads to the call either way.
+        for &id in flow.order.iter().rev() {
+            let exit = &callee.blocks[id].exit;
+            let returns = exit.targets().any(|target| is_quick[target.block]);
+            is_quick[id] &= returns || matches!(exit, Exit::Return(_));
+        }
+        let quick = flow.order.iter().copied().filter(|&id| is_quick[id]);
+        is_quick[Function::ENTRY].then(|| quick.collect())
     });
 }
 

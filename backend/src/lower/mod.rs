@@ -7,6 +7,7 @@ mod graft;
 mod guess;
 mod inline;
 mod loops;
+mod pack;
 mod resume;
 mod sink;
 mod site;

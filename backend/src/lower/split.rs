@@ -9,6 +9,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::graft::{Graft, cut, operands};
+use super::pack::pack;
 use crate::ir::{
     BlockId, Callee, Exit, Flow, Function, FunctionId, Liveness, Operand, Program, Target,
 };
@@ -34,8 +35,9 @@ fn split(program: &mut Program, id: FunctionId) {
     }
     let mut whole = std::mem::replace(function, Function::new("", function.kind));
     let flow = Flow::of(&whole);
-    let liveness = Liveness::of(&whole, &flow);
     let heads = heads(&whole, &flow);
+    pack(&mut whole, &flow, &heads);
+    let liveness = Liveness::of(&whole, &flow);
     let mut pieces = FxHashMap::from_iter([(Function::ENTRY, (id, Graft::default()))]);
     for &head in flow.order[1..]
         .iter()

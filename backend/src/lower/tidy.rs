@@ -20,7 +20,7 @@ pub(super) fn function(function: &mut Function) {
     for _ in 0..ROUNDS {
         let before = extent(function);
         let flow = Flow::of(function);
-        replace_redundant_parameters(function, &flow);
+        propagate(function, &flow);
         remove_dead(function, &flow);
         thread_jumps(function, &flow);
         join_blocks(function);
@@ -47,8 +47,9 @@ fn incoming(function: &Function, flow: &Flow) -> SecondaryMap<Variable, Vec<Oper
     incoming
 }
 
-/// A parameter that receives only itself and one other operand is that operand.
-fn replace_redundant_parameters(function: &mut Function, flow: &Flow) {
+/// A parameter that receives only itself and one other operand is that operand. So is a field of an
+/// object that was made in this function.
+fn propagate(function: &mut Function, flow: &Flow) {
     let incoming = incoming(function, flow);
     let mut aliases = SecondaryMap::<Variable, Option<Operand>>::new();
     let resolve = |aliases: &SecondaryMap<Variable, Option<Operand>>, operand: &Operand| {
@@ -58,6 +59,7 @@ fn replace_redundant_parameters(function: &mut Function, flow: &Flow) {
         }
         found.clone()
     };
+    let mut contents = SecondaryMap::<Variable, &[Operand]>::new();
     // Twice, so that what a loop passes back to its header has been resolved.
     for &block in flow.order.iter().chain(&flow.order) {
         for &parameter in &function.blocks[block].parameters {
@@ -69,6 +71,22 @@ fn replace_redundant_parameters(function: &mut Function, flow: &Flow) {
                 && others.all(|other| other == only)
             {
                 aliases[parameter] = Some(only);
+            }
+        }
+        for statement in &function.blocks[block].statements {
+            match statement {
+                Statement::Let(made, Operation::Tuple(held) | Operation::Closure(_, held)) => {
+                    contents[*made] = held;
+                }
+                Statement::Let(
+                    read,
+                    Operation::Field(from, at) | Operation::Capture(_, from, at),
+                ) => {
+                    let object = resolve(&aliases, from).variable();
+                    let content = object.and_then(|object| contents[object].get(*at));
+                    aliases[*read] = content.map(|content| resolve(&aliases, content));
+                }
+                _ => {}
             }
         }
     }

@@ -91,6 +91,17 @@ fn a_cell_that_is_thrown_into_itself_keeps_its_old_value() {
     assert_eq!(gives(&backtracking("v0", "v0"), "2").copies, 1);
 }
 
+/// The program makes one closure that takes one argument, and yet the cell calls another.
+#[test]
+fn an_update_frame_is_not_mistaken_for_the_only_closure() {
+    let text = "entry f0
+        control f0 main() { b0: v0 = closure f2[]  v1 = cell f1[]  v2 = force_classical v1
+            v3 = v2 + 1  tail v0(v3) }
+        control f1 one v0[](v1) { b0: tail v1(1) }
+        control f2 finish v0[](v1) { b0: halt v1 }";
+    gives(text, "2");
+}
+
 #[cfg(feature = "faults")]
 #[test]
 fn overwriting_a_cell_gives_the_wrong_answer() {

@@ -92,3 +92,24 @@ fn a_thousand_cells_may_be_forced_in_a_row() {
     );
     assert_eq!(run(&text), "1000");
 }
+
+#[test]
+fn thousands_of_values_may_be_live_across_loops() {
+    const N: usize = 2000;
+    let loops = each(0..N, |i| {
+        let ([count, next], [top, step, after]) =
+            ([0, 1].map(|n| 3 * i + n), [1, 2, 3].map(|n| 3 * i + n));
+        format!(
+            "jump b{top}(0)  b{top}(v{count}): if v{count} < {i} then b{step} else b{after}
+            b{step}: v{next} = v{count} + 1  jump b{top}(v{next})  b{after}:"
+        )
+    });
+    let sum = each(1..N, |i| {
+        format!("v{} = v{} + v{}", 3 * i + 2, 3 * i - 1, 3 * i)
+    });
+    let text = format!(
+        "entry f0 control f0 main() {{ b0: v2 = 0 + 0 {loops} {sum} halt v{} }}",
+        3 * N - 1
+    );
+    assert_eq!(run(&text), (N * (N - 1) / 2).to_string());
+}
