@@ -7,9 +7,9 @@ use dashu_int::ops::BitTest;
 
 use crate::Stop;
 use crate::abi::Operator;
-use crate::heap::Heap;
-use crate::layout::{Kind, SMALL_LIMIT};
-use crate::value::{Value, object_bytes};
+
+use crate::layout::SMALL_LIMIT;
+use crate::value::Value;
 
 pub(crate) fn read(value: Value) -> UBig {
     match value.object() {
@@ -18,23 +18,25 @@ pub(crate) fn read(value: Value) -> UBig {
     }
 }
 
-/// The room that [`write`] needs.
-pub(crate) fn bytes(number: &UBig) -> usize {
-    object_bytes(number.as_words().len())
+/// A natural that fits two words.
+pub(crate) fn read_double(value: Value) -> Option<u128> {
+    let Some(big) = value.object() else {
+        return Some(value.number().into());
+    };
+    big.with_limbs(|limbs| match *limbs {
+        [low] => Some(low.into()),
+        [low, high] => Some(u128::from(high) << 64 | u128::from(low)),
+        _ => None,
+    })
 }
 
-pub(crate) fn small(number: &UBig) -> Option<Value> {
-    let word = u64::try_from(number).ok()?;
-    (word < SMALL_LIMIT).then(|| Value::small(word))
-}
-
-/// Stores a natural that is not [`small`].
-pub(crate) fn write(heap: &mut Heap, number: &UBig) -> Value {
-    let big = heap.allocate_blank(Kind::Big, number.as_words().len());
-    for (index, &limb) in number.as_words().iter().enumerate() {
-        big.set(index, Value(limb));
+/// The natural with these limbs, if it is small.
+pub(crate) fn small(limbs: &[u64]) -> Option<Value> {
+    match *limbs {
+        [] => Some(Value::small(0)),
+        [word] => (word < SMALL_LIMIT).then(|| Value::small(word)),
+        _ => None,
     }
-    big.into()
 }
 
 pub(crate) fn compare(left: Value, right: Value) -> Ordering {
@@ -75,5 +77,16 @@ pub(crate) fn apply(
         Operator::Divide => Ok(left / right),
         Operator::Remainder if right.is_zero() => Ok(left),
         Operator::Remainder => Ok(left % right),
+    }
+}
+
+/// As [`apply`], on the numbers just past a word, which are the commonest big ones by far.
+pub(crate) fn apply_double(operator: Operator, left: u128, right: u128) -> Option<u128> {
+    match operator {
+        Operator::Add => left.checked_add(right),
+        Operator::Subtract => Some(left.saturating_sub(right)),
+        Operator::Multiply => left.checked_mul(right),
+        Operator::Divide => Some(left.checked_div(right).unwrap_or(0)),
+        Operator::Remainder => Some(left.checked_rem(right).unwrap_or(left)),
     }
 }

@@ -29,7 +29,7 @@ const WATCH_PERIOD: Duration = Duration::from_millis(10);
 pub struct Options {
     /// In bytes, for the stack, the heap, the room to copy it and the store's tables together.
     pub memory: usize,
-    /// The most bits that a sum or product may have.
+    /// The most bits that a sum or product may have. Up to 128 are always allowed.
     pub natural_bits: usize,
     pub deadline: Option<Instant>,
     /// Collect at every allocation, and verify the heap each time.
