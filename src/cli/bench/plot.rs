@@ -12,6 +12,8 @@ use crate::Engine;
 
 const FONT: &str = "sans-serif";
 const LONGEST_LABEL: usize = 70;
+/// With ten or more, a short axis is labelled between its powers of ten, and the labels collide.
+const MOST_LABELS: usize = 9;
 
 pub fn draw(report: &Report) -> anyhow::Result<String> {
     let all: Vec<Series> = report.series().collect();
@@ -36,6 +38,8 @@ pub fn draw(report: &Report) -> anyhow::Result<String> {
         .y_label_area_size(80)
         .build_cartesian_2d(sizes.log_scale(), times.log_scale())?;
     (chart.configure_mesh())
+        .x_labels(MOST_LABELS)
+        .y_labels(MOST_LABELS)
         .x_desc(&parameter)
         .y_desc("run time (median, with min and max)")
         .x_label_formatter(&|size| size_label(*size))
