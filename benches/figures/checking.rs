@@ -1,11 +1,11 @@
-//! Parsing, elaboration, translation and re-checking, on generated files.
+//! Parsing, elaboration, translation and re-checking, on generated files, in processor time.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 
 use crate::Session;
-use crate::process::{Duel, dlpaw, duel};
+use crate::process::{Duel, Finished, dlpaw, duel};
 
 /// Writes a file of a given size.
 type Generator = fn(usize) -> String;
@@ -47,11 +47,8 @@ fn scaling(name: &str, generate: Generator, sizes: [usize; 2]) -> Result<Duel> {
         std::fs::write(&path, generate(size)).map(|()| path)
     });
     let (small, large) = (small?, large?);
-    duel(
-        5,
-        || dlpaw("check", &large, &[]),
-        || dlpaw("check", &small, &[]),
-    )
+    let check = |file| dlpaw("check", file, &[]).map(Finished::on_processor);
+    duel(5, || check(&large), || check(&small))
 }
 
 /// Definitions, inductions, rewriting, `arith` and control, with `#` for a serial number. No line

@@ -1,7 +1,7 @@
 //! The figures that dlpaw is held to: `cargo bench [-- WORD ...]`.
 //!
-//! A word selects the groups, or the programs of the suite, whose names hold it. Speed is always a
-//! ratio between processes that alternate in one run. The status is 1 if a figure is missed.
+//! A word selects the groups, or the programs of the suite, whose names hold it. Speed against a
+//! peer is a ratio between processes that alternate in one run. The status is 1 if a figure is missed.
 //! `$DLPAW` and `$CHEZ` name other binaries to measure.
 
 mod checking;

@@ -23,7 +23,7 @@ pub fn growth(session: &mut Session) -> Result<()> {
     const MARGIN: f64 = 0.25;
     for Benchmark { name, path, .. } in session.among(&["tape", "dickson"]) {
         let [small, large] = SIZES.map(|size| dlpaw("run", &path, &[&format!("main {size}")]));
-        let (small, large) = (small?, large?);
+        let (small, large) = (small?.on_processor(), large?.on_processor());
         for (size, finished) in SIZES.iter().zip([&small, &large]) {
             let (seconds, peak) = (finished.seconds, finished.peak_megabytes);
             println!("  {name:10} n = {size}   {seconds:6.3} s   {peak:6.1} MB");

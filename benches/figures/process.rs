@@ -12,11 +12,19 @@ use crate::suite::Case;
 
 pub struct Finished {
     pub seconds: f64,
+    processor_seconds: f64,
     pub peak_megabytes: f64,
     pub output: String,
 }
 
 impl Finished {
+    /// Counts processor time in place of elapsed time. Where no peer takes turns with a process,
+    /// nothing else cancels the load on the machine.
+    pub fn on_processor(self) -> Finished {
+        let seconds = self.processor_seconds;
+        Finished { seconds, ..self }
+    }
+
     pub fn json(&self) -> Result<Value> {
         Ok(serde_json::from_str(&self.output)?)
     }
@@ -35,6 +43,7 @@ pub fn finish(command: &mut Command) -> Result<Finished> {
     );
     Ok(Finished {
         seconds: start.elapsed().as_secs_f64(),
+        processor_seconds: (usage.rusage.utime + usage.rusage.stime).as_secs_f64(),
         peak_megabytes: usage.rusage.maxrss as f64 / 1e6,
         output,
     })
