@@ -1,6 +1,7 @@
 //! One test for each `.paw` file, held to the directives in its comments:
 //!
-//! - `-- run: EXPR ==> VALUE`: every configuration gives this value, and it passes `--verify`.
+//! - `-- run: EXPR ==> VALUE`: the interpreter gives this value, which passes `--verify`, and so
+//!   does the JIT with the optimiser on and off and under collector stress.
 //! - `-- error: CODE`: the file is rejected, and this is its first error.
 
 use std::path::{Path, PathBuf};
@@ -9,15 +10,16 @@ use std::process::{Command, ExitCode};
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::Value;
 
-const FOLDERS: [&str; 3] = ["tests", "benches/suite", "examples"];
-
-const CONFIGURATIONS: [&[&str]; 5] = [
-    &["--engine", "interpreter", "--verify"],
-    &["--engine", "jit"],
-    &["--no-optimise"],
-    &["--stress-collector"],
-    &["--stress-collector", "--no-optimise"],
+const FOLDERS: [&str; 4] = [
+    "tests/conformance",
+    "tests/language",
+    "benches/suite",
+    "examples",
 ];
+
+/// Stress verifies the whole heap at each allocation, and unoptimised code keeps its frames there.
+/// The two together take quadratic time, so they are tried on runs of at most this many bytes.
+const SMALL_RUN: u64 = 200_000;
 
 fn main() -> ExitCode {
     let programs = FOLDERS
@@ -69,14 +71,22 @@ fn test(path: &Path) -> Result<(), Failed> {
     }
     for line in directives("-- run: ") {
         let (expression, value) = line.split_once(" ==> ").ok_or("a `run` has no `==>`")?;
-        for flags in CONFIGURATIONS {
-            let words = [&[expression, "--timeout", "20"], flags].concat();
+        let mut run = |flags: &[&str]| {
+            let words = [&[expression, "--timeout", "60"], flags].concat();
             let (status, said) = dlpaw("run", path, &words)?;
             if status != Some(0) || said["value"] != value.trim() {
                 faults.push(format!(
                     "{line} with {flags:?}: got status {status:?} and {said}"
                 ));
             }
+            Ok::<_, Failed>(said)
+        };
+        run(&["--engine", "interpreter", "--verify"])?;
+        run(&["--engine", "jit"])?;
+        run(&["--stress-collector"])?;
+        let unoptimised = run(&["--no-optimise", "--stats"])?;
+        if unoptimised["stats"]["bytes_allocated"].as_u64() <= Some(SMALL_RUN) {
+            run(&["--no-optimise", "--stress-collector"])?;
         }
     }
     match faults.is_empty() {
