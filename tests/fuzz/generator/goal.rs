@@ -5,7 +5,7 @@ use super::{Budget, Classifier, Generator};
 
 impl Generator {
     pub fn statement_of_main(&mut self) -> Formula {
-        let rest = match self.chance(20) {
+        let rest = match self.chance(10) {
             true => self.formula(1),
             false => Formula::True,
         };

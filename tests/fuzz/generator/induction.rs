@@ -28,11 +28,12 @@ impl Generator {
             return None;
         }
         let (count, base) = (self.count(1), self.proof(goal, budget.share(3)));
-        let hypothesis = self.fresh("ih");
+        let (hypothesis, simplest) = (self.fresh("ih"), goal.simplest());
         self.repeated(|this| {
             let (below, goal) = (this.bind_term(&Type::Nat), goal.clone());
             let header = format!("S {below}, {hypothesis}");
             let step = this.choose(&RULES, &Step { goal, hypothesis }, budget.share(1))?;
+            let step = step.shrinking_to(simplest);
             Some(code!(
                 "fix # {{\n| 0 => $\n| {header} => $ }}",
                 count,
@@ -106,7 +107,8 @@ impl Generator {
     fn forcing(&mut self, step: &Step, body: impl FnOnce(&mut Self) -> Code) -> Code {
         self.scoped(|this| {
             let (name, hypothesis) = (this.bind_proof(&step.goal), &step.hypothesis);
-            code!("let {name} := {hypothesis} in\n$", body(this))
+            let body = body(this).shrinking_to(step.goal.simplest());
+            code!("let {name} := {hypothesis} in\n$", body).shrinking_to(step.goal.simplest())
         })
     }
 

@@ -46,8 +46,8 @@ pub fn generate(seed: u64) -> Program {
     }
     let (inputs, goal) = (INPUTS.join(" "), generator.statement_of_main());
     // Compiling is nearly all the cost of a test, so few programs are long.
-    let longest = if generator.chance(4) { 60 } else { 24 };
-    let size = generator.random.usize(12..longest);
+    let longest = if generator.chance(3) { 60 } else { 18 };
+    let size = generator.random.usize(10..longest);
     let body = generator.proof(&goal, Budget::classical(size));
     generator.declare(
         "main",

@@ -26,7 +26,7 @@ enum Step {
 /// Steps, each with the formula that it reaches, last first.
 type Route = Vec<(Step, Formula)>;
 
-const LONGEST_ROUTE: usize = 8;
+const LONGEST_ROUTE: usize = 7;
 
 impl Generator {
     /// Something `wanted` that is in a variable.

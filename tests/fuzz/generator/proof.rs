@@ -13,7 +13,7 @@ pub const RULES: [Rule<Formula, Code>; 11] = [
     rule("case", 7, Generator::case),
     rule("fix", 8, Generator::induction),
     rule("catch", 6, Generator::catch),
-    rule("throw", 16, Generator::late_throw),
+    rule("throw", 30, Generator::late_throw),
     rule("refutation", 60, Generator::refutation),
     rule("subst", 1, Generator::substitution),
     rule("redex", 2, Generator::redex),
@@ -28,7 +28,7 @@ impl Generator {
         let proof = match budget.size {
             0 if self.chance(50) => self.introduction(goal, budget),
             0 => (self.elimination(goal, budget)).or_else(|| self.introduction(goal, budget)),
-            ROOMY.. if self.chance(5) => self.catch(goal, budget),
+            ROOMY.. if self.chance(8) => self.catch(goal, budget),
             ROOMY.. => self.sequence(goal, budget),
             2.. if is_report && self.chance(85) => self.sequence(goal, budget),
             1 if is_report => self.introduction(goal, budget),
@@ -115,7 +115,7 @@ impl Generator {
 
     /// A throw that is sure to happen would waste the rest of the program.
     fn late_throw(&mut self, _: &Formula, budget: Budget) -> Option<Code> {
-        (self.repetition > 0 || self.chance(30)).then(|| self.throw(budget))?
+        (self.repetition > 0 || self.chance(50)).then(|| self.throw(budget))?
     }
 
     pub fn throw(&mut self, budget: Budget) -> Option<Code> {

@@ -2,6 +2,7 @@
 
 use super::code::{Code, code};
 use super::formula::{Formula, Type};
+use super::place::Place;
 use super::{Budget, Classifier, Generator, Rule, Variable, rule};
 
 /// Its variables are in scope from when it is made.
@@ -36,15 +37,16 @@ pub const MAKING: [Rule<(), Statement>; 9] = [
 ];
 
 /// Statements that work on what is in scope.
-pub const USING: [Rule<(), Statement>; 8] = [
+pub const USING: [Rule<(), Statement>; 9] = [
     rule("let a reading", 12, Generator::any_reading),
     rule("let a pair", 3, Generator::split),
     rule("let a call", 12, Generator::any_call),
     rule("challenge", 20, Generator::challenge),
-    rule("revision", 30, Generator::revision),
-    rule("counterexample", 30, Generator::counterexample),
+    rule("revision", 50, Generator::revision),
+    rule("counterexample", 50, Generator::counterexample),
     rule("case for its effect", 24, Generator::any_case),
     rule("effect under a test", 16, Generator::guarded),
+    rule("challenges in a loop", 24, Generator::siege),
 ];
 
 impl Generator {
@@ -52,7 +54,7 @@ impl Generator {
     pub fn statement(&mut self, budget: Budget) -> Statement {
         let is_proof = |it: &&Variable| matches!(it.classifier, Classifier::Proof(_));
         let proofs = self.scope.iter().filter(is_proof).count();
-        let uses = self.chance([0, 15, 65, 75][proofs.min(3)]);
+        let uses = self.chance([0, 30, 75, 80][proofs.min(3)]);
         (uses
             .then(|| self.choose(&USING, &(), budget.at_most(4)))
             .flatten())
@@ -223,9 +225,7 @@ impl Generator {
 
     /// Shows a guess a number, which it backtracks to adopt if that is smaller.
     fn challenge(&mut self, (): &(), budget: Budget) -> Option<Statement> {
-        let guess = self.place(budget, |formula| {
-            !budget.is_nef && *formula == Formula::Guess
-        })?;
+        let guess = self.any_guess(budget)?;
         let small = self.random.u8(..9);
         let rival = match self.chance(50) {
             true => code!("{small}"),
@@ -235,6 +235,25 @@ impl Generator {
             true => code!("let _ := prf # # in ()", guess.code, rival),
             false => code!("let (_, h) := $ in let _ := h # in ()", guess.code, rival),
         }))
+    }
+
+    /// Ever smaller rivals for two guesses in turn: much backtracking for little code.
+    fn siege(&mut self, (): &(), budget: Budget) -> Option<Statement> {
+        let (first, second) = (self.any_guess(budget)?, self.any_guess(budget)?);
+        let (rounds, lead) = (self.random.u8(2..6), self.random.u8(1..4));
+        Some(effect(code!(
+            "fix {rounds} {{ 0 => () | S j, ih =>\n  \
+             let (_, g) := $ in let _ := g (j + {lead}) in\n  \
+             let (_, h) := $ in let _ := h (S j) in ih }}",
+            first.code,
+            second.code,
+        )))
+    }
+
+    fn any_guess(&mut self, budget: Budget) -> Option<Place> {
+        self.place(budget, |formula| {
+            !budget.is_nef && *formula == Formula::Guess
+        })
     }
 
     /// Throws a new proof back to where the old one was made, which is often a cell that it reads.

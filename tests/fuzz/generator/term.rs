@@ -12,7 +12,7 @@ pub const RULES: [Rule<Type, Code>; 14] = [
     rule("term variable", 16, Generator::term_variable),
     rule("reading", 20, Generator::any_witness),
     rule("term function", 24, Generator::term_function),
-    rule("closure that reads", 40, Generator::reading_closure),
+    rule("closure that reads", 70, Generator::reading_closure),
     rule("term application", 16, Generator::application),
     rule("operator", 20, Generator::operation),
     rule("term if", 6, Generator::term_conditional),
