@@ -26,9 +26,9 @@ impl Check {
         let (mut errors, mut checked) = (Vec::new(), Vec::new());
         // Losing the reader must not hide that a later file is wrong.
         let mut written = Ok(());
-        for file in &self.files {
+        for (position, file) in self.files.iter().enumerate() {
             let name = file.display().to_string();
-            match count_items(file) {
+            match count_items(file, position + 1 == self.files.len()) {
                 Ok(items) if self.json => checked.push(json!({ "file": name, "items": items })),
                 Ok(items) => {
                     let line = format!("{name}: {} checked", plural(items, "item"));
@@ -48,10 +48,15 @@ impl Check {
     }
 }
 
-fn count_items(file: &Path) -> Result<usize, Failure> {
+fn count_items(file: &Path, is_last: bool) -> Result<usize, Failure> {
     let program = crate::check(&source(file)?)?;
     if program.signatures().is_empty() {
         return Err(empty(file));
     }
-    Ok(own_items(&program).count())
+    let items = own_items(&program).count();
+    if is_last {
+        // The process is about to end, which frees a large program far faster.
+        std::mem::forget(program);
+    }
+    Ok(items)
 }
