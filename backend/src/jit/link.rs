@@ -68,15 +68,9 @@ impl Image {
         // The module numbers what it is given in order, as `generate` did.
         for ((id, code), unit) in symbols.codes.iter().zip(&units) {
             let signature = code.signature(plan.program);
-            (module.declare_function(&unit.name, Linkage::Local, &signature))
-                .and_then(|_| {
-                    module.define_function_bytes(
-                        id,
-                        ALIGNMENT as u64,
-                        &unit.bytes,
-                        &unit.relocations,
-                    )
-                })
+            let declared = module.declare_function(&unit.name, Linkage::Local, &signature);
+            declared.map_err(Error::internal)?;
+            (module.define_function_bytes(id, ALIGNMENT as u64, &unit.bytes, &unit.relocations))
                 .map_err(Error::internal)?;
         }
         for (object, words) in symbols.statics.values().zip(statics) {
@@ -162,5 +156,5 @@ fn define_static(module: &mut JITModule, object: &Static, words: &[u64]) -> Resu
         }
     }
     let id = module.declare_anonymous_data(false, false);
-    (id.and_then(|id| module.define_data(id, &data))).map_err(Error::internal)
+    (module.define_data(id.map_err(Error::internal)?, &data)).map_err(Error::internal)
 }
