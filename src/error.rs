@@ -56,6 +56,9 @@ pub enum Stop {
     /// A single number outgrew what the engines compute with.
     #[error("{}", Stopped::NumberTooLarge)]
     NumberTooLarge,
+    /// The result would take over about forty million digits to print.
+    #[error("{}", Stopped::ResultTooLarge)]
+    ResultTooLarge,
     /// See [`Options::interrupt`](crate::Options::interrupt).
     #[error("{}", Stopped::Interrupted)]
     Interrupted,
@@ -83,6 +86,7 @@ impl Error {
             Stopped::Timeout => Stop::Timeout,
             Stopped::Memory => Stop::Memory,
             Stopped::NumberTooLarge => Stop::NumberTooLarge,
+            Stopped::ResultTooLarge => Stop::ResultTooLarge,
             Stopped::Interrupted => Stop::Interrupted,
         })
     }

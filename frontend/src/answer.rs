@@ -3,9 +3,11 @@
 use std::fmt;
 
 use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 
 use crate::Name;
 use crate::deep::{Shared, grow};
+use crate::limits::Stopped;
 use crate::operator::Side;
 
 /// The outline of a statement: enough to read one of its proofs out of an untyped heap.
@@ -36,6 +38,27 @@ pub enum Answer {
     Refl,
     Pair(Shared<Answer>, Shared<Answer>),
     Inject(Side, Shared<Answer>),
+}
+
+/// The words that an answer being read may still take. A heap shares its parts and text cannot, so
+/// a small heap may hold an answer that is far too large to print.
+pub struct Allowance(usize);
+
+impl Allowance {
+    /// For the result of a run: twice the largest natural.
+    pub const RESULT: Allowance = Allowance(1 << 21);
+    /// For a value that a trace shows in passing.
+    pub const GLIMPSE: Allowance = Allowance(1 << 12);
+
+    /// Pays for one part, once its own parts are paid for.
+    pub fn admit(&mut self, part: Answer) -> Result<Answer, Stopped> {
+        let words = match &part {
+            Answer::Natural(number) => number.bit_len().div_ceil(64).max(1),
+            _ => 1,
+        };
+        self.0 = self.0.checked_sub(words).ok_or(Stopped::ResultTooLarge)?;
+        Ok(part)
+    }
 }
 
 impl Answer {

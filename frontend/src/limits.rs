@@ -22,6 +22,8 @@ pub enum Stopped {
     Memory,
     #[error("the run needs a number that is too large to compute with")]
     NumberTooLarge,
+    #[error("the result is too large to print")]
+    ResultTooLarge,
     #[error("the run was interrupted")]
     Interrupted,
 }

@@ -1,7 +1,8 @@
 //! The state of a literal machine: a command, and a store that is a list.
 
-use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::answer::{Allowance, Answer};
 use dlpaw_frontend::deep::grow;
+use dlpaw_frontend::limits::Stopped;
 
 use super::syntax::{Node, Renaming, Sort, Symbol, Tag};
 
@@ -105,19 +106,21 @@ impl Closure {
         command
     }
 
-    pub fn read(&self, value: &Node) -> Answer {
-        grow(|| match value.view() {
-            (Tag::Variable(name), ..) => self.read(self.content(*name)),
+    pub fn read(&self, value: &Node, allowance: &mut Allowance) -> Result<Answer, Stopped> {
+        let mut part = |part| grow(|| self.read(part, allowance));
+        let answer = match value.view() {
+            (Tag::Variable(name), ..) => return part(self.content(*name)),
             (Tag::Numeral(number), ..) => Answer::Natural(number.clone()),
             (Tag::Unit, ..) => Answer::Unit,
             (Tag::Refl, ..) => Answer::Refl,
             (Tag::Lambda, ..) => Answer::Function,
             (Tag::Fold | Tag::Cofix, ..) => Answer::Stream,
-            (Tag::Inject(side), _, [payload]) => Answer::Inject(*side, self.read(payload).into()),
+            (Tag::Inject(side), _, [payload]) => Answer::Inject(*side, part(payload)?.into()),
             (Tag::Pair, _, [first, second]) => {
-                Answer::Pair(self.read(first).into(), self.read(second).into())
+                Answer::Pair(part(first)?.into(), part(second)?.into())
             }
             _ => unreachable!("a run ends in a value"),
-        })
+        };
+        allowance.admit(answer)
     }
 }

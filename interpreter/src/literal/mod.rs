@@ -8,7 +8,7 @@ mod reduce;
 mod rule;
 mod syntax;
 
-use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::answer::{Allowance, Answer};
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::diagnostic::Diagnostic;
 use dlpaw_frontend::index::ItemId;
@@ -137,7 +137,9 @@ impl Machine {
                 let closure = &self.reducer.closure;
                 let (value, context) = closure.command.sides();
                 assert_eq!(*context.tag(), Tag::Halt, "a typed closure is never stuck");
-                return Ok(Step::Finished(closure.read(value)));
+                return closure
+                    .read(value, &mut { Allowance::RESULT })
+                    .map(Step::Finished);
             }
             self.focus += 1;
             if self.granularity == Granularity::SmallStep {

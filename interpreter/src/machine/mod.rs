@@ -2,6 +2,7 @@
 
 mod code;
 mod heap;
+mod read;
 mod resolve;
 mod run;
 mod store;
@@ -50,7 +51,7 @@ pub struct Statistics {
     pub copies: u64,
 }
 
-/// A step that changes the course of a run.
+/// A step that changes the course of a run. A value that is too large to show is left out.
 #[derive(Clone, Debug)]
 pub enum Event<'a> {
     /// `value` reached the covariable `target`, from the cut at `span`.
@@ -59,12 +60,15 @@ pub enum Event<'a> {
         /// What `value` proves. It may mention any variable in scope at the `μ` of `target`.
         formula: &'a Index,
         span: Span,
-        value: Answer,
+        value: Option<Answer>,
     },
     /// A cell's suspension starts to run.
     Force(Cell<'a>),
     /// Backtracking returns into a cell, which gets `value` under a fresh name.
-    Reenter { cell: Cell<'a>, value: Answer },
+    Reenter {
+        cell: Cell<'a>,
+        value: Option<Answer>,
+    },
 }
 
 /// A cell, as the source knows it.

@@ -4,7 +4,6 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::deep::grow;
 use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_frontend::operator::{Operator, Side};
 
@@ -71,7 +70,7 @@ impl<'a> Machine<'a> {
         };
         self.heap.note_peak();
         Ok(Outcome {
-            answer: self.read(value),
+            answer: self.heap.result(value)?,
             statistics: Statistics {
                 steps,
                 bytes_allocated: self.heap.usage.bytes_allocated,
@@ -203,7 +202,7 @@ impl<'a> Machine<'a> {
                     target: &site.name,
                     formula: &site.classifier,
                     span: site.span,
-                    value: this.read(value),
+                    value: this.heap.glimpse(value),
                 })?;
                 self.continuation = next;
                 Ok(Task::Return(value))
@@ -218,7 +217,7 @@ impl<'a> Machine<'a> {
         self.poll()?;
         self.report(|this| Event::Reenter {
             cell: this.describe(update.cell),
-            value: this.read(value),
+            value: this.heap.glimpse(value),
         })?;
         self.store.rename(&mut self.heap, update)
     }
@@ -467,6 +466,8 @@ impl<'a> Machine<'a> {
         if self.observer.is_none() {
             return Ok(());
         }
+        // An observer may take far longer than a step does.
+        self.poll()?;
         let event = event(self);
         match self.observer.as_mut().map(|observer| observer(event)) {
             Some(flow) if flow.is_break() => Err(Stopped::Interrupted),
@@ -489,28 +490,11 @@ impl<'a> Machine<'a> {
         let site = self.listing.site(site);
         Cell {
             name: &site.name,
-            index: match self.read(self.top(environment).0) {
-                Answer::Natural(number) => Some(number),
+            index: match self.heap.glimpse(self.top(environment).0) {
+                Some(Answer::Natural(number)) => Some(number),
                 _ => None,
             },
             span: site.span,
         }
-    }
-
-    fn read(&self, value: Value) -> Answer {
-        let View::Node(id) = value.view() else {
-            return Answer::Natural(self.heap.number(value).into_owned());
-        };
-        grow(|| match self.heap[id] {
-            Node::Unit => Answer::Unit,
-            Node::Refl => Answer::Refl,
-            Node::Pair(first, second) => {
-                Answer::Pair(self.read(first).into(), self.read(second).into())
-            }
-            Node::Inject(side, payload) => Answer::Inject(side, self.read(payload).into()),
-            Node::Closure { .. } => Answer::Function,
-            Node::Cell { .. } | Node::Folded(_) => Answer::Stream,
-            _ => unreachable!("environments and continuations are not values"),
-        })
     }
 }

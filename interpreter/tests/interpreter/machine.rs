@@ -113,7 +113,7 @@ fn an_observer_sees_each_guess() {
     let executable = program.query("main").executable();
     let outcome = executable.observe(&Limits::default(), |event| {
         if let Event::Throw {
-            value: Answer::Pair(guess, _),
+            value: Some(Answer::Pair(guess, _)),
             ..
         } = event
         {

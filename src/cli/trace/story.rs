@@ -74,7 +74,7 @@ impl<'a> Narrator<'a> {
     fn sentence<'s>(&'s mut self, event: &'s Event) -> Sentence<'s> {
         match event {
             Event::Force(cell) => self.about("force", cell, None),
-            Event::Reenter { cell, value } => self.about("re-enter", cell, Some(value)),
+            Event::Reenter { cell, value } => self.about("re-enter", cell, value.as_ref()),
             Event::Throw {
                 target,
                 formula,
@@ -84,13 +84,13 @@ impl<'a> Narrator<'a> {
                 let (location, signatures) = (self.locate(*span), self.query.program.signatures());
                 let shape = self.shapes.entry(*span);
                 let shape = shape.or_insert_with(|| shape_of(formula, signatures));
-                let witnesses = value.witnesses(shape).into_iter();
+                let witnesses = value.iter().flat_map(|value| value.witnesses(shape));
                 Sentence {
                     verb: "throw",
                     location,
                     name: target,
                     index: None,
-                    value: Some(value),
+                    value: value.as_ref(),
                     witnesses: witnesses.map(|(name, value)| (&**name, value)).collect(),
                 }
             }
