@@ -6,6 +6,7 @@ pub mod core;
 pub mod deep;
 pub mod diagnostic;
 pub mod elaborate;
+mod foreign;
 pub mod index;
 pub mod limits;
 pub mod load;

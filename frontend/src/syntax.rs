@@ -41,11 +41,12 @@ pub struct Group {
     pub classifier: Expression,
 }
 
-/// What follows `fun`: `x` or `(x y : T)`.
+/// What follows `fun`: `x`, `(x y : T)` or `(a, b)`.
 #[derive(Clone, Debug)]
 pub enum Parameter {
     Bare(Identifier),
     Typed(Group),
+    Tuple(Pattern),
 }
 
 #[derive(Clone, Debug)]

@@ -110,7 +110,8 @@ messages! {
         prop Inner := nu X (n : Nat := 0), nu Y (m : Nat := 0), X m
         prop Curry := nu X (n : Nat := 0), ~(X n)
         def size [A : Prop] : Nat := 0
-        prop Term := nu X (n : Nat := 0), True /\ size[X n] = 0";
+        prop Term := nu X (n : Nat := 0), True /\ size[X n] = 0
+        prop Annotation := nu X (n : Nat := 0), True /\ wit ((0, fun a => a) : exists x : Nat, X 0 -> X 0) = 0";
 
     arith_shows_its_facts_and_a_counterexample: r"
         theorem strict (a b : Nat) (h : a <= b) (no : ~(a = b)) : a < b := arith
@@ -120,6 +121,7 @@ messages! {
     arith_shows_no_counterexample_that_it_has_not_evaluated: r"
         def same (n : Nat) : Nat := rec n { 0 => 0 | S k, r => S r }
         theorem forgot (n : Nat) : same n = n := fix n { 0 => refl | S k, ih => arith }
+        theorem uninducted (n : Nat) : same n = n := arith
         theorem nonlinear (a b : Nat) : 2 * a * b <= a * a + b * b := arith";
 
     what_cannot_be_inferred_says_how_to_write_it: r"
@@ -142,6 +144,28 @@ messages! {
         theorem uses_the_statement : exists x : Nat, 0 < x := let (x, h) := unproved in (x, arith)
         theorem uses_the_proof : wit unproved = 1 := refl
         theorem unrelated : 1 = 2 := refl";
+
+    checking_goes_on_past_a_failed_equation: r"
+        theorem t (x : Nat) : x = 1 /\ 2 = 3 /\ x = x := (arith, refl, ?last)";
+
+    a_negation_is_told_from_an_inequation: r"
+        theorem fact (x : Nat) (no : ~(x = 0)) : 0 < x := arith
+        theorem applied (x y : Nat) (h : x != y) (e : x = y) : False := h e
+        theorem given (x y : Nat) (no : ~(x = y)) : x != y := no
+        theorem wanted (x y : Nat) (h : x != y) : ~(x = y) := h
+        theorem assumed (x : Nat) : S x != x := fun e => arith";
+
+    the_habits_of_other_provers_get_a_translation: r"
+        theorem same : 1 = 1 := rfl
+        theorem later : 1 = 2 := sorry
+        theorem tactic (n : Nat) : n <= n := by omega
+        theorem round (A : Prop) (a : A) : A := a
+        def Even (n : Nat) : Prop := n % 2 = 0";
+
+    only_a_proof_is_a_tuple: r"
+        prop Holds [P : Nat -> Prop] := P 0
+        prop Predicate := Holds[fun (x, y) => x = y]
+        def term : Nat -> Nat := fun (x, y) => x";
 
     costly_conversion_is_a_limit: r"
         def tower (n : Nat) : Nat := rec n { 0 => 2 | S k, r => r * r }

@@ -14,7 +14,7 @@ mod tests;
 pub use certificate::{Certificate, Line, Refusal, Step, check};
 pub use linear::Unknown;
 pub use problem::Congruence;
-pub use search::{Failure, Found, search};
+pub use search::{Failure, Found, Opaque, search};
 
 use crate::index::Fault;
 

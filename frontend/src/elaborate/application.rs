@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::Resolution;
 use super::build::{combine, context};
+use super::explain::USING_AN_INEQUATION;
 use super::expression::Goal;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::schema::Instance;
@@ -265,13 +266,7 @@ impl Elaborator<'_> {
             span,
         };
         let body = |this: &mut Self, _| {
-            let binder = this
-                .locals
-                .last()
-                .expect("the parameter has just been bound")
-                .binder
-                .clone();
-            bound.push(this.variable(&binder, domain, span)?);
+            bound.push(this.last_parameter(span)?);
             this.expanded(usage, instance, bound)
         };
         self.infer_abstraction(&name, domain, body, span)
@@ -309,8 +304,11 @@ impl Elaborator<'_> {
                 pushes.push((argument, self.quote_closure(body)?));
             }
             if pushes.is_empty() {
-                let (found, suggestion) =
-                    (self.show(formula)?, Some("this is one argument too many"));
+                let suggestion = match self.is_inequation(formula) {
+                    true => USING_AN_INEQUATION,
+                    false => "this is one argument too many",
+                };
+                let (found, suggestion) = (self.show(formula)?, Some(suggestion));
                 return Problem::Elimination {
                     wanted: "a function",
                     found,

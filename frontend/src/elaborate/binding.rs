@@ -32,10 +32,22 @@ impl Elaborator<'_> {
             .transpose()?;
         let value =
             self.expression(&binding.value, classifier.map(|(_, classifier)| classifier))?;
+        let body = |this: &mut Self| this.expression(&binding.body, goal);
+        self.bind_in(value, &binding.pattern, body, span)
+    }
+
+    /// `let pattern := value in body`
+    pub fn bind_in(
+        &mut self,
+        value: Typed,
+        pattern: &Pattern,
+        body: impl FnOnce(&mut Self) -> Result<Typed>,
+        span: Span,
+    ) -> Result<Typed> {
         let (end, mut cuts) = (self.end_for(&value.core), Cuts::default());
         let body = self.scoped(span, |this| {
-            this.unpack(value, &binding.pattern, &mut cuts)?;
-            this.expression(&binding.body, goal)
+            this.unpack(value, pattern, &mut cuts)?;
+            body(this)
         })?;
         if body.core.stratum == Stratum::Proof {
             let command = self.wrap(cuts, finish(body.core, &end))?;

@@ -12,6 +12,9 @@ use crate::index::{Abstraction, Evidence, Form, Index, Value};
 use crate::span::Span;
 use crate::syntax::{Expression, Motive, Pattern};
 
+/// Explaining a failure is costly, so an item is given up after this many.
+const MOST_EXCUSED: usize = 10;
+
 /// `left = right` at `domain`, with the sides as they were inferred.
 pub struct Equation {
     pub domain: Value,
@@ -27,9 +30,34 @@ impl Elaborator<'_> {
             return self.wrong_introduction("`refl`", goal)?.at(span);
         };
         if !self.normaliser.convertible(left, right)? {
-            return self.not_reflexive(goal, left, right)?.at(span);
+            let failure = self.not_reflexive(goal, left, right)?.at(span);
+            return self.excuse(failure, "refl", goal, span);
         }
         self.node(core::Kind::Refl, goal, opaque(Evidence::Refl), span)
+    }
+
+    /// Reports an equation that fails, and goes on as if it held. No formula can look inside
+    /// evidence, so that causes no other error.
+    fn excuse(
+        &mut self,
+        proof: Result<Typed>,
+        form: &str,
+        goal: Value,
+        span: Span,
+    ) -> Result<Typed> {
+        let is_excusable = |problem: &Problem| {
+            matches!(
+                problem,
+                Problem::Unproved { .. } | Problem::NotReflexive { .. }
+            )
+        };
+        match proof {
+            Err(error) if is_excusable(&error.problem) && self.errors.len() < MOST_EXCUSED => {
+                self.keep(*error);
+                self.unknown(form.into(), goal, span)
+            }
+            proof => proof,
+        }
     }
 
     pub fn equation(&mut self, proof: &Typed) -> Result<Equation> {
@@ -71,7 +99,7 @@ impl Elaborator<'_> {
                 (self.written_motive(name, equation.domain, body)?, None)
             }
             None => {
-                let inferred = self.attempt(|this| this.infer(proof))?;
+                let inferred = self.try_infer(proof)?;
                 (
                     self.find_motive(&equation, inferred.as_ref(), goal, span)?,
                     inferred,
@@ -157,12 +185,16 @@ impl Elaborator<'_> {
             expect_stratum(Stratum::Proof, proof.core.stratum, bracket.span)?;
             proofs.push(proof);
         }
+        let conclude = |this: &mut Self| {
+            let proof = this.prove(goal, span);
+            this.excuse(proof, "arith", goal, span)
+        };
         let Some(deciding) = proofs
             .iter()
             .find(|proof| !proof.core.is_nef())
             .or(proofs.first())
         else {
-            return self.prove(goal, span);
+            return conclude(self);
         };
         let (end, mut cuts) = (self.end_for(&deciding.core), Cuts::default());
         let conclusion = self.scoped(span, |this| {
@@ -170,7 +202,7 @@ impl Elaborator<'_> {
                 let pattern = Pattern::Name(anonymous(proof.core.span));
                 this.unpack(proof, &pattern, &mut cuts)?;
             }
-            this.prove(goal, span)
+            conclude(this)
         })?;
         let command = self.wrap(cuts, finish(conclusion.core, &end))?;
         self.enclose(&end, command, goal, span)
@@ -194,7 +226,12 @@ impl Elaborator<'_> {
             Err(Failure::Unproved {
                 facts,
                 counterexample,
-            }) => return self.unproved(goal, &facts, counterexample)?.at(span),
+                opaque,
+            }) => {
+                return self
+                    .unproved(goal, &facts, counterexample, opaque)?
+                    .at(span);
+            }
             Err(Failure::TooHard) => return Problem::ArithTooHard.at(span),
             Err(Failure::Fault(fault)) => return Err(fault.into()),
         };

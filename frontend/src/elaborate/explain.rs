@@ -8,12 +8,18 @@ use super::state::{Elaborator, Induction, Role};
 use crate::core::Stratum;
 use crate::index::{Binder, Category, Form, Index, Node, Part, Printer, Value};
 use crate::load::module_defining;
-use crate::{Name, arith};
+use crate::operator::Comparison;
+use crate::{Name, arith, foreign};
 
 /// The nodes of one formula that a message shows.
 const SHOWN_NODES: usize = 400;
 /// The facts or hypotheses that a message shows, the newest first to be kept.
 const SHOWN_LINES: usize = 40;
+/// The newest variables, and the newest items, that an unbound name is compared with.
+const SPELLINGS: usize = 1_000;
+
+const PROVING_AN_INEQUATION: &str = "`t != u` is an equation, not a negation: prove it by `if h : t = u then exfalso (…) else arith`";
+pub const USING_AN_INEQUATION: &str = "`t != u` is an equation, not a negation: `arith` uses it, and `fun _ => arith` proves `~(t = u)`";
 
 impl<'a> Elaborator<'a> {
     pub fn show(&mut self, value: Value) -> Result<String> {
@@ -55,7 +61,10 @@ impl<'a> Elaborator<'a> {
         let meant = match module_defining(name) {
             _ if self.item_name.as_ref() == Some(name) => Some(Meant::Itself),
             Some(module) => Some(Meant::Library(module)),
-            None => self.similar(name).map(Meant::Similar),
+            None => match foreign::advice(name) {
+                Some(advice) => Some(Meant::Foreign { advice }),
+                None => self.similar(name).map(Meant::Similar),
+            },
         };
         Problem::Unbound {
             name: name.clone(),
@@ -69,14 +78,16 @@ impl<'a> Elaborator<'a> {
             .iter()
             .filter(|local| local.role != Role::Scaffold)
             .map(|local| &local.binder.name);
-        let tolerance = name.chars().count().min(12) / 3;
-        let similar = (locals.chain(self.namespace.keys()))
+        let items = self.program.signatures().iter().map(|item| &item.name);
+        let items = (items.rev().take(SPELLINGS)).filter(|item| self.namespace.contains_key(*item));
+        let (tolerance, lowered) = (name.chars().count().min(12) / 3, name.to_lowercase());
+        let similar = (locals.rev().take(SPELLINGS).chain(items))
             .filter(|candidate| {
                 candidate.len().abs_diff(name.len()) <= 4 * tolerance && name.len() < 100
             })
             .map(|candidate| {
                 (
-                    strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()),
+                    strsim::osa_distance(&lowered, &candidate.to_lowercase()),
                     candidate,
                 )
             })
@@ -87,6 +98,11 @@ impl<'a> Elaborator<'a> {
 
     pub fn mismatch(&mut self, expected: Value, found: Value) -> Result<Problem> {
         let mut explanation = self.explain(expected, expected, found);
+        if self.is_inequation(expected) && self.negated_comparison(found)?.is_some() {
+            explanation.suggestion = Some(PROVING_AN_INEQUATION);
+        } else if self.is_inequation(found) && self.negated_comparison(expected)?.is_some() {
+            explanation.suggestion = Some(USING_AN_INEQUATION);
+        }
         let (expected, found) = (self.show(expected)?, self.show(found)?);
         explanation
             .difference
@@ -114,6 +130,7 @@ impl<'a> Elaborator<'a> {
             }
             Some(Form::Or(..)) => Some("choose a side with `inl` or `inr`"),
             Some(Form::Forall(..) | Form::Arrow(..)) => Some("start with `fun … => …`"),
+            _ if self.is_inequation(goal) => Some(PROVING_AN_INEQUATION),
             Some(Form::Equal { .. }) => {
                 Some("prove an equation or a comparison with `refl`, `arith` or `subst`")
             }
@@ -132,6 +149,7 @@ impl<'a> Elaborator<'a> {
         goal: Value,
         facts: &[usize],
         counterexample: Option<Vec<(Value, UBig)>>,
+        opaque: arith::Opaque,
     ) -> Result<Problem> {
         let mut printer = self.printer();
         let mut lines = Vec::new();
@@ -157,6 +175,7 @@ impl<'a> Elaborator<'a> {
             facts: lines,
             unused,
             counterexample,
+            opaque,
         })
     }
 
@@ -176,7 +195,10 @@ impl<'a> Elaborator<'a> {
                 variable < induction.first_inside && formula.mentions(induction.subject)
             };
             let why = match self.normaliser.view(classifier)? {
-                Some(Form::Forall(..)) => Unusable::Function,
+                Some(Form::Forall(..)) => match self.negated_comparison(classifier)? {
+                    Some(comparison) => Unusable::Negation(self.show(comparison)?),
+                    None => Unusable::Function,
+                },
                 Some(Form::Exists(..)) => Unusable::Existential,
                 _ if role == Role::Hypothesis => Unusable::Hypothesis,
                 _ if self.normaliser.stream(classifier)?.is_some() => Unusable::Stream,
@@ -189,6 +211,25 @@ impl<'a> Elaborator<'a> {
             unused.push((name, why));
         }
         Ok(unused)
+    }
+
+    /// The `c` of a formula `~c`, if that is an equation or a comparison of naturals.
+    fn negated_comparison(&mut self, formula: Value) -> Result<Option<Value>> {
+        let Some(Form::Forall(premise, conclusion)) = self.normaliser.view(formula)? else {
+            return Ok(None);
+        };
+        let evidence = self.normaliser.fresh(premise)?;
+        let conclusion = self.normaliser.instantiate(conclusion, &[evidence])?;
+        let is_negation = self.normaliser.view(conclusion)? == Some(Form::False);
+        Ok((is_negation && self.is_arithmetic(premise)?).then_some(premise))
+    }
+
+    /// Whether a formula is written `t != u`, which other provers take to be `~(t = u)`.
+    pub fn is_inequation(&self, formula: Value) -> bool {
+        matches!(
+            self.normaliser.form(formula),
+            Some(Form::Compare(Comparison::NotEqual, ..))
+        )
     }
 
     pub fn not_arithmetic(&mut self, goal: Value) -> Result<Problem> {
@@ -281,7 +322,7 @@ impl<'a> Elaborator<'a> {
                 .ok()
                 .zip(self.show(difference.1).ok()),
             opaque,
-            arith_proves_it,
+            suggestion: arith_proves_it.then_some("`arith` proves this goal"),
         }
     }
 

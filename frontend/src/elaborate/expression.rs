@@ -2,12 +2,12 @@
 
 use super::build::{combine, finish, opaque};
 use super::problem::{Error, Problem, Result, Sort};
-use super::state::{Elaborator, Role, Typed};
+use super::state::{Elaborator, Typed};
 use crate::Name;
 use crate::core::{self, ContextKind, Purity, Stratum};
-use crate::index::{Abstraction, Connective, Evidence, Form, Index, Projection, Value};
+use crate::index::{Evidence, Form, Index, Projection, Value, Variable};
 use crate::span::Span;
-use crate::syntax::{Constant, Expression, Identifier, Infix, Kind, Parameter, Prefix};
+use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
 
 /// The classifier to check against, or `None` to infer one.
 pub type Goal = Option<Value>;
@@ -19,6 +19,14 @@ impl Elaborator<'_> {
 
     pub fn infer(&mut self, expression: &Expression) -> Result<Typed> {
         self.expression(expression, None)
+    }
+
+    /// `None` if the expression needs a goal.
+    pub fn try_infer(&mut self, expression: &Expression) -> Result<Option<Typed>> {
+        if self.uninferable.contains(&expression.span) {
+            return Ok(None);
+        }
+        self.attempt(|this| this.infer(expression))
     }
 
     pub fn natural(&mut self, expression: &Expression) -> Result<Typed> {
@@ -41,8 +49,13 @@ impl Elaborator<'_> {
 
     pub fn expression(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
         self.scoped(expression.span, |this| {
+            this.first_in_term = Variable(this.variables);
             let Some(goal) = goal else {
-                return this.dispatch(expression, None);
+                let inferred = this.dispatch(expression, None);
+                if matches!(&inferred, Err(error) if error.problem.wants_goal()) {
+                    this.uninferable.insert(expression.span);
+                }
+                return inferred;
             };
             // A constructor that meets a stream makes a filled cell.
             if is_constructor(&expression.kind)
@@ -218,10 +231,12 @@ impl Elaborator<'_> {
             problem,
         });
         self.is_blind |= self.stratum(goal)? == Stratum::Term;
-        let (binder, unknown) = (
-            self.binder(format!("?{name}").into()),
-            self.normaliser.fresh(goal)?,
-        );
+        self.unknown(format!("?{name}").into(), goal, span)
+    }
+
+    /// Stands in the place of something that has been reported.
+    pub fn unknown(&mut self, name: Name, goal: Value, span: Span) -> Result<Typed> {
+        let (binder, unknown) = (self.binder(name), self.normaliser.fresh(goal)?);
         self.scope.bind(binder.variable, unknown);
         self.holes.push(binder.clone());
         self.variable(&binder, goal, span)
@@ -243,109 +258,6 @@ impl Elaborator<'_> {
             return self.enclose(&ContextKind::Top, command, classifier, span);
         }
         Ok(inner)
-    }
-
-    fn function(
-        &mut self,
-        parameters: &[Parameter],
-        body: &Expression,
-        goal: Goal,
-        span: Span,
-    ) -> Result<Typed> {
-        let Some((first, rest)) = parameters.split_first() else {
-            return self.expression(body, goal);
-        };
-        let (names, written) = match first {
-            Parameter::Bare(name) => (std::slice::from_ref(name), None),
-            Parameter::Typed(group) => (
-                &*group.names,
-                Some((self.classifier(&group.classifier)?.1, group.classifier.span)),
-            ),
-        };
-        self.abstraction(
-            names,
-            written,
-            &|this, goal| this.function(rest, body, goal, span),
-            goal,
-            span,
-        )
-    }
-
-    /// `Γ, a : A ⊢ p : B` gives `Γ ⊢ fun a => p : Πa:A. B`, and likewise for terms.
-    fn abstraction(
-        &mut self,
-        names: &[Identifier],
-        written: Option<(Value, Span)>,
-        body: &dyn Fn(&mut Self, Goal) -> Result<Typed>,
-        goal: Goal,
-        span: Span,
-    ) -> Result<Typed> {
-        let Some((name, rest)) = names.split_first() else {
-            return body(self, goal);
-        };
-        let inner = |this: &mut Self, goal| this.abstraction(rest, written, body, goal, span);
-        let Some(goal) = goal else {
-            let Some((domain, _)) = written else {
-                return Problem::CannotInfer { form: "this `fun`" }.at(span);
-            };
-            return self.infer_abstraction(name, domain, inner, span);
-        };
-        if let Some(stream) = self.normaliser.stream(goal)? {
-            let unfolding = self.normaliser.unfolding(stream)?;
-            let unfolded = self.scoped(span, |this| {
-                this.abstraction(names, written, body, Some(unfolding), span)
-            })?;
-            return self.fold(unfolded.core, goal);
-        }
-        let form = self.normaliser.view(goal)?;
-        let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
-            return self.wrong_introduction("a `fun`", goal)?.at(name.span);
-        };
-        if let Some((written, span)) = written {
-            self.expect_equal(domain, written, span)?;
-        }
-        let (parameter, body) = self.scoped(span, |this| {
-            let (parameter, value) = this.assume(
-                name,
-                written.map_or(domain, |(written, _)| written),
-                Role::Value,
-            )?;
-            let result = match form {
-                Some(Form::Forall(_, result)) => this.normaliser.instantiate(result, &[value])?,
-                Some(Form::Arrow(_, result)) => result,
-                _ => goal,
-            };
-            Ok((parameter, inner(this, Some(result))?))
-        })?;
-        let domain = self.quote(domain)?;
-        self.lambda(parameter, domain, body.core, goal, span)
-    }
-
-    pub fn infer_abstraction(
-        &mut self,
-        name: &Identifier,
-        domain: Value,
-        body: impl FnOnce(&mut Self, Goal) -> Result<Typed>,
-        span: Span,
-    ) -> Result<Typed> {
-        let (parameter, body, result) = self.scoped(span, |this| {
-            let (parameter, _) = this.assume(name, domain, Role::Value)?;
-            let body = body(this, None)?;
-            Ok((parameter, body.core, this.quote(body.classifier)?))
-        })?;
-        let (from, stratum) = (self.quote(domain)?, self.stratum(domain)?);
-        let classifier = match (stratum, body.stratum) {
-            (_, Stratum::Term) => {
-                expect_stratum(Stratum::Term, stratum, name.span)?;
-                Form::Arrow(from.clone(), result)
-            }
-            (Stratum::Proof, _) if !result.mentions(parameter.variable) => {
-                self.implication(Connective::Arrow, from.clone(), result)
-            }
-            _ => Form::Forall(from.clone(), Abstraction::new([parameter.clone()], result)),
-        };
-        let classifier = self.evaluate(&Index::form(classifier))?;
-        self.lambda(parameter, from, body, classifier, span)
     }
 }
 

@@ -7,7 +7,7 @@ use super::state::{Elaborator, Role, Typed};
 use crate::core::{ItemKind, Stratum};
 use crate::index::{Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value};
 use crate::operator::Comparison;
-use crate::syntax::{self, Constant, Expression, Group, Infix, Kind, Prefix};
+use crate::syntax::{self, Constant, Expression, Group, Identifier, Infix, Kind, Prefix};
 
 /// A type, formula or predicate, with its kind.
 pub struct Kinded {
@@ -220,7 +220,7 @@ impl Elaborator<'_> {
         mut kind: Value,
     ) -> Result<Index> {
         let mut bound = Vec::new();
-        for (name, annotation) in self.flatten(parameters) {
+        for (name, annotation) in flatten(parameters)? {
             let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) else {
                 return Problem::WrongSort {
                     expected: Sort::Formula,
@@ -244,21 +244,6 @@ impl Elaborator<'_> {
             self.check_static(body, kind)?,
             Form::Lambda,
         ))
-    }
-
-    fn flatten<'s>(
-        &self,
-        parameters: &'s [syntax::Parameter],
-    ) -> Vec<(&'s syntax::Identifier, Option<&'s Expression>)> {
-        let each = parameters.iter().flat_map(|parameter| match parameter {
-            syntax::Parameter::Bare(name) => vec![(name, None)],
-            syntax::Parameter::Typed(group) => group
-                .names
-                .iter()
-                .map(|name| (name, Some(&group.classifier)))
-                .collect(),
-        });
-        each.collect()
     }
 
     /// `=` at the type of whichever side infers, and the rest at `Nat`.
@@ -318,23 +303,8 @@ impl Elaborator<'_> {
     }
 
     /// The index of a term that stands in a formula.
-    fn static_term(&mut self, term: &Typed) -> Result<Index> {
-        let index = self.demand_nef(&term.core, Demand::Argument)?;
-        let recursive = |variable: &_| {
-            self.local_of(*variable)
-                .filter(|local| local.role == Role::Recursive)
-        };
-        match index.free().iter().find_map(recursive) {
-            Some(local) => {
-                let name = local.binder.name.clone();
-                Problem::NotPositive {
-                    name,
-                    occurrence: Occurrence::InsideTerm,
-                }
-                .at(term.core.span)
-            }
-            None => Ok(index),
-        }
+    fn static_term(&self, term: &Typed) -> Result<Index> {
+        self.demand_nef(&term.core, Demand::Argument)
     }
 
     /// `P t …`, where `P` is a schema parameter, the `X` of a `nu`, or a `prop`.
@@ -342,6 +312,12 @@ impl Elaborator<'_> {
         let (head, mut arguments) = spine(expression);
         let not_static = |found| Problem::WrongSort { expected, found }.at(expression.span);
         let (mut index, mut kind) = match self.head(head)? {
+            Head::Local(Binder { variable, name }, _, Role::Recursive)
+                if variable < self.first_in_term =>
+            {
+                let occurrence = Occurrence::InsideTerm;
+                return Problem::NotPositive { name, occurrence }.at(expression.span);
+            }
             Head::Local(binder, kind, Role::Schema | Role::Recursive | Role::Corecursive) => {
                 (Index::variable(binder.variable), kind)
             }
@@ -406,4 +382,19 @@ pub fn arrows(parameters: &[Parameter], result: Index) -> Index {
     parameters.iter().rfold(result, |to, from| {
         Index::form(Form::Arrow(from.classifier.clone(), to))
     })
+}
+
+/// The parameters of a predicate, each with its type if that is written.
+fn flatten(parameters: &[syntax::Parameter]) -> Result<Vec<(&Identifier, Option<&Expression>)>> {
+    let mut flat = Vec::new();
+    for parameter in parameters {
+        match parameter {
+            syntax::Parameter::Bare(name) => flat.push((name, None)),
+            syntax::Parameter::Typed(Group { names, classifier }) => {
+                flat.extend(names.iter().map(|name| (name, Some(classifier))));
+            }
+            syntax::Parameter::Tuple(pattern) => return Problem::TupleOfTerms.at(pattern.span()),
+        }
+    }
+    Ok(flat)
 }

@@ -1,7 +1,7 @@
 //! Whole items, and the expression to run.
 
 use super::formula::{arrows, bind_all};
-use super::problem::{Error, Problem, Result};
+use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role};
 use crate::Name;
 use crate::answer::Shape;
@@ -74,22 +74,8 @@ impl Elaborator<'_> {
         name.into()
     }
 
-    /// Keeps an error, unless it may follow from a hole or from an earlier item's.
     fn record<T>(&mut self, result: Result<T>) -> Option<T> {
-        let record = |mut error: Box<Error>| {
-            let needs_values = matches!(
-                error.problem,
-                Problem::Mismatch { .. }
-                    | Problem::NotReflexive { .. }
-                    | Problem::Unproved { .. }
-                    | Problem::Escapes
-            );
-            if self.is_blind && needs_values {
-                error.problem = Problem::Cascade;
-            }
-            self.errors.push(*error);
-        };
-        result.map_err(record).ok()
+        result.map_err(|error| self.keep(*error)).ok()
     }
 
     fn declare(

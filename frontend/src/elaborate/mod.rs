@@ -9,6 +9,7 @@ mod equality;
 mod explain;
 mod expression;
 mod formula;
+mod function;
 mod item;
 mod motive;
 mod pair;
@@ -18,6 +19,7 @@ mod report;
 mod schema;
 mod shape;
 mod state;
+mod unify;
 
 use rustc_hash::FxHashMap;
 

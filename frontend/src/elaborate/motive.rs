@@ -38,16 +38,24 @@ impl Elaborator<'_> {
         }
         let Some(goal) = goal else { return Ok(None) };
         expect_stratum(self.stratum(goal)?, Stratum::Proof, subject.core.span)?;
-        Ok(Some(match *subject.core.kind {
-            Kind::Variable(variable) | Kind::Recall(variable) => {
-                let value = self.evaluate(&Index::variable(variable))?;
-                let local = self
-                    .local_of(variable)
-                    .map_or(name.name, |local| local.binder.name.clone());
-                self.generalise(goal, value, local)?
-            }
-            _ => self.constant_motive(goal)?,
-        }))
+        let mut unforced = &subject.core;
+        while let Kind::Force(stream) = &*unforced.kind {
+            unforced = stream;
+        }
+        let (&(Kind::Variable(variable) | Kind::Recall(variable)), Some(value)) =
+            (&*unforced.kind, self.meaning(&subject.core)?)
+        else {
+            return self.constant_motive(goal).map(Some);
+        };
+        let local = self.local_of(variable);
+        let name = local.map_or(name.name, |local| local.binder.name.clone());
+        if !matches!(*subject.core.kind, Kind::Force(_)) {
+            return self.generalise(goal, value, name).map(Some);
+        }
+        // A closure captures the stream and not its force, so this must look under binders.
+        let binder = self.binder(name);
+        let body = self.abstract_terms(goal, &[(value, binder.clone())], false)?;
+        Ok(Some(Abstraction::new([binder], body)))
     }
 
     pub fn written_motive(

@@ -2,6 +2,7 @@
 //! which they arose can name their variables.
 
 use crate::Name;
+use crate::arith::Opaque;
 use crate::core::Obstacle;
 use crate::index::{Fault, Occurrence};
 use crate::span::Span;
@@ -70,6 +71,8 @@ pub enum Problem {
         name: Name,
         expected: usize,
     },
+    /// A tuple pattern as the parameter of a predicate.
+    TupleOfTerms,
     MotiveWithoutDelimiter,
     Escapes,
     CannotInfer {
@@ -103,6 +106,7 @@ pub enum Problem {
         facts: Vec<String>,
         unused: Vec<(Name, Unusable)>,
         counterexample: Option<Vec<(String, String)>>,
+        opaque: Opaque,
     },
     ArithTooHard,
     TooManyVariables,
@@ -135,6 +139,10 @@ pub enum Meant {
     Itself,
     /// An item of this module of the standard library.
     Library(&'static str),
+    /// A word of another prover.
+    Foreign {
+        advice: &'static str,
+    },
     Similar(Name),
 }
 
@@ -145,7 +153,7 @@ pub struct Explanation {
     pub difference: Option<(String, String)>,
     /// A variable in them that `let` bound to a classical proof.
     pub opaque: Option<(Name, Span)>,
-    pub arith_proves_it: bool,
+    pub suggestion: Option<&'static str>,
 }
 
 /// What needs a proof to be NEF.
@@ -166,8 +174,10 @@ pub enum Cause {
 }
 
 /// Why `arith` passed over a hypothesis.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub enum Unusable {
+    /// Of this comparison.
+    Negation(String),
     Function,
     Stream,
     Existential,
@@ -178,6 +188,17 @@ pub enum Unusable {
 }
 
 impl Problem {
+    /// Whether checking against a goal might succeed where inference failed so.
+    pub fn wants_goal(&self) -> bool {
+        matches!(
+            self,
+            Problem::CannotInfer { .. }
+                | Problem::CannotInferSchema { .. }
+                | Problem::Escapes
+                | Problem::Hole { .. }
+        )
+    }
+
     pub fn at<T>(self, span: Span) -> Result<T> {
         Err(Box::new(Error {
             span: Some(span),

@@ -3,6 +3,7 @@
 use super::build::VARIABLE_LIMIT;
 use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort, Unusable};
 use crate::Name;
+use crate::arith::Opaque;
 use crate::core::Obstacle;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::index::Occurrence;
@@ -35,6 +36,9 @@ impl Problem {
                     (Sort::Term, Sort::Proof) => error.help("the witness of a proof `p` of an `exists` is `wit p`; recursion in a term is `rec`"),
                     (Sort::Proof, Sort::Formula) => error.help("a formula is not its own proof; `arith` proves many"),
                     (Sort::Type, Sort::Formula) => error.help("to quantify over a type, write `forall x : T, …`"),
+                    (Sort::Type | Sort::Classifier, Sort::Kind) => error
+                        .note("a formula is named by `prop`, as in `prop Even (n : Nat) := …`")
+                        .help("a type, formula or predicate is a parameter in square brackets: `[A : Prop]`"),
                     _ => error,
                 }
             }
@@ -65,6 +69,10 @@ impl Problem {
             Problem::MissingArguments { name, expected } => {
                 mismatch(format!("`{name}` needs {}", count(expected, "argument")))
                     .note("a `def` or `prop` that takes a proof is always applied as far as that proof")
+            }
+            Problem::TupleOfTerms => {
+                mismatch("a predicate takes terms, and only proofs are tuples".into())
+                    .help("name them one by one: `fun x y => …`")
             }
             Problem::MotiveWithoutDelimiter => {
                 mismatch("this `return` has no goal to refine".into()).help("use `mu tp` for the enclosing command")
@@ -100,8 +108,8 @@ impl Problem {
                 let error = new(Code::Arith, format!("`arith` does not apply to `{goal}`"));
                 suggest(error.note("it proves equations and comparisons of naturals, `True`, `False`, and conjunctions of these"), suggestion)
             }
-            Problem::Unproved { goal, facts, unused, counterexample } => {
-                unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample)
+            Problem::Unproved { goal, facts, unused, counterexample, opaque } => {
+                unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample, opaque)
             }
             Problem::TooManyVariables => new(Code::Limit, format!("this uses more than {} variables at once", VARIABLE_LIMIT))
                 .help("move a part of it into an item of its own"),
@@ -147,10 +155,7 @@ impl Explanation {
                 format!("`{name}` comes from a classical proof, so nothing is known of its value"),
             );
         }
-        suggest(
-            error,
-            self.arith_proves_it.then_some("`arith` proves this goal"),
-        )
+        suggest(error, self.suggestion)
     }
 }
 
@@ -162,6 +167,7 @@ fn unbound(name: &Name, meant: Option<Meant>, span: Span) -> Diagnostic {
             error.help("an item cannot mention itself; recurse with `rec` or `fix`")
         }
         Some(Meant::Library(module)) => error.help(format!("add `import std.{module}`")),
+        Some(Meant::Foreign { advice }) => error.help(advice),
         Some(Meant::Similar(similar)) => error.help(format!("did you mean `{similar}`?")),
         None => {
             error.note("an item sees its parameters, the items above it and its file's imports")
@@ -198,6 +204,7 @@ fn unproved(
     facts: &[String],
     unused: &[(Name, Unusable)],
     counterexample: Option<Vec<(String, String)>>,
+    opaque: Opaque,
 ) -> Diagnostic {
     error = error.note(if facts.is_empty() {
         "it has no facts".into()
@@ -216,10 +223,16 @@ fn unproved(
                 values.join(", ")
             ));
         }
-        None if unused.is_empty() => {
-            error = error.help("it may need induction, or a lemma about products from `std.nat`");
+        None => {
+            let multiply = "it multiplies no fact `h` by an unknown `c`: \
+                            with `std.nat`, write `arith [mul_eq c a b h]`, or use `mul_le`";
+            let induct = "it cannot see into a `rec` on a variable, which may need `fix`";
+            error = suggest(error, opaque.products.then_some(multiply));
+            error = suggest(
+                error,
+                (opaque.recursions && unused.is_empty()).then_some(induct),
+            );
         }
-        None => {}
     }
     unused
         .iter()
@@ -227,6 +240,9 @@ fn unproved(
         .take(3)
         .fold(error, |error, (name, why)| {
             error.help(match why {
+                Unusable::Negation(test) => format!(
+                    "`{name}` is a negation, and so no fact: `if h : {test} then exfalso ({name} h) else arith`"
+                ),
                 Unusable::Function => {
                     format!("`{name}` is a fact only once it is applied: `arith [{name} …]`")
                 }

@@ -1,6 +1,6 @@
 //! What is in scope while an item is checked.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Namespace;
 use super::problem::{Error, Problem, Result};
@@ -30,6 +30,11 @@ pub struct Elaborator<'a> {
     pub variables: u32,
     pub item_name: Option<Name>,
     pub errors: Vec<Error>,
+    /// The expressions that have failed to infer. Trying them again, at each level of a nest, would
+    /// take exponential time.
+    pub uninferable: FxHashSet<Span>,
+    /// The first variable to be bound inside the innermost term or proof.
+    pub first_in_term: Variable,
     /// Holes, which have names but no place in `locals`.
     pub holes: Vec<Binder>,
     /// Whether a hole or a broken theorem hides a value that types might need.
@@ -97,6 +102,8 @@ impl<'a> Elaborator<'a> {
             variables: 0,
             item_name: None,
             errors: Vec::new(),
+            uninferable: FxHashSet::default(),
+            first_in_term: Variable(0),
             holes: Vec::new(),
             is_blind: false,
             item_span,
@@ -108,6 +115,21 @@ impl<'a> Elaborator<'a> {
         self.errors.into_iter().filter_map(report).collect()
     }
 
+    /// Keeps an error, in silence if it may follow from a hole or from an earlier item's.
+    pub fn keep(&mut self, mut error: Error) {
+        let needs_values = matches!(
+            error.problem,
+            Problem::Mismatch { .. }
+                | Problem::NotReflexive { .. }
+                | Problem::Unproved { .. }
+                | Problem::Escapes
+        );
+        if self.is_blind && needs_values {
+            error.problem = Problem::Cascade;
+        }
+        self.errors.push(error);
+    }
+
     /// One level of recursion over the source at `span`. What it binds goes out of scope after it.
     pub fn scoped<T>(
         &mut self,
@@ -115,7 +137,7 @@ impl<'a> Elaborator<'a> {
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let (locals, continuations) = (self.locals.len(), self.continuations.len());
-        let inductions = self.inductions.len();
+        let (inductions, first_in_term) = (self.inductions.len(), self.first_in_term);
         let mut result = self
             .normaliser
             .spend(1)
@@ -126,6 +148,7 @@ impl<'a> Elaborator<'a> {
         }
         self.continuations.truncate(continuations);
         self.inductions.truncate(inductions);
+        self.first_in_term = first_in_term;
         if let Err(error) = &mut result {
             error.span.get_or_insert(span);
         }
@@ -137,15 +160,7 @@ impl<'a> Elaborator<'a> {
         let errors = self.errors.len();
         match work(self) {
             Ok(result) => Ok(Some(result)),
-            Err(error)
-                if matches!(
-                    error.problem,
-                    Problem::CannotInfer { .. }
-                        | Problem::CannotInferSchema { .. }
-                        | Problem::Escapes
-                        | Problem::Hole { .. }
-                ) =>
-            {
+            Err(error) if error.problem.wants_goal() => {
                 self.errors.truncate(errors);
                 Ok(None)
             }

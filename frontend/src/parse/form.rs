@@ -25,15 +25,25 @@ pub fn group(input: Input) -> Parsed<Group> {
         .parse(input)
 }
 
-/// `fun x (y z : T) => body`.
+/// `fun x (y z : T) (a, b) => body`.
 pub fn function(input: Input) -> Parsed<Kind> {
-    let parameter = alt((
-        counted(binder).map(Parameter::Bare),
-        round(group).map(Parameter::Typed),
-    ));
     (many1(parameter), after(Token::Maps, expression))
         .map(|(parameters, body)| Kind::Fun(parameters, body))
         .parse(input.advance())
+}
+
+fn parameter(input: Input) -> Parsed<Parameter> {
+    let inside = input.advance();
+    match (input.peek(), inside.peek(), inside.advance().peek()) {
+        (Token::OpenRound, Token::OpenRound, _) | (Token::OpenRound, _, Token::Comma) => {
+            counted(pattern).map(Parameter::Tuple).parse(input)
+        }
+        _ => alt((
+            counted(binder).map(Parameter::Bare),
+            round(group).map(Parameter::Typed),
+        ))
+        .parse(input),
+    }
 }
 
 /// `forall x y : T, A` or `forall (x : T) (h : A), B`, and the same with `exists`.

@@ -4,6 +4,7 @@ use super::input::{Fault, Input, Problem, Stream};
 use super::token::{Token, TokenSet};
 use super::{MAX_DEPTH, MAX_DIGITS};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::foreign;
 use crate::span::Span;
 
 const NO_EQUIVALENCE: &str = r"there is no sign for equivalence: write `(A -> B) /\ (B -> A)`";
@@ -61,7 +62,7 @@ fn unexpected(found: Input, expected: &str, opener: Option<Input>) -> Diagnostic
     let hint = match is_cut_short {
         true => (found.expected().contains(Token::Define))
             .then(|| "a definition or a proof follows `:=`, not `=`".to_owned()),
-        false => hint(found),
+        false => hint(found).or_else(|| foreign_form(found)),
     };
     match hint {
         Some(hint) => diagnostic.help(hint),
@@ -101,11 +102,20 @@ fn hint(found: Input) -> Option<String> {
         _ if written("<>") || written("/=") => "inequality is written `!=`",
         _ if written("<->") => NO_EQUIVALENCE,
         _ if written("**") => NO_POWER,
+        Token::Inl | Token::Inr if wants_name && found.advance().peek().starts_atom() => {
+            "a pattern cannot choose a side: name the part, and give it a `case` of its own"
+        }
         _ if wants_name && Token::keyword(spelling).is_some() => {
             return Some(format!("`{spelling}` is a keyword, so it cannot be a name"));
         }
         Token::Successor if follows(Token::OpenBrace) || follows(Token::Bar) => {
             "the branch for `0` comes first"
+        }
+        Token::Numeral if expected.contains(Token::Inl) => {
+            "`case` is for a disjunction: on a natural, use `rec` for a term and `fix` for a proof"
+        }
+        Token::OpenCommand if expected.iter().next().is_none() => {
+            "a tuple is written `(a, b)`, and a command stands only after `mu k =>`"
         }
         Token::Inr if expected.contains(Token::Inl) => "the `inl` branch comes first",
         Token::Inl if expected.contains(Token::Inr) => "the second branch is for `inr`",
@@ -117,6 +127,9 @@ fn hint(found: Input) -> Option<String> {
         }
         Token::Minus => "numbers are natural: there are no negative ones",
         Token::Dot if follows(Token::Numeral) => "numbers are natural: there are no fractions",
+        Token::Dot if found.advance().peek() == Token::Numeral => {
+            "the parts of a pair are `fst p` and `snd p`, or `let (a, b) := p in …`"
+        }
         Token::Dot if expected.iter().next().is_none() => "an item ends with no full stop",
         Token::Cut => r"disjunction is written `\/`",
         Token::Equal if expected.contains(Token::Define) => "a definition is written with `:=`",
@@ -136,6 +149,15 @@ fn hint(found: Input) -> Option<String> {
         _ => return None,
     };
     Some(hint.to_owned())
+}
+
+/// A form of another prover reads as an application, so its fault shows up a few tokens late.
+fn foreign_form(found: Input) -> Option<String> {
+    const LATEST: usize = 12;
+    let before = std::iter::successors(found.previous(), |input| input.previous());
+    let item = before.take_while(|input| !input.peek().starts_declaration());
+    let advice = (item.take(LATEST)).filter_map(|input| foreign::advice(input.spelling()));
+    advice.last().map(str::to_owned)
 }
 
 /// The error for text that is no token of the language.

@@ -171,6 +171,12 @@ fn messages_name_the_fault_and_the_remedy() {
         "theorem t : True := mu k => << () || k",
         "theorem t : True := ()\nlemma l : True := ()",
         "/- open /- nested -/",
+        "theorem t : True := h.2",
+        "theorem t : True := have h : True := () in h",
+        "def d : Nat := match n with\n  | 0 => 1",
+        "def d : Nat := case n { 0 => 1 | S k => k }",
+        "theorem t : True /\\ True := ⟨(), ()⟩",
+        "theorem t : True := case p { inl a => a | inr (inl b) => b }",
         "import choice",
         "import \"other.paw",
     ];

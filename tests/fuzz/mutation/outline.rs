@@ -95,7 +95,7 @@ fn children(expression: &Expression) -> Vec<&Expression> {
         | Kind::Ascribe(left, right) => vec![left, right],
         Kind::Fun(parameters, body) => {
             let classifiers = parameters.iter().filter_map(|parameter| match parameter {
-                Parameter::Bare(_) => None,
+                Parameter::Bare(_) | Parameter::Tuple(_) => None,
                 Parameter::Typed(group) => Some(&group.classifier),
             });
             classifiers.chain([body]).collect()

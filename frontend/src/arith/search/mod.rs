@@ -46,10 +46,20 @@ pub enum Failure {
         facts: Vec<usize>,
         /// Values of the atoms, oldest first, at which those facts were evaluated to true, and the goal to false.
         counterexample: Option<Vec<(Value, UBig)>>,
+        opaque: Opaque,
     },
     /// The search did more work than [`WORK_LIMIT`], or met a product too large to multiply out.
     TooHard,
     Fault(Fault),
+}
+
+/// What a failed search met and could not see into.
+#[derive(Clone, Copy, Debug)]
+pub struct Opaque {
+    /// A product or a quotient of unknowns.
+    pub products: bool,
+    /// A `rec` that is stuck.
+    pub recursions: bool,
 }
 
 /// Proves `goal`, an equation at `Nat` or `False`, from the usable parts of `facts` (oldest first).
@@ -284,9 +294,14 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let mut counterexample =
             from_model.or_else(|| testing::find(self.problem.normaliser, facts, goal));
         counterexample.iter_mut().for_each(|values| values.sort());
+        let is_recursion = |meaning: &Meaning| matches!(meaning, &Meaning::Atom(atom) if is_recursion(self.problem.normaliser, atom));
         Failure::Unproved {
             facts: usable,
             counterexample,
+            opaque: Opaque {
+                products: !self.problem.operations.iter().all(is_linear),
+                recursions: self.problem.meanings.iter().any(is_recursion),
+            },
         }
     }
 }
@@ -297,6 +312,16 @@ fn is_variable(normaliser: &Normaliser, mut atom: Value) -> bool {
         match normaliser.form(atom) {
             Some(&(Form::Project(_, whole) | Form::Unfold(whole))) => atom = whole,
             _ => return matches!(normaliser.node(atom), Node::Unknown(_)),
+        }
+    }
+}
+
+/// Whether an atom is a `rec`, or comes of one.
+fn is_recursion(normaliser: &Normaliser, mut atom: Value) -> bool {
+    loop {
+        match normaliser.form(atom) {
+            Some(&(Form::Project(_, whole) | Form::Apply(whole, _))) => atom = whole,
+            form => return matches!(form, Some(Form::Rec { .. })),
         }
     }
 }

@@ -1,0 +1,125 @@
+//! `fun`, for terms and for proofs.
+
+use std::slice::from_ref;
+
+use super::expression::{Goal, expect_stratum};
+use super::problem::{Problem, Result};
+use super::state::{Elaborator, Role, Typed, anonymous};
+use crate::core::Stratum;
+use crate::index::{Abstraction, Connective, Form, Index, Value};
+use crate::span::Span;
+use crate::syntax::{Expression, Group, Identifier, Parameter};
+
+impl Elaborator<'_> {
+    pub fn function(
+        &mut self,
+        parameters: &[Parameter],
+        body: &Expression,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
+        let Some((first, rest)) = parameters.split_first() else {
+            return self.expression(body, goal);
+        };
+        let inner = |this: &mut Self, goal| this.function(rest, body, goal, span);
+        match first {
+            Parameter::Bare(name) => self.abstraction(from_ref(name), None, &inner, goal, span),
+            Parameter::Typed(Group { names, classifier }) => {
+                let written = (self.classifier(classifier)?.1, classifier.span);
+                self.abstraction(names, Some(written), &inner, goal, span)
+            }
+            // fun (a, b) => p  =  fun c => let (a, b) := c in p
+            Parameter::Tuple(pattern) => {
+                let unpack = |this: &mut Self, goal| {
+                    let tuple = this.last_parameter(pattern.span())?;
+                    this.bind_in(tuple, pattern, |this| inner(this, goal), span)
+                };
+                self.abstraction(&[anonymous(pattern.span())], None, &unpack, goal, span)
+            }
+        }
+    }
+
+    /// In the body of an abstraction, before it binds anything, the parameter.
+    pub fn last_parameter(&mut self, span: Span) -> Result<Typed> {
+        let local = self.locals.last().expect("a parameter has just been bound");
+        let (binder, classifier) = (local.binder.clone(), local.classifier);
+        self.variable(&binder, classifier, span)
+    }
+
+    /// `Γ, a : A ⊢ p : B` gives `Γ ⊢ fun a => p : Πa:A. B`, and likewise for terms.
+    fn abstraction(
+        &mut self,
+        names: &[Identifier],
+        written: Option<(Value, Span)>,
+        body: &dyn Fn(&mut Self, Goal) -> Result<Typed>,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
+        let Some((name, rest)) = names.split_first() else {
+            return body(self, goal);
+        };
+        let inner = |this: &mut Self, goal| this.abstraction(rest, written, body, goal, span);
+        let Some(goal) = goal else {
+            let Some((domain, _)) = written else {
+                return Problem::CannotInfer { form: "this `fun`" }.at(span);
+            };
+            return self.infer_abstraction(name, domain, inner, span);
+        };
+        if let Some(stream) = self.normaliser.stream(goal)? {
+            let unfolding = self.normaliser.unfolding(stream)?;
+            let unfolded = self.scoped(span, |this| {
+                this.abstraction(names, written, body, Some(unfolding), span)
+            })?;
+            return self.fold(unfolded.core, goal);
+        }
+        let form = self.normaliser.view(goal)?;
+        let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
+            return self.wrong_introduction("a `fun`", goal)?.at(name.span);
+        };
+        if let Some((written, span)) = written {
+            self.expect_equal(domain, written, span)?;
+        }
+        let (parameter, body) = self.scoped(span, |this| {
+            let (parameter, value) = this.assume(
+                name,
+                written.map_or(domain, |(written, _)| written),
+                Role::Value,
+            )?;
+            let result = match form {
+                Some(Form::Forall(_, result)) => this.normaliser.instantiate(result, &[value])?,
+                Some(Form::Arrow(_, result)) => result,
+                _ => goal,
+            };
+            Ok((parameter, inner(this, Some(result))?))
+        })?;
+        let domain = self.quote(domain)?;
+        self.lambda(parameter, domain, body.core, goal, span)
+    }
+
+    pub fn infer_abstraction(
+        &mut self,
+        name: &Identifier,
+        domain: Value,
+        body: impl FnOnce(&mut Self, Goal) -> Result<Typed>,
+        span: Span,
+    ) -> Result<Typed> {
+        let (parameter, body, result) = self.scoped(span, |this| {
+            let (parameter, _) = this.assume(name, domain, Role::Value)?;
+            let body = body(this, None)?;
+            Ok((parameter, body.core, this.quote(body.classifier)?))
+        })?;
+        let (from, stratum) = (self.quote(domain)?, self.stratum(domain)?);
+        let classifier = match (stratum, body.stratum) {
+            (_, Stratum::Term) => {
+                expect_stratum(Stratum::Term, stratum, name.span)?;
+                Form::Arrow(from.clone(), result)
+            }
+            (Stratum::Proof, _) if !result.mentions(parameter.variable) => {
+                self.implication(Connective::Arrow, from.clone(), result)
+            }
+            _ => Form::Forall(from.clone(), Abstraction::new([parameter.clone()], result)),
+        };
+        let classifier = self.evaluate(&Index::form(classifier))?;
+        self.lambda(parameter, from, body, classifier, span)
+    }
+}
