@@ -6,6 +6,7 @@ use std::time::Duration;
 use dlpaw_frontend::answer::{Answer, Shape};
 
 use crate::phases::Phases;
+use crate::{Engine, Options};
 
 /// The result of one run.
 #[derive(Clone, Debug)]
@@ -34,9 +35,9 @@ pub struct Witness {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// From [`Engine::Jit`](crate::Engine::Jit).
+    /// From [`Engine::Jit`].
     pub jit: Outcome,
-    /// From [`Engine::Interpreter`](crate::Engine::Interpreter).
+    /// From [`Engine::Interpreter`].
     pub interpreter: Outcome,
 }
 
@@ -106,8 +107,20 @@ impl fmt::Display for Witness {
 }
 
 impl Comparison {
+    /// Calls `run` once for each engine, whichever one `options` names.
+    pub(crate) fn of<E>(
+        options: &Options,
+        run: impl Fn(&Options) -> Result<Outcome, E>,
+    ) -> Result<Comparison, E> {
+        let run = |engine| run(&options.clone().engine(engine));
+        Ok(Comparison {
+            jit: run(Engine::Jit)?,
+            interpreter: run(Engine::Interpreter)?,
+        })
+    }
+
     /// Whether the values are the same. Anything else is a bug in dlpaw.
     pub fn agree(&self) -> bool {
-        self.jit.answer == self.interpreter.answer
+        self.jit.value == self.interpreter.value
     }
 }

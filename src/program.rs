@@ -58,7 +58,10 @@ impl Program {
     ///
     /// Those of [`Program::run`], on either engine.
     pub fn compare(&self, expression: &str, options: &Options) -> Result<Comparison, Error> {
-        guarded(|| Query::new(self.clone(), expression)?.compare(options))
+        guarded(|| {
+            let query = Query::new(self.clone(), expression)?;
+            Comparison::of(options, |options| query.compile(options)?.run())
+        })
     }
 
     pub(crate) fn empty() -> Program {

@@ -3,7 +3,7 @@
 use dlpaw_frontend::elaborate::Entry;
 use dlpaw_frontend::source::{MAX_BYTES, normalise};
 
-use crate::{Comparison, Engine, Error, Executable, Options, Program};
+use crate::{Error, Executable, Options, Program};
 
 const NAME: &str = "<expression>";
 
@@ -30,13 +30,5 @@ impl Query {
 
     pub fn compile(&self, options: &Options) -> Result<Executable, Error> {
         Executable::new(self, options)
-    }
-
-    pub fn compare(&self, options: &Options) -> Result<Comparison, Error> {
-        let run = |engine| self.compile(&options.clone().engine(engine))?.run();
-        Ok(Comparison {
-            jit: run(Engine::Jit)?,
-            interpreter: run(Engine::Interpreter)?,
-        })
     }
 }

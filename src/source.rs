@@ -16,6 +16,8 @@ pub struct Source {
 }
 
 impl Source {
+    pub(crate) const STANDARD_INPUT: &str = "<stdin>";
+
     /// Reads a file in UTF-8, UTF-16 or UTF-32. Its imports are relative to its folder.
     ///
     /// # Errors
@@ -38,7 +40,10 @@ impl Source {
     }
 
     pub(crate) fn standard_input() -> Result<Source, Error> {
-        Source::read("<stdin>".to_owned(), source::read_from(std::io::stdin()))
+        Source::read(
+            Source::STANDARD_INPUT.to_owned(),
+            source::read_from(std::io::stdin()),
+        )
     }
 
     fn read(name: String, bytes: Result<Vec<u8>, ReadError>) -> Result<Source, Error> {

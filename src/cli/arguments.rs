@@ -46,6 +46,13 @@ impl Target {
             return self.main(program);
         }
         let expression = self.words.join(" ");
+        // Whoever quotes a later word most likely means it as one argument.
+        let is_loose = |word: &&String| word.trim().contains(' ') && !word.starts_with('(');
+        if let Some(word) = self.words.iter().skip(1).find(is_loose) {
+            output::aside(format!(
+                "note: the words are joined, as `{expression}`; for one argument, write `({word})`"
+            ));
+        }
         let is_negative = |word: &&str| {
             let number = word.strip_prefix('-');
             number.is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
@@ -61,7 +68,7 @@ impl Target {
 
     /// `main`, if that can run as it is.
     fn main(&self, program: &Program) -> Result<String, Failure> {
-        let file = self.file.display();
+        let file = name(&self.file);
         let fault = match program.scope.namespace().get("main") {
             Some(&Resolution::Item(main)) => match call(program.core().signature(main)) {
                 call if call == "main" => return Ok(call),
@@ -114,8 +121,16 @@ pub fn source(file: &Path) -> Result<Source, Error> {
     }
 }
 
+/// What messages call a file.
+pub fn name(file: &Path) -> String {
+    match file.as_os_str() == "-" {
+        true => Source::STANDARD_INPUT.to_owned(),
+        false => file.display().to_string(),
+    }
+}
+
 pub fn empty(file: &Path) -> Failure {
-    let file = file.display();
+    let file = name(file);
     Failure::Usage(format!(
         "`{file}` is empty: it has no `def`, `prop` or `theorem`"
     ))

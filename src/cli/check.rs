@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::json;
 
-use super::arguments::{empty, own_items, source};
+use super::arguments::{empty, name, own_items, source};
 use super::failure::{Failure, Status};
 use super::output::{self, plural};
 
@@ -27,7 +27,7 @@ impl Check {
         // Losing the reader must not hide that a later file is wrong.
         let mut written = Ok(());
         for (position, file) in self.files.iter().enumerate() {
-            let name = file.display().to_string();
+            let name = name(file);
             match count_items(file, position + 1 == self.files.len()) {
                 Ok(items) if self.json => checked.push(json!({ "file": name, "items": items })),
                 Ok(items) => {

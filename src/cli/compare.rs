@@ -8,12 +8,15 @@ use super::failure::{Failure, Status};
 use super::output::{self, duration};
 use super::run::result_json;
 use super::strategy::Evaluation;
+use super::take::Take;
 use crate::{Comparison, Engine, Outcome};
 
 #[derive(Args)]
 pub struct Compare {
     #[command(flatten)]
     target: Target,
+    #[command(flatten)]
+    take: Take,
     #[command(flatten)]
     evaluation: Evaluation,
     /// Print one JSON object
@@ -25,10 +28,11 @@ pub struct Compare {
 
 impl Compare {
     pub fn execute(self) -> Result<Status, Failure> {
-        let comparison = self
-            .evaluation
-            .query(&self.target)?
-            .compare(&self.settings.options())?;
+        let (query, options) = (
+            self.evaluation.query(&self.target)?,
+            self.settings.options(),
+        );
+        let comparison = Comparison::of(&options, |options| self.take.run(&query, options))?;
         let written = match self.json {
             true => output::line(json(&comparison)),
             false => output::line(text(&comparison)),

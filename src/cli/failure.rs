@@ -2,6 +2,7 @@
 
 use std::io;
 
+use dlpaw_frontend::index::Fault;
 use dlpaw_frontend::source::Colour;
 use serde_json::{Value, json};
 
@@ -34,6 +35,14 @@ pub enum Failure {
 }
 
 impl Failure {
+    pub fn unreadable_statement(fault: Fault) -> Failure {
+        let message = format!("cannot read the statement: {fault}");
+        match fault.is_limit() {
+            true => Failure::Limit(message),
+            false => Error::Internal(message).into(),
+        }
+    }
+
     /// Tells the user, and gives the status to exit with.
     pub fn report(&self, is_json: bool) -> Status {
         match self {

@@ -10,6 +10,7 @@ mod output;
 mod repl;
 mod run;
 mod strategy;
+mod take;
 mod trace;
 
 use std::process::ExitCode;

@@ -1,18 +1,17 @@
 //! `dlpaw run`.
 
 use clap::Args;
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::index::Fault;
 use serde_json::{Map, Value, json};
 
 use super::arguments::{EngineName, Settings, Target};
 use super::failure::{Failure, Status};
 use super::output;
 use super::strategy::Evaluation;
+use super::take::Take;
 use crate::query::Query;
-use crate::statement::take::{Plan, TakeError};
+use crate::statement::take::Plan;
 use crate::statement::verify::{Claim, Verdict, verify};
-use crate::{Error, Options, Outcome, Witness};
+use crate::{Error, Outcome, Witness};
 
 #[derive(Args)]
 pub struct Run {
@@ -24,10 +23,8 @@ pub struct Run {
     /// Evaluate the statement at the witnesses, apart from the proof
     #[arg(long)]
     verify: bool,
-    /// Show the first N values of each function and stream in the result
-    #[arg(long, value_name = "N", allow_hyphen_values = true)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
-    take: Option<u64>,
+    #[command(flatten)]
+    take: Take,
     /// Report the time of each phase, and what the run did
     #[arg(long)]
     stats: bool,
@@ -45,15 +42,12 @@ impl Run {
         let query = self.evaluation.query(&self.target)?;
         let mut options = self.settings.options().engine(self.engine.into());
         options.backend.statistics = self.stats;
-        let outcome = match self.take {
-            Some(count) => sample(&query, count, &options)?,
-            None => query.compile(&options)?.run()?,
-        };
+        let outcome = self.take.run(&query, &options)?;
         let claims = self.verify.then(|| verify(&query, &outcome.answer));
-        let claims = claims.transpose().map_err(unreadable_statement)?;
+        let claims = claims.transpose().map_err(Failure::unreadable_statement)?;
         let written = match self.json {
             true => output::line(self.json(&outcome, claims.as_deref())),
-            false => self.show(&outcome, claims.as_deref()),
+            false => self.show(&query, &outcome, claims.as_deref()),
         };
         let is_refuted = (claims.iter().flatten()).any(|claim| claim.verdict == Verdict::Fails);
         if is_refuted && !self.json {
@@ -71,11 +65,20 @@ impl Run {
         )
     }
 
-    fn show(&self, outcome: &Outcome, claims: Option<&[Claim]>) -> std::io::Result<()> {
+    fn show(
+        &self,
+        query: &Query,
+        outcome: &Outcome,
+        claims: Option<&[Claim]>,
+    ) -> std::io::Result<()> {
         output::line(result_text(outcome))?;
-        if outcome.answer == Answer::Function && self.take.is_none() {
+        if outcome.value() == "<fun>" {
+            let other = match Plan::new(query, 1).is_ok_and(|plan| plan.reaches_a_natural()) {
+                true => ", or try `--take 5`",
+                false => "; `arith` will do for a premise about numbers",
+            };
             output::aside(format!(
-                "note: this is a function, `{}`; give it its arguments, or try `--take 5`",
+                "note: this is a function, `{}`; give it its arguments{other}",
                 outcome.statement()
             ));
         }
@@ -102,25 +105,6 @@ impl Run {
             }
         }
         object
-    }
-}
-
-/// Runs `query`, looking at the first `count` values of each function and stream in its result.
-pub fn sample(query: &Query, count: u64, options: &Options) -> Result<Outcome, Failure> {
-    let count = usize::try_from(count).unwrap_or(usize::MAX);
-    let plan = Plan::new(query, count).map_err(|error| match error {
-        TakeError::Statement(fault) => unreadable_statement(fault),
-        _ => Failure::Limit(format!("cannot take {count} values: {error}")),
-    })?;
-    let samples = plan.wrap(query)?.compile(options)?.run()?;
-    Ok(plan.unwrap(query, samples)?)
-}
-
-fn unreadable_statement(fault: Fault) -> Failure {
-    let message = format!("cannot read the statement: {fault}");
-    match fault.is_limit() {
-        true => Failure::Limit(message),
-        false => Error::Internal(message).into(),
     }
 }
 

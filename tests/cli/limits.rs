@@ -90,6 +90,47 @@ fn an_enormous_number_in_a_run_is_refused() {
 }
 
 #[test]
+fn a_result_that_is_small_only_through_sharing_is_refused() {
+    let files = folder(format!(
+        "{TOWER}def main : Nat -> Nat := let big := tower 15 in fun n => big"
+    ));
+    for engine in ENGINES {
+        let said = capped(&files, &format!("run --engine {engine} --take 90000 a.paw"));
+        said.fails(3, "too large to print");
+    }
+}
+
+#[test]
+fn a_story_leaves_out_a_value_that_is_small_only_through_sharing() {
+    let files = folder(format!(
+        r"theorem twice [A : Prop] (a : A) : A /\ A := catch k => exfalso (throw k (a, a))
+          theorem main : True := let a := () in {} ()",
+        "let a := twice a in ".repeat(40)
+    ));
+    let said = capped(&files, "trace --backtracks a.paw");
+    let lines: Vec<_> = said.success().lines().collect();
+    assert!(lines[0].ends_with("throw k with ((), ())"), "{}", lines[0]);
+    assert!(lines[39].ends_with("throw k"), "{}", lines[39]);
+}
+
+#[test]
+fn inference_nests_without_trying_everything_again() {
+    let nest = |depth: usize, open: &str, close: &str| {
+        let body = format!("{}(1, refl){}", open.repeat(depth), close.repeat(depth));
+        format!(
+            "theorem id [A : Prop] (a : A) : A := a
+             prop One := exists x : Nat, x = 1
+             theorem main : One := {body}"
+        )
+    };
+    runs_to(&nest(3_000, "id (", ")"), "(1, refl)");
+    runs_to(
+        &nest(60, "id (let b : One := ", " in (1, refl))"),
+        "(1, refl)",
+    );
+}
+
+#[test]
 fn a_source_over_the_size_limit_is_refused() {
     let files = folder(vec![b' '; (32 << 20) + 1]).with("b.paw", "import \"a.paw\"");
     files.dlpaw("check a.paw").fails(3, "32 MiB");

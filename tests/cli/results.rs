@@ -93,6 +93,16 @@ fn compare_gives_both_values() {
 }
 
 #[test]
+fn compare_can_look_inside_functions() {
+    let said = folder(HALF)
+        .dlpaw("compare --json --take 4 a.paw sum")
+        .json(0);
+    for engine in ENGINES {
+        assert_eq!(said[engine]["value"], "[0, 1, 3, 6, ...]");
+    }
+}
+
+#[test]
 fn every_stage_can_be_printed() {
     let files = folder("def main (n : Nat) : Nat := n % 7919");
     for stage in ["cps", "ir"] {

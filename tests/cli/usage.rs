@@ -1,6 +1,6 @@
 //! Each fault of usage gets one line that says what to do.
 
-use crate::{HALF, folder};
+use crate::{DLPAW, HALF, Said, folder};
 
 #[test]
 fn faults_of_usage_get_one_helpful_line() {
@@ -48,6 +48,28 @@ fn faults_of_usage_get_one_helpful_line() {
         let (command, rest) = line.split_once(' ').unwrap_or((line, ""));
         let said = files.dlpaw(&format!("{command} --json {rest}"));
         assert!(said.json(2)["errors"][0]["message"].is_string(), "{line}");
+    }
+}
+
+#[test]
+fn a_quoted_word_is_not_bracketed_and_a_note_says_so() {
+    let files = folder(HALF);
+    let run = |word| Said::by(files.command(DLPAW).args(["run", "a.paw", "sum", word]), "");
+    let (loose, bracketed) = (run("2 + 3"), run("(2 + 3)"));
+    assert_eq!((loose.success(), bracketed.success()), ("6", "15"));
+    assert!(loose.err.contains("write `(2 + 3)`"), "{loose:?}");
+    assert_eq!(bracketed.err, "");
+}
+
+#[test]
+fn take_is_suggested_only_where_it_would_show_a_number() {
+    let files = folder(format!(
+        "{HALF}theorem less (n : Nat) (h : 0 < n) : exists m : Nat, m < n := (0, h)"
+    ));
+    assert!(files.dlpaw("run a.paw half").err.contains("--take"));
+    for expression in ["less", "less 3"] {
+        let said = files.dlpaw(&format!("run a.paw {expression}"));
+        assert!(said.err.contains("`arith` will do"), "{said:?}");
     }
 }
 

@@ -129,6 +129,11 @@ pub fn growth_exponent(points: &[(f64, f64)]) -> Option<f64> {
     Some(covariance / variance).filter(|slope| slope.is_finite())
 }
 
+/// `n^1.50`
+pub fn power(name: &str, exponent: f64) -> String {
+    format!("{name}^{exponent:.2}").replace("^-0.00", "^0.00")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

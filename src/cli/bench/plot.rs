@@ -7,6 +7,7 @@ use anyhow::ensure;
 use plotters::prelude::*;
 
 use super::measure::Timing;
+use super::measure::power;
 use super::report::{Report, Series};
 use crate::Engine;
 
@@ -73,7 +74,7 @@ pub fn draw(report: &Report) -> anyhow::Result<String> {
         let line = colour.stroke_width(2);
         (chart.draw_series(LineSeries::new(medians, line))?)
             .label(match exponent {
-                Some(exponent) => format!("{engine}, growing as {parameter}^{exponent:.2}"),
+                Some(exponent) => format!("{engine}, growing as {}", power(&parameter, *exponent)),
                 None => engine.to_string(),
             })
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], line));

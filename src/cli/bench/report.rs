@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::measure::{Row, Timing, growth_exponent};
+use super::measure::{Row, Timing, growth_exponent, power};
 use crate::Engine;
 use crate::cli::output::{self, duration};
 
@@ -89,7 +89,7 @@ impl Report {
         } in self.series()
         {
             if let (Some(name), Some(exponent)) = (&self.parameter, exponent) {
-                notes.push(format!("{engine}: time grows as {name}^{exponent:.2}"));
+                notes.push(format!("{engine}: time grows as {}", power(name, exponent)));
             }
         }
         let title = format!(

@@ -73,6 +73,11 @@ impl Plan {
         let parts = planner.parts;
         Ok(Plan { parts, count })
     }
+
+    /// Whether the samples would show any number.
+    pub fn reaches_a_natural(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part, Part::Natural))
+    }
 }
 
 impl Index<PartId> for Plan {
