@@ -53,7 +53,8 @@ impl Normaliser<'_> {
 
     /// The body of a closure, with one argument for each binder.
     pub fn instantiate(&mut self, closure: Closure, arguments: &[Value]) -> Result<Value, Fault> {
-        let Capture { code, values } = self.capture(closure).clone();
+        let Capture { code, values } = self.capture(closure);
+        let code = code.clone();
         if code.binders.len() != arguments.len() {
             return Err(Fault::IllFormed("it binds the wrong number of variables"));
         }

@@ -52,7 +52,7 @@ pub struct Index(Shared<Tree>);
 #[derive(Debug)]
 struct Tree {
     kind: IndexKind,
-    free: Box<[Variable]>,
+    free: Vec<Variable>,
     size: u32,
 }
 
@@ -137,11 +137,7 @@ impl Index {
         // The stable sort merges the sorted runs in linear time.
         free.sort();
         free.dedup();
-        Index(Shared::new(Tree {
-            kind,
-            free: free.into(),
-            size,
-        }))
+        Index(Shared::new(Tree { kind, free, size }))
     }
 
     pub fn variable(variable: Variable) -> Index {

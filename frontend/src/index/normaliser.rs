@@ -16,6 +16,8 @@ use crate::deep::{Shared, grow};
 const WORK_LIMIT: u64 = 6_000_000;
 /// How many reductions may wait on one another.
 const DEPTH_LIMIT: u32 = 400_000;
+/// Enough nodes for a small lemma, so that its tables need not grow.
+const USUAL_SIZE: usize = 112;
 
 /// Evaluates, reduces and compares the indices of one item.
 pub struct Normaliser<'a> {
@@ -114,10 +116,10 @@ impl<'a> Normaliser<'a> {
     pub fn new(signatures: &'a [Signature]) -> Self {
         Self {
             signatures,
-            nodes: IndexSet::default(),
-            closures: IndexSet::default(),
-            known: Vec::new(),
-            sorts: Sorts::default(),
+            nodes: IndexSet::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
+            closures: IndexSet::with_capacity_and_hasher(USUAL_SIZE / 4, FxBuildHasher),
+            known: Vec::with_capacity(USUAL_SIZE),
+            sorts: Sorts::with_capacity(USUAL_SIZE / 4),
             evaluated: FxHashMap::default(),
             compared: FxHashMap::default(),
             occurrences: FxHashMap::default(),

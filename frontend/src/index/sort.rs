@@ -46,7 +46,6 @@ enum Structure {
     Any,
 }
 
-#[derive(Default)]
 pub(super) struct Sorts {
     structures: IndexSet<Structure, FxBuildHasher>,
     silent: Vec<bool>,
@@ -353,6 +352,13 @@ fn same(one: Sort, other: Sort) -> Result<Sort, Fault> {
 }
 
 impl Sorts {
+    pub(super) fn with_capacity(capacity: usize) -> Sorts {
+        Sorts {
+            structures: IndexSet::with_capacity_and_hasher(capacity, FxBuildHasher),
+            silent: Vec::with_capacity(capacity),
+        }
+    }
+
     /// Whether the sort has one value: evidence, or a tuple of it.
     pub(super) fn says_nothing(&self, sort: Sort) -> bool {
         self.silent[sort.0 as usize]
