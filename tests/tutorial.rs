@@ -13,24 +13,29 @@ use dlpaw::Source;
 use dlpaw_frontend::load::STANDARD_LIBRARY;
 
 #[test]
+fn the_readme_is_true() {
+    follow("README.md");
+}
+
+#[test]
 fn the_tutorial_is_true() {
-    follow("tutorial");
+    follow("docs/tutorial.md");
 }
 
 #[test]
 fn the_language_reference_is_true() {
-    follow("language");
+    follow("docs/language.md");
 }
 
 #[test]
 fn the_page_on_arith_is_true() {
-    follow("arith");
+    follow("docs/arith.md");
 }
 
 #[test]
 fn the_library_reference_gives_every_statement() {
-    follow("library");
-    let page = page("library");
+    follow("docs/library.md");
+    let page = std::fs::read_to_string("docs/library.md").unwrap();
     for (module, text) in STANDARD_LIBRARY {
         let items = text
             .split("\n\n")
@@ -47,13 +52,9 @@ fn the_library_reference_gives_every_statement() {
     }
 }
 
-fn page(name: &str) -> String {
-    std::fs::read_to_string(format!("docs/{name}.md")).unwrap()
-}
-
 /// Does what a reader of the page would.
-fn follow(name: &str) {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+fn follow(path: &str) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(path);
     std::fs::create_dir_all(&folder).unwrap();
     let mut reader = Reader {
         folder,
@@ -61,7 +62,7 @@ fn follow(name: &str) {
         unused: Vec::new(),
         faults: Vec::new(),
     };
-    let page = page(name);
+    let page = std::fs::read_to_string(path).unwrap();
     let blocks = page.split("```").skip(1).step_by(2);
     for (language, text) in blocks.filter_map(|block| block.split_once('\n')) {
         match language {
