@@ -123,6 +123,8 @@ fn newcomers(
 pub(crate) struct Snapshot {
     /// The frame comes first.
     walk: Walk,
+    /// Where the cells start that are only the owners of frames.
+    places: usize,
     forced: Time,
     pub bytes: usize,
 }
@@ -130,6 +132,9 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     /// All that the frame reaches as it was when its cell was forced, short of earlier cells and
     /// of their frames, which are shared.
+    ///
+    /// Of its owner a frame needs only the position. The owner may be a cell that a throw has
+    /// abandoned, and the worlds that such cells see would multiply from one copy to the next.
     pub fn take(store: &Store, heap: &Heap, frame: Update) -> Result<Snapshot, Stop> {
         let (forced, boundary) = (frame.time(), store.label(frame.cell()));
         let is_shared = |object: Object| {
@@ -138,24 +143,31 @@ impl Snapshot {
         };
         let mut walk = Walk::default();
         walk.add(frame.0)?;
-        let (mut next, mut bytes) = (0, 0);
-        while let Some(&object) = walk.0.get(next) {
-            next += 1;
-            bytes += object.bytes();
-            let first = match Cell::of(object) {
-                Some(cell) if cell.filled() > Some(forced) => Cell::SUSPENSION,
-                _ => 0,
+        let meet = |walk: &mut Walk, field| match heap.object(field).is_some_and(is_shared) {
+            true => Ok(()),
+            false => walk.meet(heap, field),
+        };
+        let mut places = 0;
+        while let Some(&object) = walk.0.get(places) {
+            places += 1;
+            let skipped = match Cell::of(object) {
+                Some(cell) => (cell.filled() > Some(forced)).then_some(CONTENT),
+                None => Update::of(object).map(|_| Update::OWNER),
             };
-            for field in (first..object.values()).map(|index| object.get(index)) {
-                if !heap.object(field).is_some_and(is_shared) {
-                    walk.meet(heap, field)?;
-                }
+            for index in (0..object.values()).filter(|&index| Some(index) != skipped) {
+                meet(&mut walk, object.get(index))?;
+            }
+        }
+        for index in 0..places {
+            if let Some(frame) = Update::of(walk.0[index]) {
+                meet(&mut walk, frame.0.get(Update::OWNER))?;
             }
         }
         Ok(Snapshot {
+            bytes: walk.0.iter().map(|object| object.bytes()).sum(),
             walk,
+            places,
             forced,
-            bytes,
         })
     }
 
@@ -170,6 +182,10 @@ impl Snapshot {
             original.copy_to(copy);
             copy.set_mark(0);
             copies.push(copy);
+        }
+        for &owner in &copies[self.places..] {
+            Cell(owner).empty();
+            owner.set(Cell::SUSPENSION, Value::UNIT);
         }
         let mut cells = Vec::new();
         for &copy in &copies {

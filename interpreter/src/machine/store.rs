@@ -99,13 +99,14 @@ impl Store {
         let mut copier = Copier {
             forced: update.forced,
             later: unmet,
-            images: FxHashMap::from_iter([(NodeId::ROOT, self.owner)]),
+            end: self.owner,
+            images: FxHashMap::default(),
             unfinished: Vec::new(),
             heap,
         };
         let renamed = Update {
             cell: copier.copy(update.cell)?,
-            owner: copier.copy(update.owner)?,
+            owner: copier.place(update.owner)?,
             next: copier.copy(update.next)?,
             ..update
         };
@@ -152,6 +153,8 @@ struct Copier<'a> {
     forced: Time,
     /// The cells to rename, each with its image once something has mentioned it.
     later: FxHashMap<NodeId, Option<NodeId>>,
+    /// The present owner, which stands in for the root.
+    end: NodeId,
     images: FxHashMap<NodeId, NodeId>,
     /// Cells whose images are allocated but still empty. Putting them off breaks every cycle.
     unfinished: Vec<(NodeId, NodeId)>,
@@ -178,8 +181,7 @@ impl Copier<'_> {
         let node = self.heap[id];
         match node {
             Node::Cell { .. } if self.later.contains_key(&id) => {
-                let image = self.allocate(Node::Nothing)?;
-                self.later.insert(id, Some(image));
+                let image = self.place(id)?;
                 self.unfinished.try_reserve(1).map_err(refused)?;
                 self.unfinished.push((id, image));
                 return Ok(Some(image));
@@ -187,6 +189,27 @@ impl Copier<'_> {
             Node::Cell { .. } => return Ok(Some(id)),
             // The frame of an earlier cell binds every cell that is being renamed.
             Node::Update { cell, .. } if !self.later.contains_key(&cell) => return Ok(Some(id)),
+            Node::Update {
+                cell,
+                owner,
+                forced,
+                next,
+            } => {
+                let (Some(&cell), Some(&next)) = (self.images.get(&cell), self.images.get(&next))
+                else {
+                    pending.extend([cell, next]);
+                    return Ok(None);
+                };
+                let owner = self.place(owner)?;
+                return self
+                    .allocate(Node::Update {
+                        cell,
+                        owner,
+                        forced,
+                        next,
+                    })
+                    .map(Some);
+            }
             _ => {}
         }
 
@@ -207,6 +230,28 @@ impl Copier<'_> {
             (true, _) => None,
             (false, true) => Some(self.allocate(copy)?),
             (false, false) => Some(id),
+        })
+    }
+
+    /// The image of a cell as a place in the store, with nothing in it until it is finished.
+    ///
+    /// That is all that a frame needs of its owner. The owner may be a cell that a throw has
+    /// abandoned, and to copy the world that it sees, at each return, would take exponential time.
+    fn place(&mut self, cell: NodeId) -> Result<NodeId, Stopped> {
+        Ok(match (self.later.get(&cell), self.heap[cell]) {
+            _ if cell == NodeId::ROOT => self.end,
+            (Some(&Some(image)), _) => image,
+            (Some(None), Node::Cell { code, .. }) => {
+                let image = self.allocate(Node::Cell {
+                    code,
+                    environment: NodeId::NOTHING,
+                    previous: NodeId::NOTHING,
+                    content: NodeId::NOTHING,
+                })?;
+                self.later.insert(cell, Some(image));
+                image
+            }
+            _ => cell,
         })
     }
 

@@ -7,6 +7,8 @@ use super::{build, machine};
 use crate::Statistics;
 use crate::layout::{CONTENT, Kind};
 use crate::machine::Machine;
+use crate::reentry::Snapshot;
+use crate::store::Update;
 use crate::value::Value;
 
 /// The registers of the hand start here, above those of the services.
@@ -155,6 +157,29 @@ fn cells_follow_the_literal_rule_under_constant_collection() {
 #[ignore = "takes a minute"]
 fn cells_follow_the_literal_rule_at_length() {
     agree(10_000..400_000, false);
+}
+
+#[test]
+fn a_copy_leaves_out_what_only_an_abandoned_owner_holds() {
+    let (mut machine, held) = (machine(false), [0, 0]);
+    perform(&mut machine, Step::Make { into: 1, held });
+    for _ in 0..1_000 {
+        perform(&mut machine, Step::Make { into: 0, held });
+    }
+    // The last of the chain starts to run and is thrown out of. Then the first cell is forced.
+    let (first, into) = (machine.registers[FIRST + 1], [0, 1]);
+    perform(&mut machine, Step::Force { cell: 0, into });
+    machine.registers[FIRST..=CONTINUATION].fill(Value::UNIT);
+    machine.registers[FIRST] = first;
+    perform(&mut machine, Step::Force { cell: 0, into });
+    assert_eq!(
+        machine.statistics.minor_collections + machine.statistics.major_collections,
+        0
+    );
+
+    let frame = Update(machine.registers[CONTINUATION].expect_object());
+    let snapshot = Snapshot::take(&machine.store, &machine.heap, frame).unwrap();
+    assert!(snapshot.bytes < 1_000, "{}", snapshot.bytes);
 }
 
 #[cfg(feature = "faults")]
