@@ -239,6 +239,12 @@ impl Generator {
 
     /// Ever smaller rivals for two guesses in turn: much backtracking for little code.
     fn siege(&mut self, (): &(), budget: Budget) -> Option<Statement> {
+        // Ten calls of a hypothesis in each step of an induction would take hours.
+        let budget = if self.repetition > 0 {
+            budget.at_most(0)
+        } else {
+            budget
+        };
         let (first, second) = (self.any_guess(budget)?, self.any_guess(budget)?);
         let (rounds, lead) = (self.random.u8(2..6), self.random.u8(1..4));
         Some(effect(code!(
