@@ -57,6 +57,22 @@ fn a_file_has_a_hundred_thousand_lines() {
 }
 
 #[test]
+fn a_recursion_goes_ten_million_deep() {
+    let files = folder(
+        "def pure (n : Nat) : Nat -> Nat := rec n { 0 => fun a => a | S k, r => fun a => S (r (S a)) }
+         theorem classical (n : Nat) : forall a : Nat, exists x : Nat, True :=
+           fix n {
+           | 0 => fun a => catch k => (0, throw k (a, ()))
+           | S k, ih => fun a => let (x, _) := ih (S a) in (S x, ())
+           }",
+    );
+    for (item, value) in [("pure", "20000000"), ("classical", "x = 20000000")] {
+        let said = capped(&files, &format!("run a.paw {item} 10000000 0"));
+        assert_eq!(said.success(), value);
+    }
+}
+
+#[test]
 fn a_million_open_brackets_are_refused_briefly() {
     let files = folder(format!("def main : Nat := {}", "(".repeat(1_000_000)));
     let said = capped(&files, "check a.paw");
