@@ -6,8 +6,7 @@ use std::time::Duration;
 use anyhow::ensure;
 use plotters::prelude::*;
 
-use super::measure::Timing;
-use super::measure::power;
+use super::measure::{Timing, power};
 use super::report::{Report, Series};
 use crate::Engine;
 

@@ -294,13 +294,13 @@ impl<'a, 'b> Attempt<'a, 'b> {
         let mut counterexample =
             from_model.or_else(|| testing::find(self.problem.normaliser, facts, goal));
         counterexample.iter_mut().for_each(|values| values.sort());
-        let is_recursion = |meaning: &Meaning| matches!(meaning, &Meaning::Atom(atom) if is_recursion(self.problem.normaliser, atom));
         Failure::Unproved {
             facts: usable,
             counterexample,
             opaque: Opaque {
                 products: !self.problem.operations.iter().all(is_linear),
-                recursions: self.problem.meanings.iter().any(is_recursion),
+                recursions: (self.problem.meanings.iter())
+                    .any(|meaning| is_recursion(self.problem.normaliser, meaning)),
             },
         }
     }
@@ -316,8 +316,11 @@ fn is_variable(normaliser: &Normaliser, mut atom: Value) -> bool {
     }
 }
 
-/// Whether an atom is a `rec`, or comes of one.
-fn is_recursion(normaliser: &Normaliser, mut atom: Value) -> bool {
+/// Whether an unknown stands for a `rec`, or for what comes of one.
+fn is_recursion(normaliser: &Normaliser, meaning: &Meaning) -> bool {
+    let &Meaning::Atom(mut atom) = meaning else {
+        return false;
+    };
     loop {
         match normaliser.form(atom) {
             Some(&(Form::Project(_, whole) | Form::Apply(whole, _))) => atom = whole,
