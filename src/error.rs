@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use dlpaw_frontend::diagnostic;
-use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::source::{Colour, Location, ReadError, Sources};
+use dlpaw_kernel::limits::Stopped;
 
 /// Why checking, compiling or running gave no result.
 #[derive(Clone, Debug, thiserror::Error)]

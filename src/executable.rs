@@ -4,8 +4,8 @@ use std::fmt;
 use std::time::Duration;
 
 use dlpaw_backend::Compiled;
-use dlpaw_frontend::answer::{Answer, Shape};
-use dlpaw_frontend::limits::Limits;
+use dlpaw_kernel::answer::{Answer, Shape};
+use dlpaw_kernel::limits::Limits;
 
 use crate::guard::guarded;
 use crate::outcome::Counters;

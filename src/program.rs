@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use dlpaw_cps::Kernel;
 use dlpaw_frontend::core;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
-use dlpaw_frontend::index::Signature;
 use dlpaw_frontend::load::{Headroom, Loader, Scope};
+use dlpaw_kernel::Kernel;
+use dlpaw_kernel::index::Signature;
 
 use crate::guard::guarded;
 use crate::phases::{Phases, timed};

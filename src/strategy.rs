@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use dlpaw_cps::Kernel;
 use dlpaw_frontend::strategy::{Strategy, translate};
 use dlpaw_frontend::unparse::Origins;
+use dlpaw_kernel::Kernel;
 
 use crate::query::Query;
 use crate::{Error, Program};

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use dlpaw::Source;
-use dlpaw_frontend::load::STANDARD_LIBRARY;
+use dlpaw_frontend::standard::STANDARD_LIBRARY;
 
 #[test]
 fn the_readme_is_true() {

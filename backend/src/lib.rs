@@ -15,10 +15,10 @@ mod untyped;
 
 use std::time::{Duration, Instant};
 
-use dlpaw_cps::Kernel;
-use dlpaw_frontend::answer::Shape;
-use dlpaw_frontend::index::ItemId;
-use dlpaw_frontend::limits::Limits;
+use dlpaw_kernel::Kernel;
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::index::ItemId;
+use dlpaw_kernel::limits::Limits;
 
 pub use jit::{Error, Outcome, Statistics};
 

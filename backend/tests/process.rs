@@ -9,8 +9,8 @@ use dlpaw_backend::ir::{
     Callee, Exit, Function, FunctionId, Kind, Operation, Program, Side, Statement, Target,
 };
 use dlpaw_backend::jit::{Error, Options, Outcome, compile};
-use dlpaw_frontend::answer::Shape;
-use dlpaw_frontend::limits::{Limits, Stopped};
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::limits::{Limits, Stopped};
 
 fn run(functions: Vec<Function>) -> Result<Outcome, Error> {
     let functions = PrimaryMap::from_iter(functions);

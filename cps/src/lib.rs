@@ -1,10 +1,7 @@
-//! The typed CPS target of dlpaw, the translation into it, and the kernel that checks it.
+//! The translation from core dLPAω to the kernel's typed target, and the target's printer.
 
-mod kernel;
 mod print;
-pub mod target;
 mod translate;
 
-pub use kernel::{Kernel, Reason, Refusal};
 pub use print::print;
 pub use translate::translate;

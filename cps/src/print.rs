@@ -1,18 +1,15 @@
 //! The target as text, with its types. A continuation's body starts a new line at the same depth,
 //! so a computation reads from top to bottom.
 
-use dlpaw_frontend::Name;
-use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::index::{
-    self, Abstraction, Binder, Index, ItemId, Parameter, Signature, Variable,
-};
-use pretty::{Arena, DocAllocator, DocBuilder};
-use rustc_hash::FxHashMap;
-
-use crate::Kernel;
-use crate::target::{
+use dlpaw_frontend::print::Printer as IndexPrinter;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Abstraction, Binder, Index, ItemId, Parameter, Signature, Variable};
+use dlpaw_kernel::target::{
     AnswerVariable, Corecurse, Family, Induct, Local, Primitive, Term, TermKind, Type, Value,
 };
+use dlpaw_kernel::{Kernel, Name};
+use pretty::{Arena, DocAllocator, DocBuilder};
+use rustc_hash::FxHashMap;
 
 const WIDTH: usize = 100;
 /// An index repeats the code that it denotes, so a long one is cut short.
@@ -32,7 +29,7 @@ type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 /// Prints items that the kernel has accepted, with a blank line between them.
 pub fn print(kernel: &Kernel, items: impl IntoIterator<Item = ItemId>) -> String {
-    let mut indices = index::Printer::new(kernel.signatures()).eliding_after(SHOWN_NODES);
+    let mut indices = IndexPrinter::new(kernel.signatures()).eliding_after(SHOWN_NODES);
     let mut print_item = |id| {
         let (arena, item) = (Arena::new(), kernel.item(id));
         let mut printer = Printer {
@@ -56,7 +53,7 @@ pub fn print(kernel: &Kernel, items: impl IntoIterator<Item = ItemId>) -> String
 
 struct Printer<'a, 'b> {
     arena: &'a Arena<'a>,
-    indices: &'a mut index::Printer<'b>,
+    indices: &'a mut IndexPrinter<'b>,
     signatures: &'a [Signature],
     locals: FxHashMap<Local, Name>,
     answers: FxHashMap<AnswerVariable, Name>,
@@ -192,9 +189,7 @@ impl<'a> Printer<'a, '_> {
                 }
                 self.head(function).group() + " " + self.continuation(argument)
             }
-            TermKind::Send(function, value, _) => {
-                self.head(function) + " " + self.value(value, true)
-            }
+            TermKind::Send(function, value) => self.head(function) + " " + self.value(value, true),
             TermKind::Instantiate(pure, family) => {
                 self.head(pure) + self.indented(|this| line + this.family(family))
             }

@@ -1,18 +1,19 @@
 //! The kernel can fail: each test hands it what a faulty elaborator or translation might produce,
 //! beside the honest item that it accepts.
 
-use dlpaw_cps::target::{
-    AnswerVariable, Family, Item, Local, Primitive, Term, TermKind, Type, Value,
-};
-use dlpaw_cps::{Kernel, Reason, translate};
-use dlpaw_frontend::arith::Certificate;
+use dlpaw_cps::translate;
 use dlpaw_frontend::core::{Program, Purity};
 use dlpaw_frontend::elaborate::{self, Namespace};
-use dlpaw_frontend::index::{
+use dlpaw_frontend::parse::{self, Declaration};
+use dlpaw_frontend::span::FileId;
+use dlpaw_kernel::arith::Certificate;
+use dlpaw_kernel::index::{
     Abstraction, Binder, Evidence, Fault, Form, Index, IndexKind, ItemId, Variable,
 };
-use dlpaw_frontend::parse::{self, Declaration};
-use dlpaw_frontend::span::{FileId, Span};
+use dlpaw_kernel::target::{
+    AnswerVariable, Family, Item, Local, Primitive, Term, TermKind, Type, Value,
+};
+use dlpaw_kernel::{Kernel, Reason};
 
 #[derive(Default)]
 struct Source {
@@ -91,7 +92,7 @@ fn apply(function: Term, argument: Term) -> Term {
 }
 
 fn send(continuation: u32, value: Value) -> Term {
-    TermKind::Send(local(continuation), value, Span::default()).into()
+    TermKind::Send(local(continuation), value).into()
 }
 
 fn call(function: Variable, argument: Value) -> Term {
@@ -230,7 +231,7 @@ fn arith_of(item: &Item) -> Value {
     loop {
         term = match &*term {
             TermKind::Generalise(_, body) | TermKind::Lambda(_, _, body) => body.clone(),
-            TermKind::Send(_, value, _) => return value.clone(),
+            TermKind::Send(_, value) => return value.clone(),
             other => panic!("{other:?} is no plain `arith`"),
         };
     }

@@ -15,12 +15,12 @@
 //! annotation, and never runs. The checker of this calculus is the kernel, through the translation.
 
 use dashu_int::UBig;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::arith::Certificate;
+use dlpaw_kernel::deep::Shared;
+use dlpaw_kernel::index::{Abstraction, Binder, Index, ItemId, Signature, Variable};
+use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
-use crate::Name;
-use crate::arith::Certificate;
-use crate::deep::Shared;
-use crate::index::{Abstraction, Binder, Index, ItemId, Signature, Variable};
-use crate::operator::{Comparison, Operator, Side};
 use crate::span::Span;
 
 /// Checked items, each of which sees only those before it.

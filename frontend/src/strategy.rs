@@ -18,10 +18,11 @@
 
 use std::fmt;
 
+use dlpaw_kernel::index::ItemId;
+
 use crate::core::Program;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::Entry;
-use crate::index::ItemId;
 use crate::load::{Loader, Scope, Text};
 use crate::span::{FileId, Span};
 use crate::unparse::{self, Origins};

@@ -2,10 +2,10 @@
 //! tells them apart.
 
 use dashu_int::UBig;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::Shared;
+use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
-use crate::Name;
-use crate::deep::Shared;
-use crate::operator::{Comparison, Operator, Side};
 use crate::span::Span;
 
 /// A name where it is written. In a binding position it may be `_`.

@@ -7,8 +7,8 @@ use clap::error::ErrorKind;
 use clap::{Args, ValueEnum};
 use dlpaw_frontend::core::ItemKind;
 use dlpaw_frontend::elaborate::Resolution;
-use dlpaw_frontend::index::{Form, Index, IndexKind, ItemId, Signature};
 use dlpaw_frontend::span::FileId;
+use dlpaw_kernel::index::{Form, Index, IndexKind, ItemId, Signature};
 
 use super::failure::{Failure, Status};
 use super::output;

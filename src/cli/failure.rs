@@ -2,8 +2,8 @@
 
 use std::io;
 
-use dlpaw_frontend::index::Fault;
 use dlpaw_frontend::source::Colour;
+use dlpaw_kernel::index::Fault;
 use serde_json::{Value, json};
 
 use super::output::{self, plural};

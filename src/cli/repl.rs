@@ -8,9 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::Context;
 use clap::{Args, ValueEnum};
 use dlpaw_frontend::elaborate::Resolution;
-use dlpaw_frontend::index::{ItemId, Parameter, Printer};
 use dlpaw_frontend::parse;
+use dlpaw_frontend::print::Printer;
 use dlpaw_frontend::span::FileId;
+use dlpaw_kernel::index::{ItemId, Parameter};
 use rustyline::DefaultEditor;
 use rustyline::error::ReadlineError;
 

@@ -3,7 +3,7 @@
 pub mod take;
 pub mod verify;
 
-use dlpaw_frontend::index::{Fault, Normaliser, Value};
+use dlpaw_kernel::index::{Fault, Normaliser, Value};
 
 use crate::query::Query;
 

@@ -1,7 +1,9 @@
 //! Evaluating a statement at the witnesses of an answer, without the proof and without an engine.
 
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::index::{Binder, Fault, Form, Normaliser, Printer, Scope, Value, Variable};
+use dlpaw_frontend::print::Printer;
+use dlpaw_frontend::quote::Scope;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::index::{Binder, Fault, Form, Normaliser, Value, Variable};
 
 use crate::query::Query;
 

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use dlpaw_backend::Options;
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::limits::Limits;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::limits::Limits;
 
 use crate::campaign::Campaign;
 use crate::generator::{ENTRY, generate, rule_names};

@@ -6,16 +6,16 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use dlpaw_backend as backend;
-use dlpaw_cps::Kernel;
-use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
 use dlpaw_frontend::elaborate::Entry;
-use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_frontend::source::Colour;
 use dlpaw_frontend::unparse;
 use dlpaw_interpreter as interpreter;
 use dlpaw_interpreter::literal::{Granularity, Machine};
+use dlpaw_kernel::Kernel;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::limits::{Limits, Stopped};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {

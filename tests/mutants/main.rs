@@ -6,13 +6,14 @@ mod mutate;
 use std::path::Path;
 use std::time::Duration;
 
-use dlpaw_cps::target::Item;
-use dlpaw_cps::{Kernel, translate};
-use dlpaw_frontend::answer::Answer;
+use dlpaw_cps::translate;
 use dlpaw_frontend::elaborate::Entry;
-use dlpaw_frontend::index::{Form, Normaliser, Value};
-use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::load::{Loader, Scope, Text};
+use dlpaw_kernel::Kernel;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::index::{Form, Normaliser, Value};
+use dlpaw_kernel::limits::Limits;
+use dlpaw_kernel::target::Item;
 use fastrand::Rng;
 
 use self::mutate::{MUTATIONS, mutate};

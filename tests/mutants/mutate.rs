@@ -2,9 +2,9 @@
 
 use std::mem::swap;
 
-use dlpaw_cps::target::{Family, Local, Primitive, Term, TermKind, Type, Value};
-use dlpaw_frontend::index::{Form, Index, Variable};
-use dlpaw_frontend::operator::{Operator, Side};
+use dlpaw_kernel::index::{Form, Index, Variable};
+use dlpaw_kernel::operator::{Operator, Side};
+use dlpaw_kernel::target::{Family, Local, Primitive, Term, TermKind, Type, Value};
 use fastrand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,7 +102,7 @@ impl Walk {
             | TermKind::Split { body, .. } => {
                 self.term(body);
             }
-            TermKind::Send(body, value, _) | TermKind::Define { value, body, .. } => {
+            TermKind::Send(body, value) | TermKind::Define { value, body, .. } => {
                 self.value(value);
                 self.term(body);
             }

@@ -8,14 +8,14 @@ mod code;
 mod scan;
 
 use cranelift_entity::PrimaryMap;
-use dlpaw_frontend::Name;
+use dlpaw_kernel::Name;
 use rustc_hash::FxHashMap;
+use scan::Scan;
 
 use crate::Options;
 use crate::ir::{self, FunctionId, Kind};
 use crate::optimise::{Analysis, Census, Effects, Flow, Source};
 use crate::untyped::{Binding, Body, Exit, Function, Join, Label, Program, Statement, Variable};
-use scan::Scan;
 
 /// The most arguments that a function is given in place of a closure: what fits in registers.
 const FUNCTION_ARGUMENTS: usize = 5;

@@ -4,7 +4,7 @@
 //! other code jumps to. All other joins are blocks of the code that binds them.
 
 use cranelift_entity::EntitySet;
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::deep::grow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::optimise::{Census, Effects};

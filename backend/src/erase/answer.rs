@@ -3,7 +3,7 @@
 //! So the optimiser sees that nothing reads the evidence, functions and streams in the result, and
 //! is free to lay out every other tuple as it likes.
 
-use dlpaw_frontend::answer::Shape;
+use dlpaw_kernel::answer::Shape;
 
 use crate::untyped::{Atom, Body, Exit, Label, Operation, Side, Statement, Supply, Test, Variable};
 

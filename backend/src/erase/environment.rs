@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use dlpaw_cps::target::Local;
-use dlpaw_frontend::index::{Binder, Variable};
+use dlpaw_kernel::index::{Binder, Variable};
+use dlpaw_kernel::target::Local;
 
 use super::pending::Suspended;
 use crate::untyped::Atom;

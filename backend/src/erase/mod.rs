@@ -11,19 +11,18 @@ mod primitive;
 
 use std::collections::BTreeMap;
 
-use dlpaw_cps::Kernel;
-use dlpaw_cps::target::{Local, Term, TermKind, Value};
-use dlpaw_frontend::Name;
-use dlpaw_frontend::answer::Shape;
-use dlpaw_frontend::deep::{Shared, grow};
-use dlpaw_frontend::index::{Binder, ItemId};
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::deep::{Shared, grow};
+use dlpaw_kernel::index::{Binder, ItemId};
+use dlpaw_kernel::target::{Local, Term, TermKind, Value};
+use dlpaw_kernel::{Kernel, Name};
+use environment::Environment;
+use pending::{Argument, Computation, Pending, Stack, Suspended};
 
 use crate::Options;
 use crate::untyped::{
     Atom, Body, Exit, Function, Label, Operation, Program, Side, Statement, Supply, Test, Variable,
 };
-use environment::Environment;
-use pending::{Argument, Computation, Pending, Stack, Suspended};
 
 pub fn erase(kernel: &Kernel, entry: ItemId, shape: &Shape, options: Options) -> Program {
     let mut eraser = Eraser {
@@ -177,7 +176,7 @@ impl<'a> Eraser<'a> {
                 let (value, rest) = self.pending.pop_value(stack);
                 self.term(body, scope.with(binder, value), rest)
             }
-            TermKind::Send(function, value, _) => {
+            TermKind::Send(function, value) => {
                 let value = self.value(value, &scope, &mut prefix);
                 let stack = self.pending.push(Argument::Value(value), stack);
                 self.term(function, scope, stack)

@@ -1,7 +1,7 @@
 //! The arguments that a term is waiting for, and the labels that share them between branches.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use dlpaw_cps::target::Term;
+use dlpaw_kernel::target::Term;
 use rustc_hash::FxHashMap;
 
 use super::Environment;

@@ -1,6 +1,6 @@
 //! The constants of the target. Induction and coinduction become recursive functions and cells.
 
-use dlpaw_cps::target::{Corecurse, Induct, Primitive};
+use dlpaw_kernel::target::{Corecurse, Induct, Primitive};
 
 use super::{Environment, Eraser};
 use crate::untyped::{

@@ -35,7 +35,7 @@ mod visit;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use dashu_int::UBig;
-pub use dlpaw_frontend::operator::{Comparison, Operator, Side};
+pub use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
 pub use flow::{Flow, Step};
 pub use liveness::Liveness;

@@ -10,7 +10,7 @@ use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::{
     DataDescription, FuncId, Linkage, Module, ModuleReloc, default_libcall_names,
 };
-use dlpaw_frontend::limits::Stopped;
+use dlpaw_kernel::limits::Stopped;
 use dlpaw_runtime::layout::{Kind, WORD, header};
 use dlpaw_runtime::{Finished, Options, StackMaps, Stop};
 

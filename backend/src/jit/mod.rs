@@ -14,8 +14,8 @@ use std::fmt::{Display, Write};
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use dlpaw_frontend::answer::{Answer, Shape};
-use dlpaw_frontend::limits::{Limits, Stopped};
+use dlpaw_kernel::answer::{Answer, Shape};
+use dlpaw_kernel::limits::{Limits, Stopped};
 pub use dlpaw_runtime::Statistics;
 use dlpaw_runtime::Stop;
 

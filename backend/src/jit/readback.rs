@@ -1,6 +1,6 @@
 //! Reads the result of a run out of the heap, guided by the shape of its statement.
 
-use dlpaw_frontend::answer::{Allowance, Answer, Shape};
+use dlpaw_kernel::answer::{Allowance, Answer, Shape};
 use dlpaw_runtime::Term;
 use dlpaw_runtime::layout::Kind;
 

@@ -3,7 +3,7 @@
 //! A scope is visited before its binder, so what only dead code uses dies in the same pass.
 
 use cranelift_entity::SecondaryMap;
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::deep::grow;
 use rustc_hash::FxHashMap;
 
 use crate::untyped::{Atom, Body, Exit, Function, Join, Label, Operation, Statement, Variable};

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use dlpaw_frontend::deep::{Shared, grow};
+use dlpaw_kernel::deep::{Shared, grow};
 
 use super::flow::{Class, Flow, Slot, Source};
 use crate::untyped::{

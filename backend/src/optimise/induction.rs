@@ -5,7 +5,7 @@
 //! ```
 
 use cranelift_entity::EntitySet;
-use dlpaw_frontend::deep::{Shared, grow};
+use dlpaw_kernel::deep::{Shared, grow};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::call_instead;

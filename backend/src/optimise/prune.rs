@@ -4,7 +4,7 @@
 //! is itself needed. No operation inspects `refl` or `()`, so a proof of an equation never is.
 //! What is not needed becomes `()`, and flattening then takes it out of tuples and calls.
 
-use dlpaw_frontend::deep::{Shared, grow};
+use dlpaw_kernel::deep::{Shared, grow};
 use rustc_hash::FxHashMap;
 
 use super::flow::{Class, Flow, Slot};

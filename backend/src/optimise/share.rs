@@ -3,7 +3,7 @@
 //! The function need not be pure. It may force cells, since the first call has filled them, and
 //! backtracking into one of them runs that first call's continuation afresh.
 
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::deep::grow;
 use rustc_hash::FxHashMap;
 
 use super::Analysis;

@@ -8,8 +8,8 @@
 //! The work of `f` is put off until `ys` arrive and is repeated each time they do, so it must be
 //! pure and cheap. The simplifier then inlines `g`, and `h` wherever it is applied.
 
-use dlpaw_frontend::Name;
-use dlpaw_frontend::deep::Shared;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::Shared;
 use rustc_hash::FxHashMap;
 
 use super::cheap::Cheap;

@@ -22,9 +22,9 @@ mod visit;
 
 use cranelift_entity::{EntityRef, entity_impl};
 use dashu_int::UBig;
-use dlpaw_frontend::Name;
-use dlpaw_frontend::deep::Shared;
-pub use dlpaw_frontend::operator::{Comparison, Operator, Side};
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::Shared;
+pub use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
 pub use verify::verify;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::deep::grow;
 
 use super::{Atom, Binding, Body, Exit, Function, Operation, Program, Statement, Test};
 

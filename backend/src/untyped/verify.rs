@@ -4,7 +4,7 @@
 //! - A jump passes as many values as its label takes.
 //! - A cell has no parameter and one result, and is forced with a continuation of one value.
 
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::deep::grow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Atom, Binding, Body, Exit, Function, Label, Program, Statement, Variable};

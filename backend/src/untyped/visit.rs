@@ -2,7 +2,7 @@
 
 use std::slice;
 
-use dlpaw_frontend::deep::Shared;
+use dlpaw_kernel::deep::Shared;
 
 use super::{Atom, Body, Exit, Label, Operation, Statement, Test};
 

@@ -2,13 +2,13 @@
 //! `Comp` or a `Pure` under a delimiter.
 
 use dlpaw_frontend::core::{Command, Context, ContextKind, Expression};
-use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::index::{Abstraction, Binder, Form, Index, Variable};
-use dlpaw_frontend::operator::Side;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Abstraction, Binder, Form, Index, Variable};
+use dlpaw_kernel::operator::Side;
+use dlpaw_kernel::target::{Family, Local, Primitive, Term, TermKind, Type, Value};
 
 use super::Translator;
 use super::operand::{Code, Goal, Operand, with_operands};
-use crate::target::{Family, Local, Primitive, Term, TermKind, Type, Value};
 
 impl Translator<'_> {
     pub fn command(&mut self, command: &Command, goal: &Goal) -> Term {
@@ -27,9 +27,7 @@ impl Translator<'_> {
         let whole = goal.at(result.cloned());
         grow(|| match &*context.kind {
             // ⟦⟨p ‖ α⟩⟧ = ⟦p⟧ α
-            ContextKind::Covariable(covariable) => {
-                self.pass(producer, goal, Local(covariable.0), context.span)
-            }
+            ContextKind::Covariable(covariable) => self.pass(producer, goal, Local(covariable.0)),
             // ⟦⟨p ‖ tp⟩⟧ = ⟦p⟧
             ContextKind::Top => self.suspend(producer, matches!(goal, Goal::Pure(_))),
             ContextKind::Empty => self.name_opaquely(
@@ -89,7 +87,6 @@ impl Translator<'_> {
                     code: Code::Computation(cast.into()),
                     classifier: motive.at([right.clone()]),
                     index,
-                    span: proof.span,
                 };
                 let body = self.cut(cast, &body.context, goal, body.purity.index());
                 // `cast` reads the sides as they are spelt, which `Define` pins down.
@@ -130,7 +127,6 @@ impl Translator<'_> {
                 code: Code::Computation(term),
                 classifier,
                 index: None,
-                span: rest.span,
             };
             this.cut(result, rest, &Goal::Bottom, None)
         };

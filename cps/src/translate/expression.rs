@@ -3,12 +3,12 @@
 use dlpaw_frontend::core::{
     self, Command, Context, ContextKind, Expression, Kind, Purity, Stratum,
 };
-use dlpaw_frontend::deep::{Shared, grow};
-use dlpaw_frontend::index::{Abstraction, Form, Index, IndexKind, Variable};
+use dlpaw_kernel::deep::{Shared, grow};
+use dlpaw_kernel::index::{Abstraction, Form, Index, IndexKind, Variable};
+use dlpaw_kernel::target::{Corecurse, Induct, Local, Primitive, Term, TermKind, Value};
 
 use super::Translator;
 use super::operand::{Code, Goal, Operand, send, with_operands};
-use crate::target::{Corecurse, Induct, Local, Primitive, Term, TermKind, Value};
 
 /// What an expression does once its operands are values.
 enum Finish {
@@ -36,7 +36,6 @@ impl Translator<'_> {
             code: grow(|| self.code(expression)),
             classifier: expression.classifier.clone(),
             index: expression.purity.index().cloned(),
-            span: expression.span,
         }
     }
 
@@ -209,8 +208,8 @@ impl Translator<'_> {
         context: ContextKind,
     ) -> Code {
         let context = Context {
-            kind: Shared::new(context),
             span: whole.span,
+            kind: Shared::new(context),
         };
         self.delimited(
             whole,
@@ -304,7 +303,6 @@ impl Translator<'_> {
             code: Code::Computation(self.suspend(operand, true)),
             classifier,
             index,
-            span: expression.span,
         }
     }
 
@@ -362,7 +360,7 @@ impl Translator<'_> {
         Code::Computation(
             self.abstracted(whole.is_nef(), (continuation, "k"), |this, goal| {
                 let body = match last {
-                    Finish::Value(value) => send(continuation, value, whole.span),
+                    Finish::Value(value) => send(continuation, value),
                     Finish::Pure(primitive) => this.returning(
                         TermKind::Primitive(primitive).into(),
                         true,
@@ -402,8 +400,8 @@ impl Finish {
 /// `⟨body ‖ tp⟩`
 fn ending(body: &Expression) -> Command {
     let context = Context {
-        kind: Shared::new(ContextKind::Top),
         span: body.span,
+        kind: Shared::new(ContextKind::Top),
     };
     Command {
         producer: body.clone(),

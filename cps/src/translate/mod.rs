@@ -8,9 +8,8 @@ mod expression;
 mod operand;
 
 use dlpaw_frontend::core::Program;
-use dlpaw_frontend::index::{Binder, ItemId, Signature, Variable};
-
-use crate::target::{AnswerVariable, Item, Local};
+use dlpaw_kernel::index::{Binder, ItemId, Signature, Variable};
+use dlpaw_kernel::target::{AnswerVariable, Item, Local};
 
 pub fn translate(program: &Program, item: ItemId) -> Item {
     let (signature, item) = (program.signature(item).clone(), program.item(item));

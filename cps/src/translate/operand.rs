@@ -1,10 +1,9 @@
 //! The ways to run one translated expression and go on with its value.
 
-use dlpaw_frontend::index::{Binder, Form, Index, IndexKind, Variable};
-use dlpaw_frontend::span::Span;
+use dlpaw_kernel::index::{Binder, Form, Index, IndexKind, Variable};
+use dlpaw_kernel::target::{AnswerVariable, Family, Local, Term, TermKind, Type, Value};
 
 use super::Translator;
-use crate::target::{AnswerVariable, Family, Local, Term, TermKind, Type, Value};
 
 /// A translated expression.
 pub struct Operand {
@@ -12,7 +11,6 @@ pub struct Operand {
     pub classifier: Index,
     /// Absent for a classical proof.
     pub index: Option<Index>,
-    pub span: Span,
 }
 
 pub enum Code {
@@ -63,8 +61,8 @@ pub fn receive(binder: Binder, body: Term) -> Term {
     TermKind::Receive(binder, body).into()
 }
 
-pub fn send(continuation: Local, value: Value, span: Span) -> Term {
-    TermKind::Send(TermKind::Local(continuation).into(), value, span).into()
+pub fn send(continuation: Local, value: Value) -> Term {
+    TermKind::Send(TermKind::Local(continuation).into(), value).into()
 }
 
 /// An elimination or construction, with its first operands replaced.
@@ -119,7 +117,7 @@ impl Translator<'_> {
             Code::Value(value) => {
                 let continuation = self.local();
                 self.abstracted(is_pure, (continuation, "k"), |_, _| {
-                    send(continuation, value, operand.span)
+                    send(continuation, value)
                 })
             }
             Code::Computation(term) if is_pure == operand.index.is_some() => term,
@@ -164,9 +162,9 @@ impl Translator<'_> {
     }
 
     /// `⟦p⟧ [λa. R a] k`, or `k V`.
-    pub fn pass(&mut self, operand: Operand, goal: &Goal, continuation: Local, span: Span) -> Term {
+    pub fn pass(&mut self, operand: Operand, goal: &Goal, continuation: Local) -> Term {
         if let Code::Value(value) = operand.code {
-            return send(continuation, value, span);
+            return send(continuation, value);
         }
         let (is_pure, head) = (operand.index.is_some(), self.head(operand));
         self.returning(head, is_pure, goal, continuation)
@@ -211,7 +209,7 @@ impl Translator<'_> {
             Index::variable(argument.variable),
             Box::new(result.clone()),
         );
-        let handed = send(function, Value::Variable(argument.variable), operand.span);
+        let handed = send(function, Value::Variable(argument.variable));
         let hand_over = TermKind::Lambda(function, "f".into(), handed).into();
         let family = Type::Arrow(Box::new(given), Box::new(result));
         apply(

@@ -1,11 +1,12 @@
 //! The search and the checker, on values. `tests/arith.rs` compares them with brute force.
 
 use dashu_int::UBig;
+use dlpaw_kernel::arith::{Certificate, Congruence, Line, Refusal, Step, Unknown, check};
+use dlpaw_kernel::index::{Form, Normaliser, Value};
+use dlpaw_kernel::operator::Side::{Left, Right};
 use rustc_hash::FxHashMap;
 
-use super::{Certificate, Congruence, Failure, Line, Refusal, Step, Unknown, check, search};
-use crate::index::{Form, Normaliser, Value};
-use crate::operator::Side::{Left, Right};
+use super::{Failure, search};
 use crate::parse;
 use crate::source::Sources;
 use crate::syntax::{Constant, Expression, Infix, Kind};

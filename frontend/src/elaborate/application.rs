@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use dlpaw_kernel::index::{Abstraction, Binder, Closure, Form, Index, ItemId, Value};
+
 use super::Resolution;
 use super::build::{combine, context};
 use super::explain::USING_AN_INEQUATION;
@@ -10,7 +12,6 @@ use super::problem::{Demand, Problem, Result, Sort};
 use super::schema::Instance;
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{self, ContextKind, ItemKind, Obstacle, Purity};
-use crate::index::{Abstraction, Binder, Closure, Form, Index, ItemId, Value};
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier, Kind};
 

@@ -1,12 +1,13 @@
 //! `let`, `case` and `if`: the forms that name what they take apart.
 
+use dlpaw_kernel::index::{Abstraction, Binder, Form, Index, Projection, Value};
+use dlpaw_kernel::operator::Side;
+
 use super::build::{case_index, combine, context, finish};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::{self, Command, Context, ContextKind, Stratum};
-use crate::index::{Abstraction, Binder, Form, Index, Projection, Value};
-use crate::operator::Side;
 use crate::span::Span;
 use crate::syntax::{self, Branches, Expression, Identifier, Pattern};
 

@@ -1,13 +1,14 @@
 //! Constructors of core, which work out each node's annotations: its classifier, and its index or
 //! what keeps it from having one.
 
+use dlpaw_kernel::deep::Shared;
+use dlpaw_kernel::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value};
+
 use super::problem::{Cause, Demand, Problem, Result};
 use super::state::{Elaborator, Typed};
 use crate::core::{
     Command, Context, ContextKind, CovariableBinder, Expression, Kind, Obstacle, Purity, Stratum,
 };
-use crate::deep::Shared;
-use crate::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value};
 use crate::span::Span;
 
 /// Each index lists its variables, so the cost of one that has many is quadratic.

@@ -1,5 +1,7 @@
 //! Control: `catch`, `throw` and `exfalso`, and proofs written as commands.
 
+use dlpaw_kernel::index::{Form, Value};
+
 use super::binding::Cuts;
 use super::build::{context, finish};
 use super::expression::{Goal, expect_stratum};
@@ -8,7 +10,6 @@ use super::state::{Continuation, Elaborator, Role, Typed};
 use crate::core::{
     self, Command, Context, ContextKind, Covariable, CovariableBinder, Obstacle, Purity, Stratum,
 };
-use crate::index::{Form, Value};
 use crate::span::Span;
 use crate::syntax::{self, Branches, Expression, Identifier};
 

@@ -1,5 +1,8 @@
 //! `refl`, `subst` and `arith`.
 
+use dlpaw_kernel::deep::Shared;
+use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, Value};
+
 use super::binding::Cuts;
 use super::build::{context, finish, opaque};
 use super::expression::{Goal, expect_stratum};
@@ -7,8 +10,6 @@ use super::problem::{Problem, Result};
 use super::state::{Elaborator, Typed, anonymous};
 use crate::arith::{self, Failure};
 use crate::core::{self, ContextKind, Stratum};
-use crate::deep::Shared;
-use crate::index::{Abstraction, Evidence, Form, Index, Value};
 use crate::span::Span;
 use crate::syntax::{Expression, Motive, Pattern};
 

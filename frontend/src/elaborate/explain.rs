@@ -1,15 +1,17 @@
 //! Gathers what an error should show, while the scope that can name it is still at hand.
 
 use dashu_int::UBig;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::{Binder, Category, Form, Index, Node, Part, Value};
+use dlpaw_kernel::operator::Comparison;
 
 use super::expression::Goal;
 use super::problem::{Explanation, Meant, Problem, Result, Unusable};
 use super::state::{Elaborator, Induction, Role};
 use crate::core::Stratum;
-use crate::index::{Binder, Category, Form, Index, Node, Part, Printer, Value};
-use crate::load::module_defining;
-use crate::operator::Comparison;
-use crate::{Name, arith, foreign};
+use crate::print::Printer;
+use crate::standard::module_defining;
+use crate::{arith, foreign};
 
 /// The nodes of one formula that a message shows.
 const SHOWN_NODES: usize = 400;

@@ -1,11 +1,12 @@
 //! Terms and proofs: the two judgements, the step between them, and the simplest forms.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::{Evidence, Form, Index, Projection, Value, Variable};
+
 use super::build::{combine, finish, opaque};
 use super::problem::{Error, Problem, Result, Sort};
 use super::state::{Elaborator, Typed};
-use crate::Name;
 use crate::core::{self, ContextKind, Purity, Stratum};
-use crate::index::{Evidence, Form, Index, Projection, Value, Variable};
 use crate::span::Span;
 use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
 

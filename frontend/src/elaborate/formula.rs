@@ -1,12 +1,15 @@
 //! Kinds, types, formulas and predicates. They elaborate to indices alone, since they never run.
 
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value,
+};
+use dlpaw_kernel::operator::Comparison;
+
 use super::application::{Argument, Head, spine};
 use super::build::check_variables;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{ItemKind, Stratum};
-use crate::index::{Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value};
-use crate::operator::Comparison;
 use crate::syntax::{self, Constant, Expression, Group, Identifier, Infix, Kind, Prefix};
 
 /// A type, formula or predicate, with its kind.

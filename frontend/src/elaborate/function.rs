@@ -2,11 +2,12 @@
 
 use std::slice::from_ref;
 
+use dlpaw_kernel::index::{Abstraction, Connective, Form, Index, Value};
+
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::Stratum;
-use crate::index::{Abstraction, Connective, Form, Index, Value};
 use crate::span::Span;
 use crate::syntax::{Expression, Group, Identifier, Parameter};
 

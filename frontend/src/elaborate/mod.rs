@@ -21,14 +21,15 @@ mod shape;
 mod state;
 mod unify;
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::index::ItemId;
 use rustc_hash::FxHashMap;
 
 use self::state::Elaborator;
-use crate::answer::Shape;
 use crate::core::Program;
 use crate::diagnostic::Diagnostic;
-use crate::index::ItemId;
-use crate::{Name, syntax};
+use crate::syntax;
 
 /// The items that a file sees.
 pub type Namespace = FxHashMap<Name, Resolution>;

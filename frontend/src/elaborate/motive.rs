@@ -1,14 +1,14 @@
 //! Motives: a goal seen as a function of the subject of a `case`, a `fix` or a `subst`.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Abstraction, Binder, Category, Closure, Index, Node, Value};
 use rustc_hash::FxHashMap;
 
 use super::expression::{Goal, expect_stratum};
 use super::problem::Result;
 use super::state::{Elaborator, Role, Typed, anonymous, escape};
-use crate::Name;
 use crate::core::{Kind, Stratum};
-use crate::deep::grow;
-use crate::index::{Abstraction, Binder, Category, Closure, Index, Node, Value};
 use crate::syntax::{Expression, Identifier};
 
 /// A search through a formula for terms to abstract.

@@ -1,12 +1,13 @@
 //! Making pairs and injections, and projecting from pairs.
 
+use dlpaw_kernel::index::{Form, Index, Projection, Value};
+use dlpaw_kernel::operator::Side;
+
 use super::build::{combine, context, finish};
 use super::expression::Goal;
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::{self, ContextKind, Stratum};
-use crate::index::{Form, Index, Projection, Value};
-use crate::operator::Side;
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier};
 

@@ -1,10 +1,11 @@
 //! What can be wrong with an item, as data. Formulas are held as text, because only the scope in
 //! which they arose can name their variables.
 
-use crate::Name;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::{Fault, Occurrence};
+
 use crate::arith::Opaque;
 use crate::core::Obstacle;
-use crate::index::{Fault, Occurrence};
 use crate::span::Span;
 
 pub type Result<T> = std::result::Result<T, Box<Error>>;

@@ -1,11 +1,12 @@
 //! Induction and coinduction.
 
+use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, Variable};
+
 use super::build::combine;
 use super::expression::Goal;
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Induction, Role, Typed, anonymous};
 use crate::core::{self, Stratum};
-use crate::index::{Abstraction, Evidence, Form, Index, Variable};
 use crate::span::Span;
 use crate::syntax::{self, Identifier};
 

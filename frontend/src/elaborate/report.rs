@@ -1,12 +1,13 @@
 //! The wording of the elaborator's errors.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::Occurrence;
+
 use super::build::VARIABLE_LIMIT;
 use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort, Unusable};
-use crate::Name;
 use crate::arith::Opaque;
 use crate::core::Obstacle;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::index::Occurrence;
 use crate::span::Span;
 
 impl Problem {

@@ -4,6 +4,8 @@
 //! that infer and then against the goal. A solution is only a guess: the application is checked
 //! afterwards as if it had been written.
 
+use dlpaw_kernel::index::{Connective, Form, Index, Value};
+
 use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
 use super::formula::bind_all;
@@ -11,7 +13,6 @@ use super::problem::{Problem, Result, Sort};
 use super::state::{Elaborator, Typed};
 use super::unify::{Stage, Unification};
 use crate::core::Stratum;
-use crate::index::{Connective, Form, Index, Value};
 use crate::span::Span;
 use crate::syntax::{self, Expression, Kind};
 

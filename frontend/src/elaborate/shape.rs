@@ -1,10 +1,11 @@
 //! The outline of a statement, by which an engine reads its answer.
 
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::deep::{Shared, grow};
+use dlpaw_kernel::index::{Form, Value};
+
 use super::problem::Result;
 use super::state::Elaborator;
-use crate::answer::Shape;
-use crate::deep::{Shared, grow};
-use crate::index::{Form, Value};
 
 impl Elaborator<'_> {
     pub fn shape(&mut self, classifier: Value) -> Result<Shape> {

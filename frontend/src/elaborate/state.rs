@@ -1,16 +1,17 @@
 //! What is in scope while an item is checked.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Category, Closure, Index, Normaliser, Value, Variable,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Namespace;
 use super::problem::{Error, Problem, Result};
-use crate::Name;
 use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
-use crate::deep::grow;
 use crate::diagnostic::Diagnostic;
-use crate::index::{
-    Abstraction, Binder, Category, Closure, Index, Normaliser, Scope, Value, Variable,
-};
+use crate::quote::Scope;
 use crate::span::Span;
 use crate::syntax::Identifier;
 

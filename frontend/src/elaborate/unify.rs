@@ -1,11 +1,12 @@
 //! Matching a formula that has unknown schema arguments against one that has none.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Form, Index, Parameter, Part, Signature, Value};
+
 use super::formula::bind_all;
 use super::problem::Result;
 use super::state::Elaborator;
-use crate::Name;
-use crate::deep::grow;
-use crate::index::{Form, Index, Parameter, Part, Signature, Value};
 
 pub struct Unification<'a> {
     pub signature: &'a Signature,

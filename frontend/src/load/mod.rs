@@ -2,7 +2,6 @@
 
 mod headroom;
 mod scope;
-mod standard;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -11,15 +10,14 @@ use rustc_hash::FxHashMap;
 
 pub use self::headroom::Headroom;
 pub use self::scope::Scope;
-pub use self::standard::STANDARD_LIBRARY;
-pub(crate) use self::standard::module_defining;
 use crate::core::Program;
-use crate::deep::grow;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{self, Entry, Resolution};
 use crate::parse::{self, Declaration, Import, Module};
 use crate::source::{self, ReadError, Sources};
 use crate::span::{FileId, Span};
+use crate::standard;
+use dlpaw_kernel::deep::grow;
 
 /// Loading gives up after this many errors.
 pub const MAX_ERRORS: usize = 1000;

@@ -1,8 +1,8 @@
 //! The items that a file sees. An import makes visible all that the imported file sees.
 
+use dlpaw_kernel::Name;
 use rustc_hash::FxHashMap;
 
-use crate::Name;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Namespace, Resolution};
 use crate::span::Span;

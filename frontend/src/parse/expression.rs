@@ -1,13 +1,13 @@
 //! Operators, applications and atoms.
 
 use dashu_int::UBig;
+use dlpaw_kernel::operator::{Comparison, Operator, Side};
 use nom::Parser;
 use nom::combinator::{cut, opt};
 
 use super::input::{Input, Parsed, Problem, clause, closing, commas, name, square};
 use super::token::Token;
 use super::{MAX_DIGITS, form};
-use crate::operator::{Comparison, Operator, Side};
 use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
 
 pub fn expression(input: Input) -> Parsed<Expression> {

@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::iter::{Copied, Enumerate};
 use std::slice;
 
+use dlpaw_kernel::deep::grow;
 use nom::combinator::{cut, opt};
 use nom::error::{ErrorKind, ParseError};
 use nom::multi::separated_list1;
@@ -16,7 +17,6 @@ use nom::{Needed, Parser};
 use super::MAX_DEPTH;
 use super::lexer::lex;
 use super::token::{Lexeme, Token, TokenSet};
-use crate::deep::grow;
 use crate::span::{FileId, Span};
 use crate::syntax::Identifier;
 

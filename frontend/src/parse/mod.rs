@@ -13,11 +13,11 @@ mod token;
 
 use std::iter::successors;
 
+use dlpaw_kernel::Name;
 use nom::Finish;
 
 use self::input::{Fault, Input, Problem, Stream};
 use self::token::Token;
-use crate::Name;
 use crate::diagnostic::Diagnostic;
 use crate::span::{FileId, Span};
 use crate::syntax::{Expression, Identifier, Item};

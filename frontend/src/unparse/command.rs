@@ -1,11 +1,12 @@
 //! Commands and contexts.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Binder, Evidence, Form, Index};
+
 use super::expression::{Level, Mode, suits};
 use super::writer::Writer;
-use crate::Name;
 use crate::core::{Command, Context, ContextKind, CovariableBinder, Expression, Stratum};
-use crate::deep::grow;
-use crate::index::{Binder, Evidence, Form, Index};
 use crate::strategy::{Construct, Strategy};
 
 impl Writer<'_> {

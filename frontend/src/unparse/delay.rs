@@ -1,12 +1,12 @@
 //! What the printer does differently by name and by need. The equations are in [`crate::strategy`].
 
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Abstraction, Form, Index, IndexKind, ItemId, Projection, Variable};
 use rustc_hash::FxHashMap;
 
 use super::expression::{Level, Mode};
 use super::writer::Writer;
 use crate::core::{Expression, Kind, Stratum};
-use crate::deep::grow;
-use crate::index::{Abstraction, Form, Index, IndexKind, ItemId, Projection, Variable};
 use crate::strategy::{Construct, Strategy};
 
 /// What the variables of an index stand for. One that is missing stands for itself.

@@ -1,10 +1,11 @@
 //! Terms and proofs.
 
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Binder, Index, ItemId};
+use dlpaw_kernel::operator::Operator;
+
 use super::writer::Writer;
 use crate::core::{Cofix, Command, ContextKind, Expression, Induction, Kind, Stratum};
-use crate::deep::grow;
-use crate::index::{Binder, Index, ItemId};
-use crate::operator::Operator;
 use crate::strategy::{Construct, Strategy};
 
 /// What the checker will know of an expression when it reads it.

@@ -13,13 +13,13 @@ mod writer;
 
 use std::collections::{BTreeMap, btree_map};
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::{Form, Index, ItemId, Signature};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::writer::{Page, Writer};
-use crate::Name;
 use crate::core::Program;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::index::{Form, Index, ItemId, Signature};
 use crate::load::Loader;
 use crate::parse::{self, Declaration};
 use crate::source::Sources;

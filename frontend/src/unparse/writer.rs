@@ -1,13 +1,15 @@
 //! The state of the printer, with its layout, its names, and whole items.
 
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Form, Index, IndexKind, ItemId, Signature, Variable,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Level, Mode};
-use crate::Name;
 use crate::core::{Covariable, ItemKind, Program};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::index::{Abstraction, Binder, Form, Index, IndexKind, ItemId};
-use crate::index::{Printer, Signature, Variable};
+use crate::print::Printer;
 use crate::span::Span;
 use crate::strategy::{Construct, Strategy};
 

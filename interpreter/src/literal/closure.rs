@@ -1,8 +1,8 @@
 //! The state of a literal machine: a command, and a store that is a list.
 
-use dlpaw_frontend::answer::{Allowance, Answer};
-use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::limits::Stopped;
+use dlpaw_kernel::answer::{Allowance, Answer};
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::limits::Stopped;
 
 use super::syntax::{Node, Renaming, Sort, Symbol, Tag};
 

@@ -1,12 +1,12 @@
 //! From core to the syntax of the literal machines, which has no annotations.
 
-use dlpaw_frontend::Name;
 use dlpaw_frontend::core::{
     Command, Context, ContextKind, Covariable, Expression, Kind, Program, Stratum,
 };
-use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::index::{Binder, ItemId, Variable};
 use dlpaw_frontend::strategy::Strategy;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Binder, ItemId, Variable};
 use rustc_hash::FxHashMap;
 
 use super::syntax::{Node, Sort, Spellings, Symbol, Tag};

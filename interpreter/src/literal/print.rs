@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::slice;
 
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::deep::grow;
 
 use super::closure::{Closure, Frozen};
 use super::import::Library;

@@ -4,10 +4,10 @@
 //! needs no care for capture, and a node's binders may be taken to reach all of its parts.
 
 use dashu_int::UBig;
-use dlpaw_frontend::Name;
-use dlpaw_frontend::deep::{Shared, grow};
-use dlpaw_frontend::index::ItemId;
-use dlpaw_frontend::operator::{Comparison, Operator, Side};
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::{Shared, grow};
+use dlpaw_kernel::index::ItemId;
+use dlpaw_kernel::operator::{Comparison, Operator, Side};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

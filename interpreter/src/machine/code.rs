@@ -3,10 +3,9 @@
 use std::ops::Index;
 
 use dashu_int::UBig;
-use dlpaw_frontend::Name;
-use dlpaw_frontend::index;
-use dlpaw_frontend::operator::{Comparison, Operator, Side};
 use dlpaw_frontend::span::Span;
+use dlpaw_kernel::operator::{Comparison, Operator, Side};
+use dlpaw_kernel::{Name, index};
 
 use super::value::Value;
 

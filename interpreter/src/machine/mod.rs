@@ -10,15 +10,14 @@ mod value;
 
 use std::ops::ControlFlow;
 
-use dashu_int::UBig;
-use dlpaw_frontend::Name;
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::core::Program;
-use dlpaw_frontend::index::{Index, ItemId};
-use dlpaw_frontend::limits::{Limits, Stopped};
-use dlpaw_frontend::span::Span;
-
 use code::{CodeId, Listing};
+use dashu_int::UBig;
+use dlpaw_frontend::core::Program;
+use dlpaw_frontend::span::Span;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::index::{Index, ItemId};
+use dlpaw_kernel::limits::{Limits, Stopped};
 use run::Machine;
 
 /// A term or a proof that is ready to run, any number of times.

@@ -1,8 +1,8 @@
 //! From a value in the heap to an answer.
 
-use dlpaw_frontend::answer::{Allowance, Answer};
-use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::limits::Stopped;
+use dlpaw_kernel::answer::{Allowance, Answer};
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::limits::Stopped;
 
 use super::heap::Heap;
 use super::value::{Node, Value, View};

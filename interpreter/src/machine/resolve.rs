@@ -5,14 +5,14 @@
 //! costs no capture of a continuation.
 
 use dashu_int::UBig;
-use dlpaw_frontend::Name;
 use dlpaw_frontend::core::{
     Cofix, Command, ContextKind, Covariable, CovariableBinder, Expression, Induction, Kind, Program,
 };
-use dlpaw_frontend::deep::grow;
-use dlpaw_frontend::index::{Binder, ItemId, Variable};
-use dlpaw_frontend::operator::Operator;
 use dlpaw_frontend::span::Span;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Binder, ItemId, Variable};
+use dlpaw_kernel::operator::Operator;
 use rustc_hash::FxHashMap;
 
 use super::code::{Binary, Branch, Code, CodeId, Listing, Site, SiteId, Unary};

@@ -3,9 +3,9 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::limits::{Limits, Stopped};
-use dlpaw_frontend::operator::{Operator, Side};
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::limits::{Limits, Stopped};
+use dlpaw_kernel::operator::{Operator, Side};
 
 use super::code::{Binary, Branch, Code, CodeId, Listing, Unary};
 use super::heap::Heap;

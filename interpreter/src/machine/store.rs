@@ -10,7 +10,7 @@
 //! ones are taken, so the first return fills `a` in place. A later one copies `a`, `τ₁` and `c` as
 //! they were when `a` was forced, which the time at which each cell was filled tells.
 
-use dlpaw_frontend::limits::Stopped;
+use dlpaw_kernel::limits::Stopped;
 use rustc_hash::FxHashMap;
 
 use super::code::CodeId;

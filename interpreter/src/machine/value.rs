@@ -1,6 +1,6 @@
 //! What the machine computes with: values of one word, and the nodes of the heap.
 
-use dlpaw_frontend::operator::Side;
+use dlpaw_kernel::operator::Side;
 
 use super::code::{CodeId, SiteId};
 

@@ -1,6 +1,6 @@
 //! Core as text: what is printed checks again, and runs to the same values.
 
-use dlpaw_frontend::load::STANDARD_LIBRARY;
+use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use dlpaw_frontend::unparse;
 
 use crate::fragment;

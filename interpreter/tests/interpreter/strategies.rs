@@ -1,10 +1,10 @@
 //! By name and by need: the translation into core agrees with the rules of each calculus.
 
 use dlpaw_frontend::diagnostic::Code;
-use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::strategy::{self, Strategy};
 use dlpaw_interpreter::Executable;
 use dlpaw_interpreter::literal::{Granularity, Machine};
+use dlpaw_kernel::limits::Limits;
 
 use crate::fragment;
 use crate::support::{Checked, Query, render, sample};

@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Index;
 
-use dlpaw_frontend::Name;
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::index::{Fault, Form, Normaliser, Stream, Value};
+use dlpaw_kernel::Name;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::index::{Fault, Form, Normaliser, Stream, Value};
 use rustc_hash::FxHashMap;
 
 use crate::query::Query;

@@ -1,7 +1,7 @@
 //! From the wrapper's answer back to the result that it sampled.
 
-use dlpaw_frontend::answer::Answer;
-use dlpaw_frontend::deep::grow;
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::deep::grow;
 
 use super::plan::{Part, PartId, Plan};
 use crate::query::Query;

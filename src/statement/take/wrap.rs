@@ -13,9 +13,9 @@
 //!
 //! The language has no lists, so samples come as balanced tuples, whose code is logarithmic.
 
-use dlpaw_frontend::deep::grow;
 use dlpaw_frontend::elaborate::{self, Namespace, Resolution};
 use dlpaw_frontend::parse;
+use dlpaw_kernel::deep::grow;
 
 use super::plan::{Part, PartId, Plan};
 use crate::Error;

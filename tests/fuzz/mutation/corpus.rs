@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use dlpaw_frontend::load::STANDARD_LIBRARY;
+use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use fastrand::Rng;
 
 use crate::generator::{ENTRY, generate};

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use dlpaw_frontend::answer::Shape;
-use dlpaw_frontend::limits::Limits;
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::limits::Limits;
 use num_bigint::BigUint;
 
 use super::{compiled, gives, pair};

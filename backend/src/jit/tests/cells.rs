@@ -1,5 +1,5 @@
-use dlpaw_frontend::answer::Shape;
-use dlpaw_frontend::limits::Limits;
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::limits::Limits;
 
 use super::{compiled, gives};
 

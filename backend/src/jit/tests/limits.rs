@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use dlpaw_frontend::limits::{Limits, Stopped};
+use dlpaw_kernel::limits::{Limits, Stopped};
 
 use super::{Error, deep_recursion, run_within};
 

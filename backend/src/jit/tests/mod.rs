@@ -5,8 +5,8 @@ mod cells;
 mod limits;
 mod scale;
 
-use dlpaw_frontend::answer::Shape;
-use dlpaw_frontend::limits::Limits;
+use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::limits::Limits;
 
 use super::{Error, Executable, Listing, Options, Statistics, compile, listing};
 use crate::ir::parse;

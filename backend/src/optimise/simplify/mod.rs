@@ -11,13 +11,13 @@ mod join;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use cranelift_entity::SecondaryMap;
-use dlpaw_frontend::deep::{Shared, grow};
+use dlpaw_kernel::deep::{Shared, grow};
+use fold::{Fact, Facts};
 
 use super::Census;
 use crate::untyped::{
     Atom, Body, Exit, Function, Join, Label, Operation, Program, Statement, Supply, Test, Variable,
 };
-use fold::{Fact, Facts};
 
 /// Whether another walk may find more to do. Copies are paid for out of the budget.
 pub fn simplify(program: &mut Program, budget: &mut usize) -> bool {

@@ -1,0 +1,280 @@
+//! Decides formulas with disjunctions, splitting only those that a candidate model breaks.
+
+use dashu_int::IBig;
+use dlpaw_kernel::arith::certificate::weaker;
+use dlpaw_kernel::arith::linear::{Formula, Linear};
+use dlpaw_kernel::arith::{Budget, Line, Step, Stop};
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::operator::Side;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Inspect;
+use super::derivation::{Derivation, Row, Verdict};
+use super::integer;
+
+/// Decides the conjunction of formulas, each given with the step that concludes it.
+pub(super) fn solve(
+    derivation: &mut Derivation,
+    given: &[(Step, Formula)],
+) -> Result<Verdict, Stop> {
+    let mut branch = Branch::default();
+    for (step, formula) in given {
+        let line = derivation.push(step.clone())?;
+        branch.assert(derivation, line, formula)?;
+    }
+    branch.solve(derivation)
+}
+
+/// What is known on one path through the cases.
+#[derive(Default)]
+struct Branch<'a> {
+    rows: Vec<Row>,
+    disjunctions: Vec<Disjunction<'a>>,
+    /// How many of the disjunctions have the bounds that their sides share among the rows.
+    summarised: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Disjunction<'a> {
+    line: Line,
+    sides: [&'a Formula; 2],
+    /// Whether this path assumes one of its sides.
+    is_split: bool,
+}
+
+impl<'a> Branch<'a> {
+    fn assert(
+        &mut self,
+        derivation: &mut Derivation,
+        line: Line,
+        formula: &'a Formula,
+    ) -> Result<(), Stop> {
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut next = Some((line, formula));
+        while let Some((line, formula)) = next {
+            match formula {
+                Formula::Bound(form) => self.rows.push(Row {
+                    form: form.clone(),
+                    line,
+                }),
+                Formula::Or(left, right) => {
+                    self.disjunctions.push(Disjunction {
+                        line,
+                        sides: [left, right],
+                        is_split: false,
+                    });
+                }
+                Formula::And(left, right) if seen.insert(left.address()) => {
+                    pending.push((derivation.push(Step::Part(line, Side::Right))?, &**right));
+                    pending.push((derivation.push(Step::Part(line, Side::Left))?, &**left));
+                }
+                Formula::And(..) => {}
+            }
+            next = pending.pop();
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, derivation: &mut Derivation) -> Result<Verdict, Stop> {
+        loop {
+            let model = match integer::solve(derivation, &self.rows)? {
+                Verdict::Model(model) => model,
+                refuted => return Ok(refuted),
+            };
+            let Some(broken) = self.first_broken(derivation.budget, &model)? else {
+                return Ok(Verdict::Model(model));
+            };
+            let known = self.rows.len();
+            self.summarise(derivation)?;
+            if self.rows[known..]
+                .iter()
+                .all(|row| row.form.at(&model) >= IBig::ZERO)
+            {
+                return self.split(derivation, broken);
+            }
+        }
+    }
+
+    fn first_broken(&self, budget: &mut Budget, model: &[IBig]) -> Result<Option<usize>, Stop> {
+        let mut evaluation = Evaluation::new(model);
+        for (
+            position,
+            Disjunction {
+                sides: [left, right],
+                is_split,
+                ..
+            },
+        ) in self.disjunctions.iter().enumerate()
+        {
+            if !(*is_split || evaluation.holds(budget, left)? || evaluation.holds(budget, right)?) {
+                return Ok(Some(position));
+            }
+        }
+        Ok(None)
+    }
+
+    fn split(&mut self, derivation: &mut Derivation, position: usize) -> Result<Verdict, Stop> {
+        let Disjunction { line, sides, .. } = self.disjunctions[position];
+        let assumptions = assume(derivation, line)?;
+        let lengths = (self.rows.len(), self.disjunctions.len(), self.summarised);
+        self.disjunctions[position].is_split = true;
+        let verdict = derivation.both(line, assumptions, Side::Left, |derivation, side| {
+            self.rows.truncate(lengths.0);
+            self.disjunctions.truncate(lengths.1);
+            self.summarised = lengths.2;
+            self.assert(
+                derivation,
+                assumptions[side.pick(0, 1)],
+                sides[side.pick(0, 1)],
+            )?;
+            grow(|| self.solve(derivation))
+        });
+        self.disjunctions[position].is_split = false;
+        verdict
+    }
+
+    /// Adds the bounds that hold on both sides of each new disjunction. From `x = 0 ∨ x = 1` that
+    /// is `x ≤ 1`, so a sum of n such unknowns is bounded without 2ⁿ cases.
+    fn summarise(&mut self, derivation: &mut Derivation) -> Result<(), Stop> {
+        if self.disjunctions.len() <= FEW_DISJUNCTIONS {
+            return Ok(());
+        }
+        for disjunction in &self.disjunctions[self.summarised..] {
+            self.rows
+                .extend(shared_bounds(derivation, disjunction, SUMMARY_DEPTH)?);
+        }
+        self.summarised = self.disjunctions.len();
+        Ok(())
+    }
+
+    /// Adds what follows from one row and that an unknown is a natural, or from two rows. Both
+    /// sides of `m = if a < b then b else a` then say `a ≤ m`.
+    fn add_consequences(&mut self, derivation: &mut Derivation) -> Result<(), Stop> {
+        let count = self.rows.len();
+        if self
+            .rows
+            .iter()
+            .map(|row| row.form.terms.len())
+            .sum::<usize>()
+            > SMALL_SIDE
+        {
+            return Ok(());
+        }
+        for position in 0..count {
+            let row = self.rows[position].clone();
+            for (unknown, _) in row
+                .form
+                .terms
+                .iter()
+                .filter(|(_, coefficient)| *coefficient < IBig::ZERO)
+            {
+                let natural = Row {
+                    form: Linear::unknown(*unknown),
+                    line: derivation.push(Step::Natural(*unknown))?,
+                };
+                let opposites = self.rows[..count]
+                    .iter()
+                    .filter(|other| *other.form.coefficient(*unknown) > IBig::ZERO);
+                let sums = opposites
+                    .chain([&natural])
+                    .map(|other| derivation.cancel(*unknown, &row, other));
+                let sums = sums.collect::<Result<Vec<_>, _>>()?;
+                self.rows.extend(sums);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// So few disjunctions are sooner split than summarised.
+const FEW_DISJUNCTIONS: usize = 3;
+/// How far into nested disjunctions a summary looks.
+const SUMMARY_DEPTH: u32 = 4;
+/// The most terms that a side may have for a summary to look at its consequences.
+const SMALL_SIDE: usize = 16;
+
+fn shared_bounds(
+    derivation: &mut Derivation,
+    disjunction: &Disjunction,
+    depth: u32,
+) -> Result<Vec<Row>, Stop> {
+    let Some(depth) = depth.checked_sub(1) else {
+        return Ok(Vec::new());
+    };
+    let mut sides = [Branch::default(), Branch::default()];
+    let assumptions = assume(derivation, disjunction.line)?;
+    for ((side, line), formula) in sides.iter_mut().zip(assumptions).zip(disjunction.sides) {
+        side.assert(derivation, line, formula)?;
+        for inner in &side.disjunctions {
+            side.rows.extend(shared_bounds(derivation, inner, depth)?);
+        }
+        side.add_consequences(derivation)?;
+    }
+    let (mut shared, mut seen) = (Vec::new(), FxHashSet::default());
+    for one in &sides[0].rows {
+        derivation.budget.spend(sides[1].rows.len())?;
+        for other in &sides[1].rows {
+            if let Some(form) = weaker(&one.form, &other.form)
+                && !is_trivial(form)
+                && seen.insert(form)
+            {
+                let line =
+                    derivation.push(Step::Cases(disjunction.line, [one.line, other.line]))?;
+                shared.push(Row {
+                    form: form.clone(),
+                    line,
+                });
+            }
+        }
+    }
+    Ok(shared)
+}
+
+/// Whether `form ≥ 0` holds of all naturals.
+fn is_trivial(form: &Linear) -> bool {
+    let coefficients = form.terms.iter().map(|(_, coefficient)| coefficient);
+    coefficients
+        .chain([&form.constant])
+        .all(|number| *number >= IBig::ZERO)
+}
+
+fn assume(derivation: &mut Derivation, disjunction: Line) -> Result<[Line; 2], Stop> {
+    let mut assume = |side| derivation.push(Step::Assume(disjunction, side));
+    Ok([assume(Side::Left)?, assume(Side::Right)?])
+}
+
+/// The truth of formulas in a model, with each shared part evaluated once.
+pub(super) struct Evaluation<'a> {
+    model: &'a [IBig],
+    known: FxHashMap<usize, bool>,
+}
+
+impl<'a> Evaluation<'a> {
+    pub fn new(model: &'a [IBig]) -> Self {
+        Evaluation {
+            model,
+            known: FxHashMap::default(),
+        }
+    }
+
+    pub fn holds(&mut self, budget: &mut Budget, formula: &Formula) -> Result<bool, Stop> {
+        let (left, right, decisive) = match formula {
+            Formula::Bound(form) => {
+                budget.spend(1 + form.weight())?;
+                return Ok(form.at(self.model) >= IBig::ZERO);
+            }
+            Formula::And(left, right) => (left, right, false),
+            Formula::Or(left, right) => (left, right, true),
+        };
+        if let Some(truth) = self.known.get(&left.address()) {
+            return Ok(*truth);
+        }
+        budget.spend(2)?;
+        let truth = match grow(|| self.holds(budget, left))? {
+            truth if truth == decisive => truth,
+            _ => grow(|| self.holds(budget, right))?,
+        };
+        self.known.insert(left.address(), truth);
+        Ok(truth)
+    }
+}

@@ -1,0 +1,218 @@
+//! Certificates and their checker.
+//!
+//! A certificate derives an absurd bound from the facts and the negation of the goal. Each line
+//! concludes a formula from earlier lines, under the assumptions that they leave open.
+
+use std::collections::BTreeSet;
+
+use dashu_int::{IBig, UBig};
+
+use super::linear::{Formula, Linear, Unknown};
+use super::problem::{Congruence, Problem};
+use super::{Budget, Stop, WORK_LIMIT};
+use crate::index::{Fault, Normaliser, Value};
+use crate::operator::{Comparison, Side};
+
+/// Why the facts imply the goal.
+#[derive(Clone, Debug, Default)]
+pub struct Certificate {
+    /// How many levels of a term are read.
+    pub depth: usize,
+    /// Read in order after the facts, since their arguments may bring new unknowns.
+    pub congruences: Vec<Congruence>,
+    /// The last must be absurd, with no assumption open.
+    pub steps: Vec<Step>,
+}
+
+/// A position among the steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Line(pub usize);
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// The premises are the negation of the goal, then the facts, then the congruences.
+    Premise(usize),
+    /// `x ≥ 0`
+    Natural(Unknown),
+    /// What an unknown for `-`, `/`, `%` or `if` satisfies.
+    Definition(Unknown),
+    /// From `A ∧ B`, one of them.
+    Part(Line, Side),
+    /// From `t ≥ 0` and `u ≥ 0`, `m·t + n·u ≥ 0`, tightened.
+    Sum([(UBig, Line); 2]),
+    /// For the form of a line `t ≥ 0`, `t ≥ k ∨ t < k`.
+    Split(Line, IBig),
+    /// For a line `A ∨ B`, one of them as an assumption.
+    Assume(Line, Side),
+    /// From `A ∨ B`, a bound that assumes `A` and one that assumes `B`, the weaker bound.
+    Cases(Line, [Line; 2]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("congruence {0} of an `arith` certificate relates terms of different functions")]
+    Congruence(usize),
+    #[error("step {} of an `arith` certificate does not follow", .0.0)]
+    Step(Line),
+    #[error("an `arith` certificate does not end in a contradiction")]
+    Unfinished,
+    #[error("an `arith` certificate takes too much work to check")]
+    TooHard,
+    #[error(transparent)]
+    Fault(Fault),
+}
+
+/// Accepts only if `goal`, an equation at `Nat` or `False`, follows from `facts`.
+pub fn check(
+    normaliser: &mut Normaliser,
+    facts: &[Value],
+    goal: Value,
+    certificate: &Certificate,
+) -> Result<(), Refusal> {
+    // With room to spare for whatever the search can find.
+    let mut budget = Budget(4 * WORK_LIMIT);
+    let mut problem = Problem::new(normaliser, &mut budget, certificate.depth);
+    let mut premises = problem.premises(facts, goal)?;
+    for (position, congruence) in certificate.congruences.iter().enumerate() {
+        let formula = problem.congruence(*congruence)?;
+        premises.push(Some(formula.ok_or(Refusal::Congruence(position))?));
+    }
+    let mut lines: Vec<Judgement> = Vec::with_capacity(certificate.steps.len());
+    for step in &certificate.steps {
+        let judgement = match step {
+            Step::Premise(position) => premises.get(*position).cloned().flatten().map(outright),
+            Step::Natural(unknown) => (unknown.0 < problem.meanings.len())
+                .then(|| outright(Formula::Bound(Linear::unknown(*unknown)))),
+            Step::Definition(unknown) => problem.definition(*unknown)?.map(outright),
+            _ => infer(step, &lines),
+        };
+        let judgement = judgement.ok_or(Refusal::Step(Line(lines.len())))?;
+        problem.budget.spend(judgement.cost())?;
+        lines.push(judgement);
+    }
+    match lines.last() {
+        Some(Judgement {
+            formula: Formula::Bound(form),
+            open,
+        }) if form.is_absurd() && open.is_empty() => Ok(()),
+        _ => Err(Refusal::Unfinished),
+    }
+}
+
+struct Judgement {
+    formula: Formula,
+    open: BTreeSet<Assumption>,
+}
+
+/// A disjunction, and 0 or 1 for its side.
+type Assumption = (Line, usize);
+
+fn outright(formula: Formula) -> Judgement {
+    Judgement {
+        formula,
+        open: BTreeSet::new(),
+    }
+}
+
+/// The conclusion of a step that cites earlier lines.
+fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
+    let bound = |line: &Line| match lines.get(line.0)? {
+        Judgement {
+            formula: Formula::Bound(form),
+            open,
+        } => Some((form, open)),
+        _ => None,
+    };
+    let (formula, open) = match step {
+        Step::Premise(_) | Step::Natural(_) | Step::Definition(_) => return None,
+        Step::Part(line, side) => match lines.get(line.0)? {
+            Judgement {
+                formula: Formula::And(left, right),
+                open,
+            } => (Formula::clone(side.pick(left, right)), open.clone()),
+            _ => return None,
+        },
+        Step::Sum([(m, one), (n, other)]) => {
+            let ((t, open), (u, other_open)) = (bound(one)?, bound(other)?);
+            let sum = t.combine(&m.clone().into(), u, &n.clone().into());
+            (Formula::Bound(sum.tighten()), open | other_open)
+        }
+        Step::Split(line, k) => {
+            let gap = bound(line)?.0.clone().plus(-k);
+            let sign = |comparison| Formula::sign(comparison, &gap);
+            (
+                sign(Comparison::AtLeast).or(sign(Comparison::Below)),
+                BTreeSet::new(),
+            )
+        }
+        Step::Assume(line, side) => match &lines.get(line.0)?.formula {
+            Formula::Or(left, right) => (
+                Formula::clone(side.pick(left, right)),
+                [(*line, side.pick(0, 1))].into(),
+            ),
+            _ => return None,
+        },
+        Step::Cases(line, branches) => {
+            let Judgement {
+                formula: Formula::Or(..),
+                open,
+            } = lines.get(line.0)?
+            else {
+                return None;
+            };
+            let mut open = open.clone();
+            for (side, branch) in branches.iter().enumerate() {
+                open.extend(
+                    bound(branch)?
+                        .1
+                        .iter()
+                        .filter(|assumed| **assumed != (*line, side)),
+                );
+            }
+            let form = weaker(bound(&branches[0])?.0, bound(&branches[1])?.0)?;
+            (Formula::Bound(form.clone()), open)
+        }
+    };
+    Some(Judgement { formula, open })
+}
+
+/// The one of two bounds that the other plainly implies.
+pub fn weaker<'a>(one: &'a Linear, other: &'a Linear) -> Option<&'a Linear> {
+    let implies = |strong: &Linear, weak: &Linear| {
+        strong.is_absurd() || (strong.terms == weak.terms && strong.constant <= weak.constant)
+    };
+    if implies(one, other) {
+        Some(other)
+    } else {
+        implies(other, one).then_some(one)
+    }
+}
+
+impl Judgement {
+    fn cost(&self) -> usize {
+        match &self.formula {
+            Formula::Bound(form) => self.open.len() + form.weight(),
+            Formula::And(..) | Formula::Or(..) => self.open.len() + 1,
+        }
+    }
+}
+
+impl Refusal {
+    /// Whether the certificate may be right, and is only too costly.
+    pub fn is_limit(&self) -> bool {
+        match self {
+            Refusal::TooHard => true,
+            Refusal::Fault(fault) => fault.is_limit(),
+            Refusal::Congruence(_) | Refusal::Step(_) | Refusal::Unfinished => false,
+        }
+    }
+}
+
+impl From<Stop> for Refusal {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::TooHard => Refusal::TooHard,
+            Stop::Fault(fault) => Refusal::Fault(fault),
+        }
+    }
+}

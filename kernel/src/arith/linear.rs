@@ -1,0 +1,161 @@
+//! Linear forms with integer coefficients, and the formulas made of them.
+
+use std::ops::{Add, Neg, Sub};
+
+use dashu_int::ops::{DivEuclid, Gcd, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+
+use crate::deep::Shared;
+use crate::operator::Comparison;
+
+/// A natural of a problem, numbered in the order in which reading meets it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Unknown(pub usize);
+
+/// `Σ coefficient · unknown + constant`
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Linear {
+    /// Sorted by unknown, with no zero coefficient.
+    pub terms: Vec<(Unknown, IBig)>,
+    pub constant: IBig,
+}
+
+#[derive(Clone, Debug)]
+pub enum Formula {
+    /// `form ≥ 0`
+    Bound(Linear),
+    And(Shared<Formula>, Shared<Formula>),
+    Or(Shared<Formula>, Shared<Formula>),
+}
+
+impl Linear {
+    pub fn constant(constant: impl Into<IBig>) -> Linear {
+        Linear {
+            terms: Vec::new(),
+            constant: constant.into(),
+        }
+    }
+
+    pub fn unknown(unknown: Unknown) -> Linear {
+        Linear {
+            terms: vec![(unknown, IBig::ONE)],
+            constant: IBig::ZERO,
+        }
+    }
+
+    /// From terms in any order, and with repeats.
+    pub fn collect(mut terms: Vec<(Unknown, IBig)>, constant: IBig) -> Linear {
+        // The stable sort merges sorted runs in linear time.
+        terms.sort_by_key(|(unknown, _)| *unknown);
+        terms.dedup_by(|next, kept| {
+            let repeats = next.0 == kept.0;
+            if repeats {
+                kept.1 += &next.1;
+            }
+            repeats
+        });
+        terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        Linear { terms, constant }
+    }
+
+    /// `factor · self + other_factor · other`
+    pub fn combine(&self, factor: &IBig, other: &Linear, other_factor: &IBig) -> Linear {
+        let terms = self.scaled(factor).chain(other.scaled(other_factor));
+        let constant = &self.constant * factor + &other.constant * other_factor;
+        Linear::collect(terms.collect(), constant)
+    }
+
+    /// The terms, each times `factor`.
+    pub fn scaled(&self, factor: &IBig) -> impl Iterator<Item = (Unknown, IBig)> {
+        self.terms
+            .iter()
+            .map(move |(unknown, coefficient)| (*unknown, coefficient * factor))
+    }
+
+    pub fn plus(mut self, constant: impl Into<IBig>) -> Linear {
+        self.constant += constant.into();
+        self
+    }
+
+    /// Over the integers, `g·t + c ≥ 0` exactly when `t + ⌊c / g⌋ ≥ 0`.
+    pub fn tighten(mut self) -> Linear {
+        let mut divisor = UBig::ZERO;
+        for (_, coefficient) in &self.terms {
+            divisor = divisor.gcd(coefficient.unsigned_abs());
+            if divisor.is_one() {
+                return self;
+            }
+        }
+        if !divisor.is_zero() {
+            self.terms
+                .iter_mut()
+                .for_each(|(_, coefficient)| *coefficient /= &divisor);
+            self.constant = self.constant.div_euclid(IBig::from(divisor));
+        }
+        self
+    }
+
+    /// Whether `self ≥ 0` is plainly false.
+    pub fn is_absurd(&self) -> bool {
+        self.terms.is_empty() && self.constant < IBig::ZERO
+    }
+
+    /// The cost of one pass over this form.
+    pub fn weight(&self) -> usize {
+        let coefficients = self.terms.iter().map(|(_, coefficient)| coefficient);
+        coefficients.chain([&self.constant]).map(weight).sum()
+    }
+}
+
+/// The cost of one operation on a number. Products and quotients grow faster than lengths.
+pub fn weight(number: &IBig) -> usize {
+    let words = number.as_sign_words().1.len();
+    1 + words / 2 + words.saturating_mul(words) / 256
+}
+
+impl Add for &Linear {
+    type Output = Linear;
+
+    fn add(self, other: &Linear) -> Linear {
+        self.combine(&IBig::ONE, other, &IBig::ONE)
+    }
+}
+
+impl Sub for &Linear {
+    type Output = Linear;
+
+    fn sub(self, other: &Linear) -> Linear {
+        self.combine(&IBig::ONE, other, &IBig::NEG_ONE)
+    }
+}
+
+impl Neg for &Linear {
+    type Output = Linear;
+
+    fn neg(self) -> Linear {
+        &Linear::default() - self
+    }
+}
+
+impl Formula {
+    /// `form` compared with 0.
+    pub fn sign(comparison: Comparison, form: &Linear) -> Formula {
+        let sign = |comparison| Formula::sign(comparison, form);
+        match comparison {
+            Comparison::AtLeast => Formula::Bound(form.clone().tighten()),
+            Comparison::Above => Formula::Bound(form.clone().plus(-1).tighten()),
+            Comparison::AtMost => Formula::Bound((-form).tighten()),
+            Comparison::Below => Formula::Bound((-form).plus(-1).tighten()),
+            Comparison::Equal => sign(Comparison::AtLeast).and(sign(Comparison::AtMost)),
+            Comparison::NotEqual => sign(Comparison::Above).or(sign(Comparison::Below)),
+        }
+    }
+
+    pub fn and(self, other: Formula) -> Formula {
+        Formula::And(self.into(), other.into())
+    }
+
+    pub fn or(self, other: Formula) -> Formula {
+        Formula::Or(self.into(), other.into())
+    }
+}

@@ -1,0 +1,131 @@
+//! The checker of the typed target.
+
+mod context;
+mod primitive;
+mod term;
+mod types;
+mod value;
+
+use self::context::{Checker, Presence};
+use self::types::Type;
+use crate::index::{Category, Fault, ItemId, Signature};
+use crate::target::Item;
+use crate::{Name, arith};
+
+/// The items accepted so far. There is no other way in than [`Kernel::accept`].
+#[derive(Clone, Debug, Default)]
+pub struct Kernel {
+    signatures: Vec<Signature>,
+    items: Vec<Item>,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the kernel refuses `{item}`: {reason}")]
+pub struct Refusal {
+    pub item: Name,
+    pub reason: Reason,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Reason {
+    #[error(transparent)]
+    Index(#[from] Fault),
+    #[error("a certificate of `arith` fails: {0}")]
+    Certificate(arith::Refusal),
+    #[error("two {0} differ")]
+    Mismatch(&'static str),
+    #[error("expected {0}")]
+    Expected(&'static str),
+    #[error("{0} is not in scope")]
+    Unbound(&'static str),
+}
+
+type Result<T> = std::result::Result<T, Reason>;
+
+impl Kernel {
+    /// Checks an item against those before it, and adds it.
+    pub fn accept(&mut self, item: Item) -> std::result::Result<ItemId, Refusal> {
+        if let Err(reason) = Checker::new(&self.signatures).item(&item) {
+            return Err(Refusal {
+                item: item.signature.name,
+                reason,
+            });
+        }
+        self.signatures.push(item.signature.clone());
+        self.items.push(item);
+        Ok(ItemId(self.items.len() as u32 - 1))
+    }
+
+    pub fn item(&self, id: ItemId) -> &Item {
+        &self.items[id.position()]
+    }
+
+    pub fn signatures(&self) -> &[Signature] {
+        &self.signatures
+    }
+
+    pub fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
+    /// Forgets every item after the first `length`.
+    pub fn truncate(&mut self, length: usize) {
+        self.signatures.truncate(length);
+        self.items.truncate(length);
+    }
+}
+
+impl Refusal {
+    /// Whether the item may be right, and is only too costly to check.
+    pub fn is_limit(&self) -> bool {
+        match &self.reason {
+            Reason::Index(fault) => fault.is_limit(),
+            Reason::Certificate(refusal) => refusal.is_limit(),
+            _ => false,
+        }
+    }
+}
+
+impl Checker<'_> {
+    /// `Λschema. λparameters. body : ∀schema. Πparameters. Pure(A, definition)`, or `Comp(A)`.
+    fn item(&mut self, Item { signature, body }: &Item) -> Result<()> {
+        for (parameters, presence) in [
+            (&signature.schema, Presence::Erased),
+            (&signature.parameters, Presence::Value),
+        ] {
+            for parameter in parameters {
+                let classifier = self.index(&parameter.classifier)?;
+                if (self.normaliser.category(classifier)? == Category::Kind)
+                    != (presence == Presence::Erased)
+                {
+                    return Err(Reason::Expected("kinds in the schema and nowhere else"));
+                }
+                let unknown = self.normaliser.fresh(classifier)?;
+                if self
+                    .declare(&parameter.binder, classifier, unknown, presence)
+                    .is_some()
+                {
+                    return Err(Reason::Expected("distinct parameters"));
+                }
+            }
+        }
+        let classifier = self.index(&signature.classifier)?;
+        let definition = signature
+            .definition
+            .as_ref()
+            .map(|definition| self.inhabitant(definition, classifier))
+            .transpose()?;
+        match (self.normaliser.category(classifier)?, body, definition) {
+            (Category::Kind, None, Some(_)) => Ok(()),
+            (Category::Type | Category::Formula, Some(body), Some(index)) => {
+                self.check(body, &Type::Pure(classifier, index))
+            }
+            (Category::Formula, Some(body), None) => self.check(body, &Type::comp(classifier)),
+            _ => Err(Reason::Expected("a defined predicate, a term or a proof")),
+        }
+    }
+}

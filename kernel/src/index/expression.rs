@@ -1,0 +1,232 @@
+//! Indices as syntax: trees that share their parts and know their free variables.
+
+use super::{Form, Part};
+use crate::Name;
+use crate::deep::Shared;
+
+/// Numbered within one item, so only a binder tells what another item's variable is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Variable(pub u32);
+
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub variable: Variable,
+    /// For print alone. It may be `_` even where the variable is used.
+    pub name: Name,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ItemId(pub u32);
+
+impl ItemId {
+    pub fn position(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What later items may know of an item. Each part sees the parameters before it.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub name: Name,
+    /// Types and predicates, classified by kinds.
+    pub schema: Vec<Parameter>,
+    /// Those that every use supplies. A `def` or `prop` takes the terms after its last proof
+    /// parameter as a function does, so it usually has none here.
+    pub parameters: Vec<Parameter>,
+    /// A type for a `def`, a kind for a `prop` and a formula for a `theorem`.
+    pub classifier: Index,
+    /// What it unfolds to: absent for a theorem that is not NEF.
+    pub definition: Option<Index>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub binder: Binder,
+    pub classifier: Index,
+}
+
+/// A kind, type, formula, predicate, term or NEF proof, as it stands in an annotation.
+#[derive(Clone, Debug)]
+pub struct Index(Shared<Tree>);
+
+#[derive(Debug)]
+struct Tree {
+    kind: IndexKind,
+    free: Vec<Variable>,
+    size: u32,
+}
+
+#[derive(Clone, Debug)]
+pub enum IndexKind {
+    Variable(Variable),
+    Form(Form<Index, Abstraction>),
+    /// `let x := value in body`.
+    Let(Index, Abstraction),
+    /// The body of an abstraction at some arguments. Unlike `Let` it prints substituted.
+    Instance(Abstraction, Box<[Index]>),
+}
+
+/// An index under binders, with a substitution for some of its other variables still pending.
+///
+/// The substitution lets a closure be written down without looking inside its code.
+#[derive(Clone, Debug)]
+pub struct Abstraction {
+    pub code: Shared<Code>,
+    /// Simultaneous, sorted by variable, and outside the binders' scope.
+    pub substitution: Box<[(Variable, Index)]>,
+}
+
+/// A spelling of `forall` with no variable. Its symbol stands as the binder's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Connective {
+    Arrow,
+    Not,
+}
+
+impl Connective {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Connective::Arrow => "->",
+            Connective::Not => "~",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Code {
+    pub binders: Box<[Binder]>,
+    pub body: Index,
+}
+
+impl Index {
+    pub fn new(kind: IndexKind) -> Index {
+        let mut free = Vec::new();
+        let mut size = 1u32;
+        let mut include = |part: Part<&Index, &Abstraction>| match part {
+            Part::Plain(index) => {
+                free.extend(index.free());
+                size = size.saturating_add(index.size());
+            }
+            Part::Bound(abstraction) => {
+                size = size.saturating_add(abstraction.code.body.size());
+                for variable in abstraction.code.captured() {
+                    match abstraction.substitute(variable) {
+                        Some(index) => {
+                            free.extend(index.free());
+                            size = size.saturating_add(index.size());
+                        }
+                        None => free.push(variable),
+                    }
+                }
+            }
+        };
+        match &kind {
+            IndexKind::Variable(variable) => free.push(*variable),
+            IndexKind::Form(form) => drop(form.visit(include)),
+            IndexKind::Let(value, body) => {
+                include(Part::Plain(value));
+                include(Part::Bound(body));
+            }
+            IndexKind::Instance(body, arguments) => {
+                arguments
+                    .iter()
+                    .for_each(|argument| include(Part::Plain(argument)));
+                include(Part::Bound(body));
+            }
+        }
+        // The stable sort merges the sorted runs in linear time.
+        free.sort();
+        free.dedup();
+        Index(Shared::new(Tree { kind, free, size }))
+    }
+
+    pub fn variable(variable: Variable) -> Index {
+        Index::new(IndexKind::Variable(variable))
+    }
+
+    pub fn form(form: Form<Index, Abstraction>) -> Index {
+        Index::new(IndexKind::Form(form))
+    }
+
+    /// `let binder := value in body`.
+    pub fn define(binder: Binder, value: Index, body: Index) -> Index {
+        Index::new(IndexKind::Let(value, Abstraction::new([binder], body)))
+    }
+
+    pub fn kind(&self) -> &IndexKind {
+        &self.0.kind
+    }
+
+    /// In increasing order.
+    pub fn free(&self) -> &[Variable] {
+        &self.0.free
+    }
+
+    pub fn mentions(&self, variable: Variable) -> bool {
+        self.free().binary_search(&variable).is_ok()
+    }
+
+    /// The number of nodes with nothing shared, as far as a `u32` goes.
+    pub fn size(&self) -> u32 {
+        self.0.size
+    }
+
+    /// Identifies this tree for as long as a clone of it lives.
+    pub fn address(&self) -> usize {
+        self.0.address()
+    }
+}
+
+impl Abstraction {
+    pub fn new(binders: impl Into<Box<[Binder]>>, body: Index) -> Abstraction {
+        Abstraction {
+            code: Shared::new(Code {
+                binders: binders.into(),
+                body,
+            }),
+            substitution: Box::default(),
+        }
+    }
+
+    pub fn at(&self, arguments: impl Into<Box<[Index]>>) -> Index {
+        Index::new(IndexKind::Instance(self.clone(), arguments.into()))
+    }
+
+    /// The connective that a [`Form::Forall`] with this body was written with, if not a quantifier.
+    pub fn connective(&self) -> Option<Connective> {
+        let name = &*self.code.binders.first()?.name;
+        [Connective::Arrow, Connective::Not]
+            .into_iter()
+            .find(|connective| connective.symbol() == name)
+    }
+
+    /// What is pending for one of the code's captured variables.
+    pub fn substitute(&self, variable: Variable) -> Option<&Index> {
+        let position = self
+            .substitution
+            .binary_search_by_key(&variable, |(key, _)| *key);
+        position.ok().map(|position| &self.substitution[position].1)
+    }
+}
+
+impl Code {
+    /// The free variables of the body that the binders do not bind, in increasing order.
+    pub fn captured(&self) -> impl Iterator<Item = Variable> {
+        let free = self.body.free().iter().copied();
+        free.filter(|variable| self.position(*variable).is_none())
+    }
+
+    /// Which binder binds the variable.
+    pub fn position(&self, variable: Variable) -> Option<usize> {
+        self.binders
+            .iter()
+            .rposition(|binder| binder.variable == variable)
+    }
+
+    /// Whether the body mentions any of the binders.
+    pub fn is_dependent(&self) -> bool {
+        self.binders
+            .iter()
+            .any(|binder| self.body.mentions(binder.variable))
+    }
+}

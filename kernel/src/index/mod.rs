@@ -1,0 +1,22 @@
+//! Indices: the terms, NEF proofs and formulas that types mention, and their conversion.
+//!
+//! An [`Index`] is syntax. A [`Normaliser`] evaluates it to a [`Value`], a node in a graph where
+//! equal nodes are one node, and reduces values on demand.
+
+mod convert;
+mod evaluate;
+mod expression;
+mod fingerprint;
+mod form;
+mod normaliser;
+mod reduce;
+mod sort;
+mod stream;
+
+pub use expression::{
+    Abstraction, Binder, Code, Connective, Index, IndexKind, ItemId, Parameter, Signature, Variable,
+};
+pub use form::{Evidence, Form, Part, Projection};
+pub use normaliser::{Closure, Fault, Node, Normaliser, Value};
+pub use sort::Category;
+pub use stream::{Occurrence, Stream};
