@@ -14,6 +14,8 @@
 //! Within an item no two binders that run bind the same variable. Every [`Index`] is an
 //! annotation, and never runs. The checker of this calculus is the kernel, through the translation.
 
+pub mod build;
+
 use dashu_int::UBig;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::arith::Certificate;

@@ -1,11 +1,12 @@
-//! Constructors of core, which work out each node's annotations: its classifier, and its index or
-//! what keeps it from having one.
+//! Constructors of core that take a classifier as a value, and write it down in the names in scope.
 
 use dlpaw_kernel::deep::Shared;
 use dlpaw_kernel::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value};
 
 use super::problem::{Cause, Demand, Problem, Result};
 use super::state::{Elaborator, Typed};
+use crate::core::build::cut;
+pub use crate::core::build::{case_index, combine, context, finish, opaque};
 use crate::core::{
     Command, Context, ContextKind, CovariableBinder, Expression, Kind, Obstacle, Purity, Stratum,
 };
@@ -20,53 +21,6 @@ pub fn check_variables(index: &Index, span: Span) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-/// The index that `build` makes of the indices of some parts, or the first part's obstacle.
-pub fn combine<const N: usize>(
-    parts: [&Purity; N],
-    build: impl FnOnce([Index; N]) -> Index,
-) -> Purity {
-    if let Some(classical) = parts.iter().find(|part| part.index().is_none()) {
-        return (*classical).clone();
-    }
-    Purity::Nef(build(
-        parts.map(|part| part.index().expect("no part is classical").clone()),
-    ))
-}
-
-pub fn opaque(evidence: Evidence) -> Purity {
-    Purity::Nef(Index::form(Form::Opaque(evidence)))
-}
-
-pub fn context(kind: ContextKind, span: Span) -> Context {
-    Context {
-        kind: Shared::new(kind),
-        span,
-    }
-}
-
-/// `⟨producer ‖ end⟩`, where the context is a covariable or `tp`.
-pub fn finish(producer: Expression, end: &ContextKind) -> Command {
-    Command {
-        purity: producer.purity.clone(),
-        context: context(end.clone(), producer.span),
-        producer,
-    }
-}
-
-/// `case subject { inl a => left | inr b => right }` as an index.
-pub fn case_index(subject: &Purity, left: (&Binder, &Purity), right: (&Binder, &Purity)) -> Purity {
-    combine(
-        [subject, left.1, right.1],
-        |[subject, left_body, right_body]| {
-            Index::form(Form::Case {
-                subject,
-                left: Abstraction::new([left.0.clone()], left_body),
-                right: Abstraction::new([right.0.clone()], right_body),
-            })
-        },
-    )
 }
 
 impl Elaborator<'_> {
@@ -97,41 +51,16 @@ impl Elaborator<'_> {
 
     /// `⟨producer ‖ context⟩`
     pub fn cut(&mut self, producer: Typed, context: Context) -> Result<Command> {
-        let subject = &producer.core.purity;
-        let blocked = |obstacle| match subject {
-            Purity::Nef(_) => Purity::Classical(obstacle, producer.core.span.to(context.span)),
-            classical => classical.clone(),
+        let is_existential = matches!(*context.kind, ContextKind::Split(..))
+            && matches!(
+                self.normaliser.view(producer.classifier)?,
+                Some(Form::Exists(..))
+            );
+        let projections = match is_existential {
+            true => [Projection::Wit, Projection::Prf],
+            false => [Projection::Fst, Projection::Snd],
         };
-        let purity = match &*context.kind {
-            ContextKind::Covariable(_) | ContextKind::Top => subject.clone(),
-            ContextKind::Empty => blocked(Obstacle::Exfalso),
-            ContextKind::Push { .. } => blocked(Obstacle::Application),
-            ContextKind::Bind(binder, body) => combine([subject, &body.purity], |[value, body]| {
-                Index::define(binder.clone(), value, body)
-            }),
-            ContextKind::Split(first, second, body) => {
-                let projections = match self.normaliser.view(producer.classifier)? {
-                    Some(Form::Exists(..)) => [Projection::Wit, Projection::Prf],
-                    _ => [Projection::Fst, Projection::Snd],
-                };
-                combine([subject, &body.purity], |[pair, body]| {
-                    let parts = projections
-                        .map(|projection| Index::form(Form::Project(projection, pair.clone())));
-                    Abstraction::new([first.clone(), second.clone()], body).at(parts)
-                })
-            }
-            ContextKind::Case { left, right, .. } => case_index(
-                subject,
-                (&left.0, &left.1.purity),
-                (&right.0, &right.1.purity),
-            ),
-            ContextKind::Rewrite { body, .. } => combine([subject, &body.purity], |[_, body]| body),
-        };
-        Ok(Command {
-            producer: producer.core,
-            context,
-            purity,
-        })
+        Ok(cut(producer.core, context, projections))
     }
 
     /// Where the command that eliminates `subject` ends: `tp` if it is NEF, else a new covariable.
