@@ -13,7 +13,7 @@ pub fn advice(word: &str) -> Option<&'static str> {
             "there are no tactics: a proof is a term, such as `arith` or `fun h => h`"
         }
         "have" | "obtain" => "name a step with `let h : A := p in …`, or `let (x, h) := p in …`",
-        "match" => "take a natural apart with `rec` or `fix`, and a disjunction with `case`",
+        "match" => "there is no `match … with`: write `case t { 0 => … | S k => … }`",
         _ => return None,
     })
 }

@@ -3,7 +3,7 @@
 
 use dashu_int::UBig;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::deep::Shared;
+use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
 use crate::span::Span;
@@ -21,27 +21,66 @@ pub struct Item {
     pub schema: Vec<Group>,
     pub parameters: Vec<Group>,
     pub kind: ItemKind,
-    pub body: Expression,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
 pub enum ItemKind {
-    /// With its type.
-    Def(Expression),
-    Prop,
-    /// With its statement.
-    Theorem(Expression),
+    Def {
+        result: Option<Expression>,
+        body: Expression,
+    },
+    Prop(Expression),
+    Theorem {
+        statement: Option<Expression>,
+        body: Expression,
+    },
+    /// `def rec`.
+    RecursiveDef {
+        result: Expression,
+        body: Expression,
+    },
+    /// `theorem rec`, with what follows `decreasing`.
+    RecursiveTheorem {
+        statement: Expression,
+        measure: Option<Expression>,
+        body: Expression,
+    },
+    /// Its item has no parameters.
+    Data(Vec<Variant>),
+    Inductive(Vec<Rule>),
+}
+
+/// `name (x y : T) ...`, in a `data`.
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub name: Identifier,
+    pub fields: Vec<Group>,
+    pub span: Span,
+}
+
+/// `name parameters : conclusion`, in an `inductive`.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Identifier,
+    pub parameters: Vec<Group>,
+    pub conclusion: Expression,
+    pub span: Span,
 }
 
 /// `x y : T`. The classifier does not see the names.
+///
+/// A name that is written with no type is a group of its own, whose classifier is a
+/// [`Kind::Wildcard`] at that name.
 #[derive(Clone, Debug)]
 pub struct Group {
     pub names: Vec<Identifier>,
     pub classifier: Expression,
+    /// Whether it stands in braces.
+    pub is_ghost: bool,
 }
 
-/// What follows `fun`: `x`, `(x y : T)` or `(a, b)`.
+/// What follows `fun`: `x`, `(x y : T)` or `(a, b)`. A ghost is always a group.
 #[derive(Clone, Debug)]
 pub enum Parameter {
     Bare(Identifier),
@@ -52,17 +91,19 @@ pub enum Parameter {
 #[derive(Clone, Debug)]
 pub struct Expression {
     pub kind: Shared<Kind>,
+    /// It takes in the parentheses, if there are any.
     pub span: Span,
+    pub is_parenthesised: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Kind {
-    /// `name`, or `name[schema, ...]`.
+    /// `name`, or `name[schema, ...]`. The elaborator may find the brackets to be a list.
     Name {
         name: Identifier,
         schema: Option<Vec<Expression>>,
     },
-    /// `_`, as a schema argument.
+    /// `_`, for what the checker should find.
     Wildcard,
     /// `?name`.
     Hole(Name),
@@ -71,6 +112,14 @@ pub enum Kind {
     Prefix(Prefix, Expression),
     Infix(Infix, Expression, Expression),
     Apply(Expression, Expression),
+    /// `proof {ghost := term}`.
+    Supply {
+        proof: Expression,
+        ghost: Identifier,
+        term: Expression,
+    },
+    /// `[e, ...]`.
+    List(Vec<Expression>),
     /// Longer tuples nest to the right.
     Pair(Expression, Expression),
     /// `(e : classifier)`.
@@ -82,7 +131,7 @@ pub enum Kind {
     Let(Let),
     If(If),
     Induction(Induction),
-    Case(Expression, Branches<Expression>),
+    Case(Case),
     /// `subst [x => A] equation proof`.
     Subst {
         motive: Option<Motive>,
@@ -90,6 +139,8 @@ pub enum Kind {
         proof: Expression,
     },
     Arith(Vec<Expression>),
+    /// `calc { step | ... }`, with at least one.
+    Calc(Vec<Step>),
     Cofix(Cofix),
     Catch(Identifier, Expression),
     Throw(Identifier, Expression),
@@ -116,7 +167,7 @@ pub enum Prefix {
     Successor,
     Wit,
     Prf,
-    /// `fst` or `snd`.
+    /// `fst` or `snd`, also written `.1` and `.2`.
     Project(Side),
     /// `inl` or `inr`.
     Inject(Side),
@@ -125,10 +176,14 @@ pub enum Prefix {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Infix {
+    /// `<->`.
+    Iff,
     Arrow,
     Or,
     And,
     Compare(Comparison),
+    /// `::`.
+    Cons,
     Operate(Operator),
 }
 
@@ -151,38 +206,81 @@ pub struct Let {
     pub body: Expression,
 }
 
-/// `if [evidence :] left CMP right then consequent else alternative`.
+/// `if [evidence :] test then consequent else alternative`.
 #[derive(Clone, Debug)]
 pub struct If {
     pub evidence: Option<Identifier>,
-    pub comparison: Comparison,
-    pub left: Expression,
-    pub right: Expression,
+    pub test: Expression,
     pub consequent: Expression,
     pub alternative: Expression,
 }
 
-/// `rec|fix subject [as alias] [return motive] { 0 => base | S predecessor [, hypothesis] => step }`.
+/// `rec|fix subject branches`.
 #[derive(Clone, Debug)]
 pub struct Induction {
-    /// `fix`, as opposed to `rec`, which has no alias.
+    /// `fix`, as opposed to `rec`, which has no aliases.
     pub is_proof: bool,
     pub subject: Expression,
-    pub alias: Option<Identifier>,
-    pub motive: Option<Expression>,
-    pub base: Expression,
-    pub predecessor: Identifier,
-    pub hypothesis: Option<Identifier>,
-    pub step: Expression,
+    pub branches: Branches<Expression>,
 }
 
-/// `[as alias] [return motive] { inl pattern => left | inr pattern => right }`.
+/// `case [evidence :] subject branches`.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub evidence: Option<Identifier>,
+    pub subject: Expression,
+    pub branches: Branches<Expression>,
+}
+
+/// `[as alias ...] [return motive] { branch | ... }`.
 #[derive(Clone, Debug)]
 pub struct Branches<Body> {
-    pub alias: Option<Identifier>,
+    pub aliases: Vec<Identifier>,
     pub motive: Option<Expression>,
-    pub left: (Pattern, Body),
-    pub right: (Pattern, Body),
+    pub list: Vec<Branch<Body>>,
+    /// From brace to brace.
+    pub span: Span,
+}
+
+/// `shape, hypothesis, ... => body`. Only an [`Induction`] has hypotheses.
+#[derive(Clone, Debug)]
+pub struct Branch<Body> {
+    pub shape: Shape,
+    pub hypotheses: Vec<Identifier>,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub kind: Shared<ShapeKind>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ShapeKind {
+    /// `name {ghost ...} field ...`. With neither, it may be a variable or `_`.
+    Named {
+        name: Identifier,
+        ghosts: Vec<Identifier>,
+        fields: Vec<Shape>,
+    },
+    Numeral(UBig),
+    Successor(Shape),
+    /// `inl pattern` or `inr pattern`, which is always a whole shape.
+    Inject(Side, Pattern),
+    /// Longer tuples nest to the right.
+    Pair(Shape, Shape),
+    List(Vec<Shape>),
+    Cons(Shape, Shape),
+}
+
+/// `left CMP right := proof`, in a `calc`.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub left: Expression,
+    pub comparison: Comparison,
+    pub right: Expression,
+    pub proof: Expression,
 }
 
 /// `[name => body]`.
@@ -243,12 +341,183 @@ pub enum ContextKind {
     Rewrite(Motive, Command),
 }
 
+impl Item {
+    /// The constructors or the rules that it declares beside its own name.
+    pub fn members(&self) -> Vec<&Identifier> {
+        match &self.kind {
+            ItemKind::Data(variants) => variants.iter().map(|variant| &variant.name).collect(),
+            ItemKind::Inductive(rules) => rules.iter().map(|rule| &rule.name).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Its outermost expressions, in the order of the text.
+    pub fn parts(&self) -> Vec<&Expression> {
+        let mut parts =
+            Vec::from_iter(classifiers(&self.schema).chain(classifiers(&self.parameters)));
+        match &self.kind {
+            ItemKind::Def { result: head, body }
+            | ItemKind::Theorem {
+                statement: head,
+                body,
+            } => parts.extend(head.iter().chain([body])),
+            ItemKind::Prop(body) => parts.push(body),
+            ItemKind::RecursiveDef { result, body } => parts.extend([result, body]),
+            ItemKind::RecursiveTheorem {
+                statement,
+                measure,
+                body,
+            } => parts.extend([statement].into_iter().chain(measure).chain([body])),
+            ItemKind::Data(variants) => {
+                parts.extend((variants.iter()).flat_map(|variant| classifiers(&variant.fields)));
+            }
+            ItemKind::Inductive(rules) => {
+                for rule in rules {
+                    parts.extend(classifiers(&rule.parameters).chain([&rule.conclusion]));
+                }
+            }
+        }
+        parts
+    }
+}
+
+fn classifiers(groups: &[Group]) -> impl Iterator<Item = &Expression> {
+    groups.iter().map(|group| &group.classifier)
+}
+
 impl Expression {
     pub fn new(kind: Kind, span: Span) -> Self {
         Self {
             kind: Shared::new(kind),
             span,
+            is_parenthesised: false,
         }
+    }
+
+    /// The expressions directly under this one, in the order of the text.
+    pub fn parts(&self) -> Vec<&Expression> {
+        match &*self.kind {
+            Kind::Wildcard | Kind::Hole(_) | Kind::Numeral(_) | Kind::Constant(_) => Vec::new(),
+            Kind::Name { schema, .. } => schema.iter().flatten().collect(),
+            Kind::Prefix(_, only) | Kind::Catch(_, only) | Kind::Throw(_, only) => vec![only],
+            Kind::Infix(_, left, right)
+            | Kind::Apply(left, right)
+            | Kind::Pair(left, right)
+            | Kind::Ascribe(left, right) => vec![left, right],
+            Kind::Supply { proof, term, .. } => vec![proof, term],
+            Kind::List(entries) | Kind::Arith(entries) => entries.iter().collect(),
+            Kind::Fun(parameters, body) => {
+                let written = parameters.iter().filter_map(|parameter| match parameter {
+                    Parameter::Bare(_) | Parameter::Tuple(_) => None,
+                    Parameter::Typed(group) => Some(&group.classifier),
+                });
+                written.chain([body]).collect()
+            }
+            Kind::Forall(groups, body) | Kind::Exists(groups, body) => {
+                classifiers(groups).chain([body]).collect()
+            }
+            Kind::Nu(nu) => vec![&nu.domain, &nu.start, &nu.body],
+            Kind::Let(it) => it.classifier.iter().chain([&it.value, &it.body]).collect(),
+            Kind::If(it) => vec![&it.test, &it.consequent, &it.alternative],
+            Kind::Induction(Induction {
+                subject, branches, ..
+            })
+            | Kind::Case(Case {
+                subject, branches, ..
+            }) => {
+                let bodies = branches.list.iter().map(|branch| &branch.body);
+                ([subject].into_iter().chain(&branches.motive).chain(bodies)).collect()
+            }
+            Kind::Subst {
+                motive,
+                equation,
+                proof,
+            } => {
+                let motive = motive.iter().map(|motive| &motive.body);
+                motive.chain([equation, proof]).collect()
+            }
+            Kind::Calc(steps) => (steps.iter())
+                .flat_map(|step| [&step.left, &step.right, &step.proof])
+                .collect(),
+            Kind::Cofix(cofix) => vec![&cofix.seed, &cofix.body],
+            Kind::Mu(_, command) | Kind::Delimit(command) => command.parts(),
+        }
+    }
+
+    /// The operands of a chain of `*`, which groups to the left in a term and to the right in a type.
+    pub fn factors(&self) -> Vec<&Expression> {
+        let (mut factors, mut rest) = (Vec::new(), self);
+        while let Kind::Infix(Infix::Operate(Operator::Multiply), left, right) = &*rest.kind
+            && (factors.is_empty() || !rest.is_parenthesised)
+        {
+            factors.push(right);
+            rest = left;
+        }
+        factors.push(rest);
+        factors.reverse();
+        factors
+    }
+}
+
+impl Command {
+    fn parts(&self) -> Vec<&Expression> {
+        let (mut parts, mut pending) = (Vec::new(), vec![self]);
+        while let Some(command) = pending.pop() {
+            parts.push(&command.proof);
+            let mut context = &command.context;
+            while let ContextKind::Push(argument, rest) = &*context.kind {
+                parts.push(argument);
+                context = rest;
+            }
+            match &*context.kind {
+                ContextKind::Bind {
+                    classifier, body, ..
+                } => {
+                    parts.extend(classifier);
+                    pending.push(body);
+                }
+                ContextKind::Rewrite(motive, body) => {
+                    parts.push(&motive.body);
+                    pending.push(body);
+                }
+                ContextKind::Case(branches) => {
+                    parts.extend(&branches.motive);
+                    pending.extend(branches.list.iter().rev().map(|branch| &branch.body));
+                }
+                _ => {}
+            }
+        }
+        parts
+    }
+}
+
+impl Shape {
+    pub fn new(kind: ShapeKind, span: Span) -> Self {
+        Self {
+            kind: Shared::new(kind),
+            span,
+        }
+    }
+
+    /// The name, if that is all there is to it.
+    pub fn as_name(&self) -> Option<&Identifier> {
+        match &*self.kind {
+            ShapeKind::Named {
+                name,
+                ghosts,
+                fields,
+            } if ghosts.is_empty() && fields.is_empty() => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The same as a pattern, if it is made of names and tuples.
+    pub fn to_pattern(&self) -> Option<Pattern> {
+        let ShapeKind::Pair(first, second) = &*self.kind else {
+            return self.as_name().cloned().map(Pattern::Name);
+        };
+        let part = |shape: &Shape| grow(|| shape.to_pattern()).map(Shared::new);
+        Some(Pattern::Pair(part(first)?, part(second)?, self.span))
     }
 }
 

@@ -4,12 +4,13 @@ use dlpaw_kernel::index::{Abstraction, Binder, Form, Index, Projection, Value};
 use dlpaw_kernel::operator::Side;
 
 use super::build::{case_index, combine, context, finish};
+use super::data::unsupported;
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::{self, Command, Context, ContextKind, Stratum};
 use crate::span::Span;
-use crate::syntax::{self, Branches, Expression, Identifier, Pattern};
+use crate::syntax::{self, Branches, Expression, Identifier, Infix, Kind, Pattern};
 
 /// The cuts that bind a pattern's variables, outermost first.
 #[derive(Default)]
@@ -210,18 +211,16 @@ impl Elaborator<'_> {
     }
 
     /// `p : A \/ B`, `a : A ⊢ q : C[inl a]` and `b : B ⊢ r : C[inr b]` give `case p {…} : C[p]`.
-    pub fn case(
-        &mut self,
-        subject: &Expression,
-        branches: &Branches<Expression>,
-        goal: Goal,
-        span: Span,
-    ) -> Result<Typed> {
-        let subject = self.subject(subject)?;
+    pub fn case(&mut self, case: &syntax::Case, goal: Goal, span: Span) -> Result<Typed> {
+        if let Some(evidence) = &case.evidence {
+            let expected = "no name here: only a `case` on a term gives an equation";
+            return Problem::WrongBranch { expected }.at(evidence.span);
+        }
+        let (subject, branches) = (self.subject(&case.subject)?, &case.branches);
         self.alternatives(&subject)?;
         let motive = self.motive(
             &subject,
-            branches.alias.as_ref(),
+            branches.aliases.first(),
             branches.motive.as_ref(),
             goal,
         )?;
@@ -266,7 +265,8 @@ impl Elaborator<'_> {
         mut body: impl FnMut(&mut Self, &B, Goal, &Cuts) -> Result<Command>,
     ) -> Result<Context> {
         let (left, right) = self.alternatives(subject)?;
-        let mut branch = |side: Side, formula, (pattern, syntax): &(Pattern, B)| {
+        let written = branches.sides()?;
+        let mut branch = |side: Side, formula, (pattern, syntax): (&Pattern, &B)| {
             self.scoped(span, |this| {
                 let mut cuts = Cuts::default();
                 let (binder, _, rest) = this.bind_part(pattern, formula, Role::Value, None)?;
@@ -286,8 +286,8 @@ impl Elaborator<'_> {
                 Ok((binder, this.wrap(cuts, command)?))
             })
         };
-        let left = branch(Side::Left, left, &branches.left)?;
-        let right = branch(Side::Right, right, &branches.right)?;
+        let left = branch(Side::Left, left, written[0])?;
+        let right = branch(Side::Right, right, written[1])?;
         Ok(context(
             ContextKind::Case {
                 motive,
@@ -322,11 +322,11 @@ impl Elaborator<'_> {
         goal: Goal,
         span: Span,
     ) -> Result<Typed> {
-        let comparison = conditional.comparison;
-        let (left, right) = (
-            self.natural(&conditional.left)?.core,
-            self.natural(&conditional.right)?.core,
-        );
+        let &Kind::Infix(Infix::Compare(comparison), ref left, ref right) = &*conditional.test.kind
+        else {
+            return unsupported("an `if` on a `Bool`", conditional.test.span);
+        };
+        let (left, right) = (self.natural(left)?.core, self.natural(right)?.core);
         let (test_span, sides) = (left.span.to(right.span), [&left.purity, &right.purity]);
         let formula = |comparison| {
             combine(sides, |[left, right]| {

@@ -330,7 +330,7 @@ impl Elaborator<'_> {
                 Some(self.generalise(goal, meaning, "c".into())?)
             }
             (Some(goal), _, Some(written)) => {
-                let motive = self.motive(subject, branches.alias.as_ref(), Some(written), None)?;
+                let motive = self.motive(subject, branches.aliases.first(), Some(written), None)?;
                 let index = self.demand_nef(&subject.core, Demand::Subject)?;
                 if let Some(motive) = &motive {
                     let instance = self.evaluate(&motive.at([index]))?;

@@ -4,6 +4,7 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Evidence, Form, Index, Projection, Value, Variable};
 
 use super::build::{combine, finish, opaque};
+use super::data::unsupported;
 use super::problem::{Error, Problem, Result, Sort};
 use super::state::{Elaborator, Typed};
 use crate::core::{self, ContextKind, Purity, Stratum};
@@ -145,7 +146,13 @@ impl Elaborator<'_> {
             Kind::Fun(parameters, body) => self.function(parameters, body, goal, span),
             Kind::Let(binding) => self.let_in(binding, goal, span),
             Kind::If(conditional) => self.conditional(conditional, goal, span),
-            Kind::Induction(induction) => self.induction(induction, goal, span),
+            Kind::Induction(induction) if induction.branches.are_for_a_natural() => {
+                self.induction(induction, goal, span)
+            }
+            Kind::Induction(_) => unsupported("recursion on data", span),
+            Kind::List(_) | Kind::Infix(Infix::Cons, ..) => unsupported("a list", span),
+            Kind::Supply { .. } => unsupported("a ghost", span),
+            Kind::Calc(_) => unsupported("`calc`", span),
 
             Kind::Numeral(number) => {
                 let purity = Purity::Nef(Index::form(Form::Numeral(number.clone())));
@@ -179,7 +186,10 @@ impl Elaborator<'_> {
             Kind::Prefix(Prefix::Inject(side), payload) => {
                 self.injection(*side, payload, goal, span)
             }
-            Kind::Case(subject, branches) => self.case(subject, branches, goal, span),
+            Kind::Case(case) if case.branches.are_for_a_disjunction() => {
+                self.case(case, goal, span)
+            }
+            Kind::Case(_) => unsupported("a `case` on data", span),
             Kind::Constant(Constant::Refl) => self.reflexivity(goal, span),
             Kind::Subst {
                 motive,
@@ -201,7 +211,7 @@ impl Elaborator<'_> {
             Kind::Infix(Infix::Arrow, ..) => self.not_an_expression(Sort::Classifier, goal, span),
             Kind::Constant(Constant::True | Constant::False)
             | Kind::Prefix(Prefix::Not, _)
-            | Kind::Infix(Infix::And | Infix::Or | Infix::Compare(_), ..)
+            | Kind::Infix(Infix::Iff | Infix::And | Infix::Or | Infix::Compare(_), ..)
             | Kind::Forall(..)
             | Kind::Exists(..)
             | Kind::Nu(_) => self.not_an_expression(Sort::Formula, goal, span),

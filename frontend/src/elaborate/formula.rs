@@ -7,6 +7,7 @@ use dlpaw_kernel::operator::Comparison;
 
 use super::application::{Argument, Head, spine};
 use super::build::check_variables;
+use super::data::unsupported;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{ItemKind, Stratum};
@@ -90,6 +91,9 @@ impl Elaborator<'_> {
     ) -> Result<Vec<Parameter>> {
         let mut parameters = Vec::new();
         for group in groups {
+            if group.is_ghost {
+                return unsupported("a ghost", group.names[0].span);
+            }
             let classifier = classify(self, &group.classifier)?;
             let value = self.evaluate(&classifier)?;
             for name in &group.names {
@@ -117,6 +121,15 @@ impl Elaborator<'_> {
                     Form::Or(this.formula(left)?, this.formula(right)?),
                     Form::Prop,
                 ),
+                // A <-> B  =  (A -> B) /\ (B -> A)
+                Kind::Infix(Infix::Iff, left, right) => {
+                    let (left, right) = (this.formula(left)?, this.formula(right)?);
+                    let [there, back] =
+                        [(left.clone(), right.clone()), (right, left)].map(|(from, to)| {
+                            Index::form(this.implication(Connective::Arrow, from, to))
+                        });
+                    (Form::And(there, back), Form::Prop)
+                }
                 Kind::Infix(Infix::Compare(comparison), left, right) => {
                     (this.comparison(*comparison, left, right)?, Form::Prop)
                 }
@@ -393,7 +406,12 @@ fn flatten(parameters: &[syntax::Parameter]) -> Result<Vec<(&Identifier, Option<
     for parameter in parameters {
         match parameter {
             syntax::Parameter::Bare(name) => flat.push((name, None)),
-            syntax::Parameter::Typed(Group { names, classifier }) => {
+            syntax::Parameter::Typed(group) if group.is_ghost => {
+                return unsupported("a ghost", group.names[0].span);
+            }
+            syntax::Parameter::Typed(Group {
+                names, classifier, ..
+            }) => {
                 flat.extend(names.iter().map(|name| (name, Some(classifier))));
             }
             syntax::Parameter::Tuple(pattern) => return Problem::TupleOfTerms.at(pattern.span()),

@@ -4,6 +4,7 @@ use std::slice::from_ref;
 
 use dlpaw_kernel::index::{Abstraction, Connective, Form, Index, Value};
 
+use super::data::unsupported;
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
@@ -25,7 +26,10 @@ impl Elaborator<'_> {
         let inner = |this: &mut Self, goal| this.function(rest, body, goal, span);
         match first {
             Parameter::Bare(name) => self.abstraction(from_ref(name), None, &inner, goal, span),
-            Parameter::Typed(Group { names, classifier }) => {
+            Parameter::Typed(Group { is_ghost: true, .. }) => unsupported("a ghost", span),
+            Parameter::Typed(Group {
+                names, classifier, ..
+            }) => {
                 let written = (self.classifier(classifier)?.1, classifier.span);
                 self.abstraction(names, Some(written), &inner, goal, span)
             }

@@ -4,9 +4,11 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::{Form, Index, Parameter, Signature};
 
+use super::data::unsupported;
+use super::expression::expect_stratum;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result};
-use super::state::{Elaborator, Role};
+use super::state::{Elaborator, Role, Typed};
 use crate::core::{self, Item, ItemKind, Stratum};
 use crate::span::Span;
 use crate::syntax;
@@ -88,13 +90,26 @@ impl Elaborator<'_> {
             Ok(this.classifier(domain)?.0)
         })?;
         let (kind, classifier, definition, body) = match &item.kind {
-            syntax::ItemKind::Theorem(statement) => {
+            syntax::ItemKind::Theorem {
+                statement: None,
+                body,
+            } => {
+                let proof = self.infer(body)?.core;
+                expect_stratum(Stratum::Proof, proof.stratum, body.span)?;
+                let (statement, definition) =
+                    (proof.classifier.clone(), proof.purity.index().cloned());
+                (ItemKind::Theorem, statement, definition, Some(proof))
+            }
+            syntax::ItemKind::Theorem {
+                statement: Some(statement),
+                body,
+            } => {
                 let statement = self.formula(statement)?;
                 if !self.errors.is_empty() {
                     return Problem::Cascade.at(item.span);
                 }
                 let goal = self.evaluate(&statement)?;
-                let proof = self.check(&item.body, goal);
+                let proof = self.check(body, goal);
                 let proof = self
                     .record(proof)
                     .filter(|_| self.errors.is_empty())
@@ -104,11 +119,9 @@ impl Elaborator<'_> {
                     .and_then(|proof| proof.purity.index().cloned());
                 (ItemKind::Theorem, statement, definition, proof)
             }
-            syntax::ItemKind::Prop => {
-                let (curried, formula) = (
-                    self.split_curried(&mut parameters)?,
-                    self.formula(&item.body)?,
-                );
+            syntax::ItemKind::Prop(body) => {
+                let (curried, formula) =
+                    (self.split_curried(&mut parameters)?, self.formula(body)?);
                 let kind = arrows(&curried, Index::form(Form::Prop));
                 (
                     ItemKind::Prop,
@@ -117,12 +130,20 @@ impl Elaborator<'_> {
                     None,
                 )
             }
-            syntax::ItemKind::Def(result) => {
-                let (curried, result) = (
-                    self.split_curried(&mut parameters)?,
-                    self.term_type(result)?,
-                );
-                let body = self.curried_body(&curried, &result, &item.body, item.span)?;
+            syntax::ItemKind::Def { result, body } => {
+                let curried = self.split_curried(&mut parameters)?;
+                let (result, body) = match result {
+                    Some(result) => {
+                        let result = self.term_type(result)?;
+                        let goal = self.evaluate(&result)?;
+                        (result, self.check(body, goal)?)
+                    }
+                    None => {
+                        let body = self.term(body)?;
+                        (body.core.classifier.clone(), body)
+                    }
+                };
+                let body = self.curried_body(&curried, body, item.span)?;
                 (
                     ItemKind::Def,
                     arrows(&curried, result),
@@ -130,6 +151,11 @@ impl Elaborator<'_> {
                     Some(body),
                 )
             }
+            syntax::ItemKind::RecursiveDef { .. } | syntax::ItemKind::RecursiveTheorem { .. } => {
+                return unsupported("recursion by name", item.name.span);
+            }
+            syntax::ItemKind::Data(_) => return unsupported("`data`", item.name.span),
+            syntax::ItemKind::Inductive(_) => return unsupported("`inductive`", item.name.span),
         };
         Ok((
             Signature {
@@ -159,12 +185,9 @@ impl Elaborator<'_> {
     fn curried_body(
         &mut self,
         curried: &[Parameter],
-        result: &Index,
-        body: &syntax::Expression,
+        mut body: Typed,
         span: Span,
     ) -> Result<core::Expression> {
-        let result = self.evaluate(result)?;
-        let mut body = self.check(body, result)?;
         for Parameter { binder, classifier } in curried.iter().rev() {
             let domain = self.evaluate(classifier)?;
             let function = self.normaliser.build(Form::Arrow(domain, body.classifier));

@@ -3,8 +3,10 @@
 
 mod application;
 mod binding;
+mod branch;
 mod build;
 mod control;
+mod data;
 mod equality;
 mod explain;
 mod expression;

@@ -74,6 +74,18 @@ pub enum Problem {
     },
     /// A tuple pattern as the parameter of a predicate.
     TupleOfTerms,
+    /// The head of a branch that is none of those for the subject.
+    WrongBranch {
+        expected: &'static str,
+    },
+    RepeatedBranch,
+    NotCovered {
+        /// A shape that no branch takes.
+        missing: String,
+    },
+    Unsupported {
+        form: &'static str,
+    },
     MotiveWithoutDelimiter,
     Escapes,
     CannotInfer {

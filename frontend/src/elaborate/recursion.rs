@@ -19,18 +19,19 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Typed> {
         let subject = self.natural(&induction.subject)?;
+        let (branches, steps) = (&induction.branches, induction.branches.steps()?);
         if let core::Kind::Variable(subject) = *subject.core.kind {
             self.inductions.push(Induction {
                 subject,
                 first_inside: Variable(self.variables),
             });
         }
-        let motive = match (induction.is_proof, &induction.motive, goal) {
+        let motive = match (induction.is_proof, &branches.motive, goal) {
             (true, written, _) => {
                 if written.is_none() {
                     self.formula_goal(goal, "this `fix`", span)?;
                 }
-                self.motive(&subject, induction.alias.as_ref(), written.as_ref(), goal)?
+                self.motive(&subject, branches.aliases.first(), written.as_ref(), goal)?
             }
             (false, Some(written), _) => Some(Abstraction::new(
                 [self.binder("_".into())],
@@ -55,29 +56,22 @@ impl Elaborator<'_> {
             Some(motive) => {
                 let at_zero =
                     self.evaluate(&motive.at([Index::form(Form::Numeral(0u8.into()))]))?;
-                (motive, self.check(&induction.base, at_zero)?.core)
+                (motive, self.check(steps.base, at_zero)?.core)
             }
             None => {
-                let base = self.term(&induction.base)?;
+                let base = self.term(steps.base)?;
                 (self.constant_motive(base.classifier)?, base.core)
             }
         };
         let (predecessor, hypothesis, step) = self.scoped(span, |this| {
             let (predecessor, _) =
-                this.assume(&induction.predecessor, subject.classifier, Role::Value)?;
+                this.assume(steps.predecessor, subject.classifier, Role::Value)?;
             let below = Index::variable(predecessor.variable);
             let assumed = this.evaluate(&motive.at([below.clone()]))?;
-            let name = induction
-                .hypothesis
-                .clone()
-                .unwrap_or_else(|| anonymous(span));
+            let name = steps.hypothesis.cloned().unwrap_or_else(|| anonymous(span));
             let (hypothesis, _) = this.assume(&name, assumed, Role::Hypothesis)?;
             let above = this.evaluate(&motive.at([Index::form(Form::Successor(below))]))?;
-            Ok((
-                predecessor,
-                hypothesis,
-                this.check(&induction.step, above)?.core,
-            ))
+            Ok((predecessor, hypothesis, this.check(steps.step, above)?.core))
         })?;
         let subject = subject.core;
         let classifier =

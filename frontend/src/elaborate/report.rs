@@ -75,6 +75,11 @@ impl Problem {
                 mismatch("a predicate takes terms, and only proofs are tuples".into())
                     .help("name them one by one: `fun x y => …`")
             }
+            Problem::WrongBranch { expected } => mismatch(format!("expected {expected}")),
+            Problem::RepeatedBranch => mismatch("an earlier branch takes this case".into()),
+            Problem::NotCovered { missing } => new(Code::NotCovered, format!("no branch takes `{missing}`"))
+                .help(format!("add `| {missing} => …`")),
+            Problem::Unsupported { form } => mismatch(format!("{form} is not supported")),
             Problem::MotiveWithoutDelimiter => {
                 mismatch("this `return` has no goal to refine".into()).help("use `mu tp` for the enclosing command")
             }

@@ -5,33 +5,37 @@ use dlpaw_kernel::operator::{Comparison, Operator, Side};
 use nom::Parser;
 use nom::combinator::{cut, opt};
 
-use super::input::{Input, Parsed, Problem, clause, closing, commas, name, square};
+use super::input::{
+    Input, Parsed, Problem, after, clause, commas, curly, listed, name, round, tuple,
+};
 use super::token::Token;
-use super::{MAX_DIGITS, form};
+use super::{MAX_DIGITS, branch, form};
 use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
 
 pub fn expression(input: Input) -> Parsed<Expression> {
-    operators(input, Level::Arrow)
+    operators(input, Level::Iff)
 }
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
+    Iff,
     Arrow,
     Or,
     And,
     Comparison,
+    Cons,
     Sum,
     Product,
     Application,
 }
 
 impl Level {
-    /// Connectives group to the right, and arithmetic to the left.
+    /// Connectives and `::` group to the right, and arithmetic to the left.
     fn of_right_operand(self) -> Level {
         match self {
-            Level::Arrow | Level::Or | Level::And => self,
-            Level::Comparison => Level::Sum,
+            Level::Iff | Level::Arrow | Level::Or | Level::And | Level::Cons => self,
+            Level::Comparison => Level::Cons,
             Level::Sum => Level::Product,
             Level::Product | Level::Application => Level::Application,
         }
@@ -41,6 +45,7 @@ impl Level {
 fn infix(token: Token) -> Option<(Infix, Level)> {
     let compare = |comparison| (Infix::Compare(comparison), Level::Comparison);
     Some(match token {
+        Token::Iff => (Infix::Iff, Level::Iff),
         Token::Arrow => (Infix::Arrow, Level::Arrow),
         Token::Or => (Infix::Or, Level::Or),
         Token::And => (Infix::And, Level::And),
@@ -50,6 +55,7 @@ fn infix(token: Token) -> Option<(Infix, Level)> {
         Token::Below => compare(Comparison::Below),
         Token::AtLeast => compare(Comparison::AtLeast),
         Token::Above => compare(Comparison::Above),
+        Token::Push => (Infix::Cons, Level::Cons),
         Token::Plus => (Infix::Operate(Operator::Add), Level::Sum),
         Token::Minus => (Infix::Operate(Operator::Subtract), Level::Sum),
         Token::Times => (Infix::Operate(Operator::Multiply), Level::Product),
@@ -66,6 +72,7 @@ fn operators(input: Input, loosest: Level) -> Parsed<Expression> {
         let mut last = None;
         while let Some((infix, level)) = infix(input.peek())
             && level >= loosest
+            && !input.stops()
         {
             if level == Level::Comparison && last == Some(level) {
                 return input.fail(Problem::ChainedComparison);
@@ -108,17 +115,32 @@ fn negation(input: Input) -> Parsed<Kind> {
     Ok((input, Kind::Prefix(Prefix::Not, formula)))
 }
 
-/// `head atom ...`.
+/// `head atom ...`, with any `{ghost := term}` among the atoms.
 fn application(input: Input) -> Parsed<Expression> {
     let (mut input, mut function) = head(input)?;
-    while input.peek().starts_atom() {
+    while input.peek().starts_atom() || supplies_ghost(input) {
         input.deepen(1)?;
-        let (rest, argument) = atom(input)?;
-        let span = function.span.to(argument.span);
-        function = Expression::new(Kind::Apply(function, argument), span);
+        let start = function.span;
+        let (rest, kind) = match input.peek() {
+            Token::OpenBrace => {
+                let supplied = (name, after(Token::Define, expression));
+                let (rest, (ghost, term)) = curly(supplied).parse(input)?;
+                let proof = function;
+                (rest, Kind::Supply { proof, ghost, term })
+            }
+            _ => atom(input).map(|(rest, argument)| (rest, Kind::Apply(function, argument)))?,
+        };
+        function = Expression::new(kind, start.to(input.span_until(rest)));
         input = rest;
     }
     Ok((input, function))
+}
+
+/// No branch starts as `{x :=` does, so this may stand in the subject of a `case` too.
+fn supplies_ghost(input: Input) -> bool {
+    input.peek() == Token::OpenBrace
+        && input.advance().peek() == Token::Name
+        && input.advance().advance().peek() == Token::Define
 }
 
 /// An atom, or a keyword with the atoms that it takes.
@@ -176,15 +198,34 @@ fn argument(input: Input) -> Parsed<Expression> {
     atom(input)
 }
 
-fn atom(input: Input) -> Parsed<Expression> {
+/// A simple atom, and any `.1` and `.2` after it.
+fn atom(start: Input) -> Parsed<Expression> {
+    let (mut input, mut atom) = simple_atom(start)?;
+    while input.peek() == Token::Dot && start.peek() != Token::Numeral {
+        let side = match input.advance().spelling() {
+            "1" => Side::Left,
+            "2" => Side::Right,
+            _ => break,
+        };
+        input.deepen(1)?;
+        input = input.advance().advance();
+        let kind = Kind::Prefix(Prefix::Project(side), atom);
+        atom = Expression::new(kind, start.span_until(input));
+    }
+    Ok((input, atom))
+}
+
+fn simple_atom(input: Input) -> Parsed<Expression> {
     let single = |kind| Ok((input.advance(), Expression::new(kind, input.span())));
     match input.peek() {
+        Token::Name if starts_calculation(input) => located(input, form::calculation),
         Token::Name => located(input, reference),
         Token::Numeral => located(input, numeral),
-        Token::OpenRound => parenthesised(input),
+        Token::OpenRound | Token::OpenCommand => parenthesised(input),
+        Token::OpenSquare => located(input, list),
         Token::Arith => located(input, arith),
-        Token::Rec | Token::Fix => located(input, form::induction),
-        Token::Case => located(input, form::case),
+        Token::Rec | Token::Fix => located(input, branch::induction),
+        Token::Case => located(input, branch::case),
         Token::Underscore => single(Kind::Wildcard),
         Token::Hole => single(Kind::Hole(input.spelling()[1..].into())),
         Token::Type => single(Kind::Constant(Constant::Type)),
@@ -197,13 +238,25 @@ fn atom(input: Input) -> Parsed<Expression> {
     }
 }
 
+/// `calc` is a name unless a brace follows that is not the one which a `case` waits for.
+fn starts_calculation(input: Input) -> bool {
+    let brace = input.advance();
+    brace.peek() == Token::OpenBrace
+        && input.spelling() == "calc"
+        && !brace.stops()
+        && !supplies_ghost(brace)
+}
+
 /// `[e, ...]`, if it is there. A message about what follows a name does not suggest it.
 fn bracketed(input: Input) -> Parsed<Option<Vec<Expression>>> {
-    match (input.peek(), input.advance().peek()) {
-        (Token::OpenSquare, Token::CloseSquare) => Ok((input.advance().advance(), Some(vec![]))),
-        (Token::OpenSquare, _) => square(commas(expression)).map(Some).parse(input),
+    match input.peek() {
+        Token::OpenSquare => listed(expression).map(Some).parse(input),
         _ => Ok((input, None)),
     }
+}
+
+fn list(input: Input) -> Parsed<Kind> {
+    listed(expression).map(Kind::List).parse(input)
 }
 
 /// `name` or `name[schema, ...]`.
@@ -219,49 +272,59 @@ fn arith(input: Input) -> Parsed<Kind> {
 }
 
 fn numeral(input: Input) -> Parsed<Kind> {
+    number.map(Kind::Numeral).parse(input)
+}
+
+pub fn number(input: Input) -> Parsed<UBig> {
     let digits = input.spelling();
     if digits.bytes().filter(u8::is_ascii_digit).count() > MAX_DIGITS {
         return input.fail(Problem::LongNumeral);
     }
     match digits.parse::<UBig>() {
-        Ok(value) => Ok((input.advance(), Kind::Numeral(value))),
+        Ok(value) => Ok((input.advance(), value)),
         Err(_) => input.fail(Problem::Missing("a numeral")),
     }
 }
 
-/// `()`, `(e)`, `(e : classifier)` or `(e, e, ...)`. The span takes in the parentheses.
+/// `()`, `(e)`, `(e : classifier)`, `(e, e, ...)` or `⟨e, e, ...⟩`.
 fn parenthesised(opener: Input) -> Parsed<Expression> {
-    let input = opener.advance();
-    let (input, inside) = match input.peek() {
-        Token::CloseRound => {
-            let unit = Kind::Constant(Constant::Unit);
-            (input, Expression::new(unit, opener.span()))
-        }
-        _ => {
-            let (input, first) = expression(input)?;
-            match input.peek() {
-                Token::CloseRound => (input, first),
-                _ => ascription_or_tuple(input, first)?,
-            }
-        }
+    let (rest, inside) = match opener.peek() {
+        Token::OpenCommand => tuple(opener, expression, pair)?,
+        _ => round(inside_parentheses).parse(opener)?,
     };
-    let (rest, _) = closing(opener, Token::CloseRound).parse(input)?;
-    let span = opener.span_until(rest);
-    Ok((rest, Expression { span, ..inside }))
+    let enclosed = Expression {
+        kind: inside.kind,
+        span: opener.span_until(rest),
+        is_parenthesised: true,
+    };
+    Ok((rest, enclosed))
 }
 
-fn ascription_or_tuple(input: Input, first: Expression) -> Parsed<Expression> {
-    let join = |node: fn(Expression, Expression) -> Kind, left: Expression, right: Expression| {
-        let span = left.span.to(right.span);
-        Expression::new(node(left, right), span)
-    };
+fn inside_parentheses(input: Input) -> Parsed<Expression> {
+    if input.peek() == Token::CloseRound {
+        let unit = Kind::Constant(Constant::Unit);
+        return Ok((input, Expression::new(unit, input.span())));
+    }
+    let (input, first) = expression(input)?;
+    if input.peek() == Token::CloseRound {
+        return Ok((input, first));
+    }
     if let (rest, Some(classifier)) = clause(Token::Colon, expression).parse(input)? {
-        return Ok((rest, join(Kind::Ascribe, first, classifier)));
+        let span = first.span.to(classifier.span);
+        return Ok((
+            rest,
+            Expression::new(Kind::Ascribe(first, classifier), span),
+        ));
     }
     let (rest, others) = clause(Token::Comma, commas(expression)).parse(input)?;
-    let pair = |right, left| join(Kind::Pair, left, right);
-    match others.into_iter().flatten().rev().reduce(pair) {
-        Some(tail) => Ok((rest, pair(tail, first))),
+    let others = others.into_iter().flatten().rev();
+    match others.reduce(|right, left| pair(left, right)) {
+        Some(tail) => Ok((rest, pair(first, tail))),
         None => Ok((rest, first)),
     }
+}
+
+fn pair(first: Expression, second: Expression) -> Expression {
+    let span = first.span.to(second.span);
+    Expression::new(Kind::Pair(first, second), span)
 }

@@ -2,42 +2,87 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::combinator::{cut, opt};
-use nom::multi::many1;
+use nom::combinator::cut;
+use nom::multi::{many0, many1};
 use nom::sequence::{preceded, separated_pair};
 
 use super::expression::expression;
 use super::input::{
-    Input, Parsed, Problem, Rule, after, binder, clause, closing, commas, counted, enclosed, round,
-    square, token,
+    Input, Parsed, Problem, after, bars, binder, clause, closing, counted, curly, round, square,
+    token, tuple,
 };
 use super::sequent::command;
 use super::token::Token;
 use crate::syntax::{
-    Branches, Cofix, Group, If, Induction, Infix, Kind, Let, Motive, Nu, Parameter, Pattern,
+    Cofix, Expression, Group, Identifier, If, Infix, Kind, Let, Motive, Nu, Parameter, Pattern,
+    Prefix, Step,
 };
 
 /// `x y : T`.
 pub fn group(input: Input) -> Parsed<Group> {
     let classifier = cut(after(Token::Colon, expression));
     (many1(counted(binder)), classifier)
-        .map(|(names, classifier)| Group { names, classifier })
+        .map(|(names, classifier)| typed(names, classifier))
         .parse(input)
 }
 
-/// `fun x (y z : T) (a, b) => body`.
+fn typed(names: Vec<Identifier>, classifier: Expression) -> Group {
+    Group {
+        names,
+        classifier,
+        is_ghost: false,
+    }
+}
+
+fn untyped(name: Identifier) -> Group {
+    let wildcard = Expression::new(Kind::Wildcard, name.span);
+    typed(vec![name], wildcard)
+}
+
+/// `x y : T`, or `x y`.
+fn names(input: Input) -> Parsed<Vec<Group>> {
+    (many1(counted(binder)), clause(Token::Colon, expression))
+        .map(|(names, classifier)| match classifier {
+            Some(classifier) => vec![typed(names, classifier)],
+            None => names.into_iter().map(untyped).collect(),
+        })
+        .parse(input)
+}
+
+/// `{x y : T}`, or `{x y}`.
+fn ghosts(input: Input) -> Parsed<Vec<Group>> {
+    let (rest, mut groups) = curly(names).parse(input)?;
+    groups.iter_mut().for_each(|group| group.is_ghost = true);
+    Ok((rest, groups))
+}
+
+/// Any number of `x`, `(x y : T)` and `{x y : T}`.
+pub fn telescope(input: Input) -> Parsed<Vec<Group>> {
+    let single = alt((counted(binder).map(untyped), round(group)));
+    many0(alt((single.map(|group| vec![group]), ghosts)))
+        .map(flatten)
+        .parse(input)
+}
+
+fn flatten<T>(lists: Vec<Vec<T>>) -> Vec<T> {
+    lists.into_iter().flatten().collect()
+}
+
+/// `fun x (y z : T) (a, b) {g} => body`.
 pub fn function(input: Input) -> Parsed<Kind> {
-    (many1(parameter), after(Token::Maps, expression))
-        .map(|(parameters, body)| Kind::Fun(parameters, body))
+    let ghosts = ghosts.map(|groups| groups.into_iter().map(Parameter::Typed).collect());
+    let parameters = many1(alt((parameter.map(|only| vec![only]), ghosts)));
+    (parameters, after(Token::Maps, expression))
+        .map(|(parameters, body)| Kind::Fun(flatten(parameters), body))
         .parse(input.advance())
 }
 
 fn parameter(input: Input) -> Parsed<Parameter> {
     let inside = input.advance();
     match (input.peek(), inside.peek(), inside.advance().peek()) {
-        (Token::OpenRound, Token::OpenRound, _) | (Token::OpenRound, _, Token::Comma) => {
-            counted(pattern).map(Parameter::Tuple).parse(input)
-        }
+        (Token::OpenRound, Token::OpenRound | Token::OpenCommand, _)
+        | (Token::OpenRound, _, Token::Comma)
+        | (Token::OpenCommand, ..) => counted(pattern).map(Parameter::Tuple).parse(input),
         _ => alt((
             counted(binder).map(Parameter::Bare),
             round(group).map(Parameter::Typed),
@@ -46,16 +91,24 @@ fn parameter(input: Input) -> Parsed<Parameter> {
     }
 }
 
-/// `forall x y : T, A` or `forall (x : T) (h : A), B`, and the same with `exists`.
-pub fn quantifier(input: Input) -> Parsed<Kind> {
-    let quantify = match input.peek() {
+/// `forall x y : T, A` or `forall x (y : T) {z : T} (h : A), B`, and the same with `exists`.
+pub fn quantifier(keyword: Input) -> Parsed<Kind> {
+    let quantify = match keyword.peek() {
         Token::Forall => Kind::Forall,
         _ => Kind::Exists,
     };
-    let groups = alt((group.map(|only| vec![only]), many1(round(group))));
-    (groups, after(Token::Comma, expression))
-        .map(|(groups, body)| quantify(groups, body))
-        .parse(input.advance())
+    let start = keyword.advance();
+    let (mut input, mut groups) = telescope(start)?;
+    if groups.is_empty() {
+        return input.fail(Problem::Unexpected);
+    }
+    let are_bare = input.position() - start.position() == groups.len();
+    if are_bare && let (rest, Some(classifier)) = clause(Token::Colon, expression).parse(input)? {
+        let names = groups.into_iter().flat_map(|group| group.names);
+        (input, groups) = (rest, vec![typed(names.collect(), classifier)]);
+    }
+    let (input, body) = after(Token::Comma, expression).parse(input)?;
+    Ok((input, quantify(groups, body)))
 }
 
 /// `nu X (x : T := t), A`.
@@ -93,48 +146,70 @@ pub fn binding(keyword: Input) -> Parsed<Kind> {
     Ok((input, Kind::Let(binding)))
 }
 
-/// `a`, `_` or `(pattern, pattern, ...)`.
+/// `a`, `_`, `(pattern, pattern, ...)` or `⟨pattern, pattern, ...⟩`.
 pub fn pattern(input: Input) -> Parsed<Pattern> {
-    if input.peek() != Token::OpenRound {
+    if !matches!(input.peek(), Token::OpenRound | Token::OpenCommand) {
         let parsed = binder.map(Pattern::Name).parse(input);
         return parsed.or_else(|_| input.fail(Problem::Missing("a pattern")));
     }
-    let (rest, parts) = input.nested(|input| round(commas(pattern)).parse(input))?;
-    let tuple = parts.into_iter().rev().reduce(|right, left| {
+    let pair = |left: Pattern, right: Pattern| {
         let span = left.span().to(right.span());
         Pattern::Pair(left.into(), right.into(), span)
-    });
-    match tuple.expect("`commas` takes at least one part") {
-        Pattern::Pair(left, right, _) => {
-            Ok((rest, Pattern::Pair(left, right, input.span_until(rest))))
+    };
+    Ok(match tuple(input, pattern, pair)? {
+        (rest, Pattern::Pair(left, right, _)) => {
+            (rest, Pattern::Pair(left, right, input.span_until(rest)))
         }
-        name => Ok((rest, name)),
+        name => name,
+    })
+}
+
+/// `h :`, if it is there.
+pub fn evidence(input: Input) -> Parsed<Option<Identifier>> {
+    match input.advance().peek() {
+        Token::Colon => binder(input).map(|(colon, name)| (colon.advance(), Some(name))),
+        _ => Ok((input, None)),
     }
 }
 
-/// `if [h :] t CMP u then p else q`.
+/// `if [h :] test then p else q`.
 pub fn conditional(keyword: Input) -> Parsed<Kind> {
-    let input = keyword.advance();
-    let (input, evidence) = match input.advance().peek() {
-        Token::Colon => binder(input).map(|(colon, name)| (colon.advance(), Some(name)))?,
-        _ => (input, None),
-    };
-    let (input, test) = expression(input)?;
+    let (input, (evidence, test)) = (evidence, expression).parse(keyword.advance())?;
     let (input, _) = closing(keyword, Token::Then).parse(input)?;
-    let Kind::Infix(Infix::Compare(comparison), left, right) = &*test.kind else {
+    if let Kind::Infix(Infix::And | Infix::Or | Infix::Arrow | Infix::Iff, ..)
+    | Kind::Prefix(Prefix::Not, _) = *test.kind
+    {
         return input.fail(Problem::NotATest(test.span));
-    };
+    }
     let (input, (consequent, alternative)) =
         separated_pair(expression, closing(keyword, Token::Else), expression).parse(input)?;
     let conditional = If {
         evidence,
-        comparison: *comparison,
-        left: left.clone(),
-        right: right.clone(),
+        test,
         consequent,
         alternative,
     };
     Ok((input, Kind::If(conditional)))
+}
+
+/// `calc { a <= b := p | _ < c := q }`.
+pub fn calculation(input: Input) -> Parsed<Kind> {
+    (curly(bars(counted(step))).map(Kind::Calc)).parse(input.advance())
+}
+
+fn step(input: Input) -> Parsed<Step> {
+    let (input, claim) = expression(input)?;
+    let Kind::Infix(Infix::Compare(comparison), left, right) = &*claim.kind else {
+        return input.fail(Problem::NotAStep(claim.span));
+    };
+    let (input, proof) = after(Token::Define, expression).parse(input)?;
+    let step = Step {
+        left: left.clone(),
+        comparison: *comparison,
+        right: right.clone(),
+        proof,
+    };
+    Ok((input, step))
 }
 
 /// `cofix b (x := t) => p`.
@@ -175,72 +250,4 @@ pub fn motive(input: Input) -> Parsed<Motive> {
     square((binder, after(Token::Maps, expression)))
         .map(|(name, body)| Motive { name, body })
         .parse(input)
-}
-
-/// `rec t [return T] { 0 => t | S k[, r] => t }`, and the same with `fix` and `[as n]`.
-pub fn induction(keyword: Input) -> Parsed<Kind> {
-    let is_proof = keyword.peek() == Token::Fix;
-    let (input, subject) = expression(keyword.advance())?;
-    let (input, alias) = match is_proof {
-        true => clause(Token::As, binder).parse(input)?,
-        false => (input, None),
-    };
-    let (input, motive) = clause(Token::Return, expression).parse(input)?;
-    let base = preceded(zero, after(Token::Maps, expression));
-    let step = (
-        after(Token::Successor, binder),
-        clause(Token::Comma, binder),
-        after(Token::Maps, expression),
-    );
-    let (input, (base, (predecessor, hypothesis, step))) = arms(base, step).parse(input)?;
-    let induction = Induction {
-        is_proof,
-        subject,
-        alias,
-        motive,
-        base,
-        predecessor,
-        hypothesis,
-        step,
-    };
-    Ok((input, Kind::Induction(induction)))
-}
-
-fn zero(input: Input) -> Parsed<()> {
-    match input.spelling() {
-        "0" => Ok((input.advance(), ())),
-        _ => input.fail(Problem::Missing("`0`")),
-    }
-}
-
-/// `case p [as c] [return A] { inl pattern => q | inr pattern => q }`.
-pub fn case(input: Input) -> Parsed<Kind> {
-    let (input, subject) = expression(input.advance())?;
-    let (input, branches) = branches(input, expression)?;
-    Ok((input, Kind::Case(subject, branches)))
-}
-
-/// `[as c] [return A] { inl pattern => body | inr pattern => body }`.
-pub fn branches<'a, Body>(
-    input: Input<'a>,
-    body: fn(Input) -> Parsed<Body>,
-) -> Parsed<'a, Branches<Body>> {
-    let arm = |side| (after(side, pattern), after(Token::Maps, body));
-    let (input, alias) = clause(Token::As, binder).parse(input)?;
-    let (input, motive) = clause(Token::Return, expression).parse(input)?;
-    let (input, (left, right)) = arms(arm(Token::Inl), arm(Token::Inr)).parse(input)?;
-    let branches = Branches {
-        alias,
-        motive,
-        left,
-        right,
-    };
-    Ok((input, branches))
-}
-
-/// `{ [|] first | second }`.
-fn arms<'a, A, B>(first: impl Rule<'a, A>, second: impl Rule<'a, B>) -> impl Rule<'a, (A, B)> {
-    let first = preceded(opt(token(Token::Bar)), first);
-    let both = (first, after(Token::Bar, second));
-    enclosed(Token::OpenBrace, both, Token::CloseBrace)
 }

@@ -31,6 +31,8 @@ pub struct Stream<'a> {
     depth: Cell<usize>,
     /// How deep the tree goes under the innermost unfinished node.
     deepest: Cell<usize>,
+    /// The tokens that end an expression here, though elsewhere they would go on with it.
+    stops: Cell<TokenSet>,
 }
 
 impl<'a> Stream<'a> {
@@ -42,6 +44,7 @@ impl<'a> Stream<'a> {
             tried: Cell::default(),
             depth: Cell::default(),
             deepest: Cell::default(),
+            stops: Cell::default(),
         }
     }
 
@@ -83,8 +86,10 @@ pub enum Problem {
     /// A phrase of this description is not here.
     Missing(&'static str),
     ChainedComparison,
-    /// The test of an `if`, which is no comparison.
+    /// The test of an `if`, which is made with a connective.
     NotATest(Span),
+    /// What stands before the `:=` of a step of `calc`, which is no comparison.
+    NotAStep(Span),
     LongNumeral,
     TooDeep,
 }
@@ -155,6 +160,18 @@ impl<'a> Input<'a> {
         Err(nom::Err::Failure(self.fault(problem)))
     }
 
+    /// Whether the next token ends the expression that is being parsed.
+    pub fn stops(self) -> bool {
+        self.stream.stops.get().contains(self.peek())
+    }
+
+    fn with_stops<T>(self, stops: TokenSet, rule: &mut impl Rule<'a, T>) -> Parsed<'a, T> {
+        let outer = self.stream.stops.replace(stops);
+        let parsed = rule.parse(self);
+        self.stream.stops.set(outer);
+        parsed
+    }
+
     /// Parses a subtree, one level down.
     pub fn nested<T>(self, rule: impl FnOnce(Self) -> Parsed<'a, T>) -> Parsed<'a, T> {
         let Stream { depth, deepest, .. } = self.stream;
@@ -208,11 +225,16 @@ pub fn clause<'a, T>(keyword: Token, rule: impl Rule<'a, T>) -> impl Rule<'a, Op
     opt(after(keyword, rule))
 }
 
+/// A rule whose expressions end at any `stop` that is outside brackets.
+pub fn until<'a, T>(stop: Token, mut rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    move |input: Input<'a>| input.with_stops(input.stream.stops.get().with(stop), &mut rule)
+}
+
 /// `open rule close`.
 pub fn enclosed<'a, T>(open: Token, rule: impl Rule<'a, T>, close: Token) -> impl Rule<'a, T> {
     let mut opened = after(open, rule);
     move |opener: Input<'a>| {
-        let (input, inside) = opened.parse(opener)?;
+        let (input, inside) = opener.with_stops(TokenSet::default(), &mut opened)?;
         let (input, _) = closing(opener, close).parse(input)?;
         Ok((input, inside))
     }
@@ -224,6 +246,44 @@ pub fn round<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
 
 pub fn square<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
     enclosed(Token::OpenSquare, rule, Token::CloseSquare)
+}
+
+pub fn curly<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, T> {
+    enclosed(Token::OpenBrace, rule, Token::CloseBrace)
+}
+
+/// `[rule, ...]`, which may be empty.
+pub fn listed<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    square(unless(Token::CloseSquare, commas(rule)))
+}
+
+/// A list that is empty if `end` comes at once.
+pub fn unless<'a, T>(end: Token, mut list: impl Rule<'a, Vec<T>>) -> impl Rule<'a, Vec<T>> {
+    move |input: Input<'a>| match input.peek() == end {
+        true => Ok((input, Vec::new())),
+        false => list.parse(input),
+    }
+}
+
+/// `(rule, ...)` or `⟨rule, ...⟩`, one level down, with the parts joined from the right.
+pub fn tuple<'a, T>(
+    opener: Input<'a>,
+    rule: impl Rule<'a, T>,
+    pair: impl Fn(T, T) -> T,
+) -> Parsed<'a, T> {
+    let (open, close) = match opener.peek() {
+        Token::OpenCommand => (Token::OpenCommand, Token::CloseCommand),
+        _ => (Token::OpenRound, Token::CloseRound),
+    };
+    let (rest, parts) = opener.nested(|input| enclosed(open, commas(rule), close).parse(input))?;
+    let joined = (parts.into_iter().rev()).reduce(|right, left| pair(left, right));
+    Ok((rest, joined.expect("`commas` takes at least one part")))
+}
+
+/// `[|] rule | rule ...`.
+pub fn bars<'a, T>(rule: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    let list = separated_list1(token(Token::Bar), cut(rule));
+    preceded(opt(token(Token::Bar)), list)
 }
 
 /// `rule, rule, ...`.

@@ -3,6 +3,7 @@
 
 use unicode_normalization::char::is_combining_mark;
 
+use super::contextual;
 use super::token::{Lexeme, Token};
 
 /// The tokens of `text`, ending in [`Token::End`].
@@ -18,6 +19,7 @@ pub fn lex(text: &str) -> Vec<Lexeme> {
         let end = offset(rest);
         lexemes.push(Lexeme { token, start, end });
         if token == Token::End {
+            contextual::promote(text, &mut lexemes);
             return lexemes;
         }
     }
@@ -66,6 +68,7 @@ fn next_token(rest: &str) -> (Token, usize) {
     let second = characters.next().unwrap_or(' ');
     match (first, second) {
         ('/', '-') => (Token::OpenComment, rest.len()),
+        ('<', '-') if rest.starts_with("<->") => (Token::Iff, 3),
         ('"', _) => quotation(rest),
         ('?', _) if continues_name(second) => (Token::Hole, 1 + name_length(&rest[1..])),
         _ => match double_sign(first, second) {
@@ -164,6 +167,7 @@ fn single_sign(sign: char) -> Token {
         'λ' => Token::Fun,
         '∀' => Token::Forall,
         '∃' => Token::Exists,
+        '↔' => Token::Iff,
         '→' => Token::Arrow,
         '∧' => Token::And,
         '∨' => Token::Or,

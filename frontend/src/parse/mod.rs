@@ -1,5 +1,7 @@
 //! Source text to [syntax](crate::syntax), in linear time.
 
+mod branch;
+mod contextual;
 mod declaration;
 mod expression;
 mod form;
@@ -130,26 +132,40 @@ fn recover<'a>(stream: &'a Stream, start: Input<'a>, fault: Fault) -> (Input<'a>
         Some(keyword) => report::word_foreign_keyword(keyword),
         None => report::word(stream, fault),
     };
-    let names = [Some(start), foreign].into_iter().flatten();
-    let names = names.map(Input::advance);
-    let broken = Declaration::Broken {
-        names: (names.filter(|input| input.peek() == Token::Name))
-            .map(Input::identifier)
-            .collect(),
-        is_import: start.peek() == Token::Import,
-        diagnostic,
-    };
     let passed = foreign.unwrap_or(start).position();
     let mut rest = stream.at(fault.position.max(passed + 1));
     while !resumes(rest) {
         rest = rest.advance();
     }
+    let mut names = Vec::new();
+    for keyword in [Some(start), foreign].into_iter().flatten() {
+        names.push(past_keywords(keyword));
+        if matches!(keyword.spelling(), "data" | "inductive") {
+            let body = onwards(keyword).take_while(|input| input.position() < rest.position());
+            let signs = body.filter(|input| matches!(input.peek(), Token::Define | Token::Bar));
+            names.extend(signs.map(Input::advance));
+        }
+    }
+    names.retain(|input| input.peek() == Token::Name);
+    let broken = Declaration::Broken {
+        names: names.into_iter().map(Input::identifier).collect(),
+        is_import: start.peek() == Token::Import,
+        diagnostic,
+    };
     (rest, broken)
+}
+
+/// Where the name of the declaration at `keyword` should be.
+fn past_keywords(keyword: Input) -> Input {
+    match keyword.advance() {
+        next if next.peek() == Token::Rec => next.advance(),
+        next => next,
+    }
 }
 
 /// A keyword with no name after it is more likely a misused word than a declaration.
 fn resumes(input: Input) -> bool {
-    let is_named = matches!(input.advance().peek(), Token::Name | Token::Text);
+    let is_named = matches!(past_keywords(input).peek(), Token::Name | Token::Text);
     input.peek() == Token::End
         || input.peek().starts_declaration() && is_named
         || report::foreign_keyword(input).is_some()

@@ -1,13 +1,13 @@
 //! The wording of syntax errors.
 
+use super::declaration::KEYWORDS;
 use super::input::{Fault, Input, Problem, Stream};
 use super::token::{Token, TokenSet};
-use super::{MAX_DEPTH, MAX_DIGITS};
+use super::{MAX_DEPTH, MAX_DIGITS, past_keywords};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::foreign;
 use crate::span::Span;
 
-const NO_EQUIVALENCE: &str = r"there is no sign for equivalence: write `(A -> B) /\ (B -> A)`";
 const NO_POWER: &str = "there is no power operator: define one with `rec`";
 
 pub fn word(stream: &Stream, fault: Fault) -> Diagnostic {
@@ -20,13 +20,16 @@ pub fn word(stream: &Stream, fault: Fault) -> Diagnostic {
             unexpected(found, &list(found.expected()), Some(stream.at(opener)))
         }
         Problem::Missing(phrase) => unexpected(found, phrase, None),
-        Problem::ChainedComparison if found.split_text().1.starts_with("<->") => {
-            syntax(found.span(), "`<->` is not an operator").help(NO_EQUIVALENCE)
-        }
         Problem::ChainedComparison => syntax(found.span(), "comparisons cannot be chained")
             .help(r"join them with `/\`, as in `a < b /\ b < c`"),
-        Problem::NotATest(span) => syntax(span, "the test of an `if` must be one comparison")
-            .labelled("expected `=`, `!=`, `<=`, `<`, `>=` or `>` between two terms"),
+        Problem::NotATest(span) => syntax(
+            span,
+            "the test of an `if` must be one comparison or a `Bool`",
+        )
+        .labelled("this is made with a connective")
+        .help("test its parts one after the other, in nested `if`s"),
+        Problem::NotAStep(span) => syntax(span, "a step of `calc` must be one comparison")
+            .help("write the steps as `calc { a <= b := p | _ < c := q }`"),
         Problem::LongNumeral => limit(format!("this numeral has more than {MAX_DIGITS} digits")),
         Problem::TooDeep => limit(format!("this nests more than {MAX_DEPTH} levels deep"))
             .note("each bracket, operator, argument and bound name counts as a level")
@@ -40,7 +43,7 @@ fn unexpected(found: Input, expected: &str, opener: Option<Input>) -> Diagnostic
     }
     // What is missing at the end of an item belongs there, not where the next one starts.
     let is_cut_short = found.peek() == Token::End
-        || found.peek().starts_declaration() && found.advance().peek() == Token::Name;
+        || found.peek().starts_declaration() && past_keywords(found).peek() == Token::Name;
     let span = match found.previous().map(Input::span) {
         Some(last) if is_cut_short => Span {
             start: last.end,
@@ -60,9 +63,10 @@ fn unexpected(found: Input, expected: &str, opener: Option<Input>) -> Diagnostic
         diagnostic = diagnostic.also(opener.span(), label);
     }
     let hint = match is_cut_short {
-        true => (found.expected().contains(Token::Define))
-            .then(|| "a definition or a proof follows `:=`, not `=`".to_owned()),
-        false => hint(found).or_else(|| foreign_form(found)),
+        true => (found.expected().contains(Token::Define)
+            && earlier_in_item(found).any(|input| input.peek() == Token::Equal))
+        .then(|| "a definition or a proof follows `:=`, not `=`".to_owned()),
+        false => (foreign_match(found).or_else(|| hint(found))).or_else(|| foreign_form(found)),
     };
     match hint {
         Some(hint) => diagnostic.help(hint),
@@ -100,7 +104,7 @@ fn hint(found: Input) -> Option<String> {
     let hint = match token {
         _ if written("==") => "equality is written `=`",
         _ if written("<>") || written("/=") => "inequality is written `!=`",
-        _ if written("<->") => NO_EQUIVALENCE,
+        _ if written("<=>") => "equivalence is written `<->`",
         _ if written("**") => NO_POWER,
         Token::Inl | Token::Inr if wants_name && found.advance().peek().starts_atom() => {
             "a pattern cannot choose a side: name the part, and give it a `case` of its own"
@@ -108,17 +112,6 @@ fn hint(found: Input) -> Option<String> {
         _ if wants_name && Token::keyword(spelling).is_some() => {
             return Some(format!("`{spelling}` is a keyword, so it cannot be a name"));
         }
-        Token::Successor if follows(Token::OpenBrace) || follows(Token::Bar) => {
-            "the branch for `0` comes first"
-        }
-        Token::Numeral if expected.contains(Token::Inl) => {
-            "`case` is for a disjunction: on a natural, use `rec` for a term and `fix` for a proof"
-        }
-        Token::OpenCommand if expected.iter().next().is_none() => {
-            "a tuple is written `(a, b)`, and a command stands only after `mu k =>`"
-        }
-        Token::Inr if expected.contains(Token::Inl) => "the `inl` branch comes first",
-        Token::Inl if expected.contains(Token::Inr) => "the second branch is for `inr`",
         Token::Let if expected.contains(Token::In) => return None,
         _ if token.starts_binder() || token.starts_prefix_form() || token == Token::Not => {
             return Some(format!(
@@ -128,13 +121,24 @@ fn hint(found: Input) -> Option<String> {
         Token::Minus => "numbers are natural: there are no negative ones",
         Token::Dot if follows(Token::Numeral) => "numbers are natural: there are no fractions",
         Token::Dot if found.advance().peek() == Token::Numeral => {
-            "the parts of a pair are `fst p` and `snd p`, or `let (a, b) := p in …`"
+            "a pair has the parts `.1` and `.2`, and tuples nest: the third of three is `p.2.2`"
         }
         Token::Dot if expected.iter().next().is_none() => "an item ends with no full stop",
+        Token::Cut if expected.contains(Token::CloseCommand) => {
+            "a command stands only after `mu k =>` or `mu~ a =>`"
+        }
         Token::Cut => r"disjunction is written `\/`",
         Token::Equal if expected.contains(Token::Define) => "a definition is written with `:=`",
-        Token::Define if expected.contains(Token::Colon) && !wants_name => {
-            "a `def` needs its type and a `theorem` its statement, after `:`"
+        Token::OpenRound
+            if expected.contains(Token::Define) && item_keyword(found) == Token::Data =>
+        {
+            "the types that a `data` takes stand in square brackets: `data Tree [T : Type] := …`"
+        }
+        _ if expected.contains(Token::Bar) && item_keyword(found) == Token::Data => {
+            "a constructor has no result type, and names its fields: `node (left right : Tree)`"
+        }
+        Token::Define if expected.contains(Token::Colon) && is_in_recursive_head(found) => {
+            "an item that calls itself needs its type or statement, after `:`"
         }
         Token::Comma | Token::Define | Token::CloseRound | Token::CloseSquare
             if expected.contains(Token::Colon) && wants_name =>
@@ -144,19 +148,46 @@ fn hint(found: Input) -> Option<String> {
         Token::Colon if expected.contains(Token::Maps) && wants_name => {
             "a typed parameter needs parentheses, as in `fun (x : Nat) => ...`"
         }
-        Token::CloseBrace if expected.contains(Token::Bar) => "both branches are needed",
+        Token::Comma if expected.contains(Token::Maps) && !wants_name => {
+            "a tuple needs parentheses, and only `rec` and `fix` name a result after a comma"
+        }
+        Token::Define if expected.contains(Token::Bar) => "a `|` separates the steps of `calc`",
+        Token::Maps if expected.contains(Token::Bar) => "a `|` separates the branches",
         _ if follows(Token::Successor) => "`S` is not a function: write `fun n => S n`",
         _ => return None,
     };
     Some(hint.to_owned())
 }
 
-/// A form of another prover reads as an application, so its fault shows up a few tokens late.
+/// The tokens of this item before `found`, the nearest first.
+fn earlier_in_item(found: Input<'_>) -> impl Iterator<Item = Input<'_>> {
+    let before = std::iter::successors(found.previous(), |input| input.previous());
+    before.take_while(|input| !input.peek().starts_declaration())
+}
+
+fn item_keyword(found: Input) -> Token {
+    let first = earlier_in_item(found).last().unwrap_or(found);
+    first.previous().map_or(Token::End, Input::peek)
+}
+
+fn is_in_recursive_head(found: Input) -> bool {
+    let first = earlier_in_item(found).last();
+    first.is_some_and(|input| input.peek() == Token::Rec)
+        && earlier_in_item(found).all(|input| input.peek() != Token::Define)
+}
+
+/// `match t with` reads as an application, so its fault shows up at the first branch.
+fn foreign_match(found: Input) -> Option<String> {
+    let mut words = earlier_in_item(found).map(Input::spelling);
+    let is_match = words.any(|word| word == "with") && words.any(|word| word == "match");
+    (foreign::advice("match").filter(|_| is_match)).map(str::to_owned)
+}
+
+/// Other forms of other provers read as applications too, and fail a few tokens late.
 fn foreign_form(found: Input) -> Option<String> {
     const LATEST: usize = 12;
-    let before = std::iter::successors(found.previous(), |input| input.previous());
-    let item = before.take_while(|input| !input.peek().starts_declaration());
-    let advice = (item.take(LATEST)).filter_map(|input| foreign::advice(input.spelling()));
+    let near = earlier_in_item(found).take(LATEST);
+    let advice = near.filter_map(|input| foreign::advice(input.spelling()));
     advice.last().map(str::to_owned)
 }
 
@@ -194,7 +225,6 @@ fn stray(character: char, span: Span) -> Diagnostic {
         ('&', _) => r"conjunction is written `/\`",
         ('!', _) => "negation is written `~`",
         ('^', _) => NO_POWER,
-        ('↔' | '⇔', _) => NO_EQUIVALENCE,
         ('\\', _) => "a function is written `fun x => ...`",
         ('#', _) => "a comment starts with `--`",
         ('\x1b', _) => "this starts a colour code, as in text copied from a terminal: remove it",
@@ -218,6 +248,7 @@ fn look_alike(character: char) -> Option<String> {
         '“' | '”' | '„' => "\"",
         '⇒' | '↦' | '⟹' => "=>",
         '⟶' | '➔' | '⊃' => "->",
+        '⇔' | '⟷' | '⟺' => "<->",
         '≔' => ":=",
         '∶' => ":",
         '∷' => "::",
@@ -249,7 +280,10 @@ pub fn foreign_keyword(input: Input) -> Option<&'static str> {
     }
     match input.spelling().to_lowercase().as_str() {
         "lemma" | "corollary" | "proposition" | "example" | "axiom" => Some("theorem"),
-        "definition" | "fixpoint" | "abbrev" => Some("def"),
+        "definition" | "abbrev" => Some("def"),
+        "fixpoint" => Some("def rec"),
+        "data" | "datatype" | "structure" => Some("data Name [T : Type] := a | b (x : T)"),
+        "inductive" => Some("inductive Name (x : T) := rule (h : A) : Name t | …"),
         word => ["theorem", "def", "prop"]
             .into_iter()
             .find(|keyword| strsim::osa_distance(word, keyword) <= keyword.len() / 3),
@@ -257,9 +291,17 @@ pub fn foreign_keyword(input: Input) -> Option<&'static str> {
 }
 
 pub fn word_foreign_keyword(input: Input) -> Diagnostic {
-    let message = format!("`{}` does not start an item", input.spelling());
-    let meant = foreign_keyword(input).unwrap_or("theorem");
+    let (word, meant) = (
+        input.spelling(),
+        foreign_keyword(input).unwrap_or("theorem"),
+    );
+    if meant.split(' ').next() == Some(word) {
+        let message = format!("the head of this `{word}` does not end in `:=`");
+        return Diagnostic::new(Code::Syntax, input.span(), message)
+            .help(format!("its form is `{meant}`"));
+    }
+    let message = format!("`{word}` does not start an item");
     Diagnostic::new(Code::Syntax, input.span(), message)
-        .labelled("expected `def`, `prop`, `theorem` or `import`")
+        .labelled(format!("expected {KEYWORDS}"))
         .help(format!("write `{meant}`"))
 }

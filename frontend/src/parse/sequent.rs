@@ -3,9 +3,10 @@
 use nom::Parser;
 use nom::combinator::cut;
 
+use super::branch::branches;
 use super::expression::expression;
-use super::form::{branches, motive, pattern};
-use super::input::{Input, Parsed, Problem, after, clause, closing, enclosed, token};
+use super::form::{motive, pattern};
+use super::input::{Input, Parsed, Problem, after, clause, enclosed, token, until};
 use super::token::Token;
 use crate::syntax::{Command, Context, ContextKind, Kind};
 
@@ -25,9 +26,6 @@ pub fn command(input: Input) -> Parsed<Command> {
 fn context(input: Input) -> Parsed<Context> {
     let (rest, kind) = input.nested(|input| match input.peek() {
         Token::Tp => Ok((input.advance(), ContextKind::Top)),
-        Token::OpenSquare => closing(input, Token::CloseSquare)
-            .map(|_| ContextKind::Empty)
-            .parse(input.advance()),
         Token::MuTilde => cut(consumer).parse(input.advance()),
         first if first.starts_atom() || first.starts_prefix_form() || first.starts_binder() => {
             stack(input)
@@ -41,13 +39,17 @@ fn context(input: Input) -> Parsed<Context> {
     Ok((rest, context))
 }
 
-/// `argument :: context`, or a lone covariable.
+/// `argument :: context`, a lone covariable, or `[]`.
 fn stack(input: Input) -> Parsed<ContextKind> {
-    let (input, first) = expression(input)?;
-    if let Kind::Name { name, schema: None } = &*first.kind
-        && token(Token::Push).parse(input).is_err()
-    {
-        return Ok((input, ContextKind::Covariable(name.clone())));
+    let (input, first) = until(Token::Push, expression).parse(input)?;
+    if token(Token::Push).parse(input).is_err() {
+        match &*first.kind {
+            Kind::Name { name, schema: None } => {
+                return Ok((input, ContextKind::Covariable(name.clone())));
+            }
+            Kind::List(entries) if entries.is_empty() => return Ok((input, ContextKind::Empty)),
+            _ => {}
+        }
     }
     let (input, rest) = after(Token::Push, context).parse(input)?;
     Ok((input, ContextKind::Push(first, rest)))
@@ -61,7 +63,7 @@ fn consumer(input: Input) -> Parsed<ContextKind> {
             .map(|(motive, body)| ContextKind::Rewrite(motive, body))
             .parse(input.advance()),
         Token::As | Token::Return | Token::OpenBrace => {
-            let (input, branches) = branches(input, command)?;
+            let (input, branches) = branches(input, Token::Case, command)?;
             Ok((input, ContextKind::Case(branches)))
         }
         _ => (pattern, clause(Token::Colon, expression), body)

@@ -10,6 +10,7 @@ fn parsed(text: &str) -> Result<Expression, Box<Diagnostic>> {
 /// The tree of an expression, with the spans left out.
 fn tree(text: &str) -> String {
     let debug = format!("{:?}", parsed(text).expect(text));
+    let debug = debug.replace("is_parenthesised: true", "is_parenthesised: false");
     let mut pieces = debug.split("Span {");
     let first = pieces.next().into_iter();
     first
@@ -40,6 +41,28 @@ fn operators_group_as_their_parentheses_say() {
         (
             "rec n { | 0 => f | S k, r => g } x + 1",
             "((rec n { 0 => f | S k, r => g }) x) + 1",
+        ),
+        ("a -> b <-> c -> d", "(a -> b) <-> (c -> d)"),
+        ("a + b :: c :: d = e", "((a + b) :: (c :: d)) = e"),
+        ("f p.2.1 (g x).1", "f (fst (snd p)) (fst (g x))"),
+        ("f ⟨a, ⟨b, c⟩⟩", "f (a, b, c)"),
+        ("fun ⟨a, b⟩ => a", "fun (a, b) => a"),
+        ("forall x y, A", "forall (x : _) (y : _), A"),
+        ("f a {x := t} b", "((f a) {x := t}) b"),
+        ("f (g) [a] [] [[b]]", "(((f g) ([a])) ([])) ([([b])])"),
+        ("case p {x := t} { }", "case (p {x := t}) { }"),
+        (
+            "case l { c x :: S y :: z => 0 }",
+            "case l { (c x) :: ((S y) :: z) => 0 }",
+        ),
+        (
+            "mu k => << f || fun x => x :: (a :: b) :: [] :: [] >>",
+            "mu k => << f || (fun x => x) :: (a :: b) :: ([]) :: [] >>",
+        ),
+        ("rec calc { 0 => 0 }", "rec (calc) { 0 => 0 }"),
+        (
+            "case f calc return P calc { inl a => g calc { a = b := p } }",
+            "case (f calc) return (P calc) { inl a => g (calc { | a = b := p }) }",
         ),
         ("1_000 /- a /- nested -/ comment -/ -- and a line", "1000"),
     ] {
@@ -75,7 +98,7 @@ fn spans_take_in_parentheses() {
     assert_eq!((right.span.start, right.span.end), (7, 13));
 }
 
-fn deep_texts(depth: usize) -> [String; 9] {
+fn deep_texts(depth: usize) -> [String; 13] {
     let around = |open: &str, inner, close: &str| open.repeat(depth) + inner + &close.repeat(depth);
     [
         around("(", "0", ")"),
@@ -85,6 +108,10 @@ fn deep_texts(depth: usize) -> [String; 9] {
         around("", "f", " x"),
         around("let x := 0 in ", "x", ""),
         around("mu k => << ", "p", " || k >>"),
+        around("0 :: ", "l", ""),
+        around("", "p", ".2"),
+        around("[", "", "]"),
+        format!("case l {{ {} => 0 }}", around("_ :: ", "_", "")),
         format!("({})", around("0, ", "0", "")),
         format!("let {} := p in q", around("(", "a", ", b)")),
     ]
@@ -116,7 +143,18 @@ fn chains_that_nest_add_up_to_the_limit() {
 fn parsing_resumes_at_the_next_declaration() {
     let text = "import std.nat\ndef a : Nat := (1\ndef b (prop : Nat) : Nat := 2\n\
                 def c : Nat := 3\nlemma d : True := ()\nimport \"e.paw\" prop F := True";
-    let outline = file(FileId(0), text).map(|declaration| match declaration {
+    assert_eq!(
+        outline(text),
+        r#"Standard("nat"); broken a; broken b; broken c d; File("e.paw"); F"#
+    );
+    assert_eq!(
+        outline("data T := a | b (x : ) | c def rec f : := 1 theorem rec g : A := p"),
+        "broken T a b c; broken f; g"
+    );
+}
+
+fn outline(text: &str) -> String {
+    let entries = file(FileId(0), text).map(|declaration| match declaration {
         Declaration::Import(import) => format!("{:?}", import.module),
         Declaration::Item(item) => item.name.name.to_string(),
         Declaration::Broken { names, .. } => {
@@ -124,10 +162,46 @@ fn parsing_resumes_at_the_next_declaration() {
             format!("broken {}", names.join(" "))
         }
     });
-    assert_eq!(
-        outline.collect::<Vec<_>>().join("; "),
-        r#"Standard("nat"); broken a; broken b; broken c d; File("e.paw"); F"#
-    );
+    entries.collect::<Vec<_>>().join("; ")
+}
+
+#[test]
+fn data_and_inductive_start_an_item_only_before_a_head() {
+    for (text, items) in [
+        (
+            "def a := f x data T [U : Type] := c | d data V := e",
+            "a; T; V",
+        ),
+        (
+            "inductive P (n : Nat) := r {k} : P k inductive Q := s : Q",
+            "P; Q",
+        ),
+        ("def data := f data inductive x", "data"),
+        ("theorem t : data x := p", "t"),
+        ("def a := let h : f inductive P (x) := p in h", "a"),
+        ("prop A := nu X (n : data T := 0), X n", "A"),
+        ("theorem t : let x := 0 in data x := p data T := c", "t; T"),
+    ] {
+        assert_eq!(outline(text), items);
+    }
+}
+
+#[test]
+fn decreasing_is_a_name_outside_the_head_of_a_recursive_theorem() {
+    let text = "theorem rec decreasing : decreasing f decreasing n := g decreasing";
+    let Some(Declaration::Item(item)) = file(FileId(0), text).next() else {
+        panic!("it does not parse");
+    };
+    let parts = item.parts().into_iter();
+    let parts = parts.map(|part| &text[part.span.start as usize..part.span.end as usize]);
+    assert!(parts.eq(["decreasing f", "n", "g decreasing"]));
+    assert_eq!(outline("theorem t : P decreasing := p"), "t");
+}
+
+#[test]
+fn only_parentheses_end_a_chain_of_factors() {
+    let count = |text| parsed(text).unwrap().factors().len();
+    assert_eq!(["((A) * B * C)", "(A * B) * C", "A"].map(count), [3, 2, 1]);
 }
 
 #[test]
@@ -146,36 +220,39 @@ fn messages_name_the_fault_and_the_remedy() {
         "theorem t : exists x : Nat, x = 1 := (1, refl\n\ndef d : Nat := 0",
         "def d : Nat :=\n  let x := 1\n  let y := 2 in y",
         "def d : Nat := if 1 < 2 then 3",
-        "def d : Nat := if 1 then 2 else 3",
+        "def d : Nat := if 1 < 2 /\\ 2 < 3 then 2 else 3",
         "def d : Nat := 5 − 3",
         "def d : Nat := 5 \u{200b}+ 3",
         "def d : Nat := -1",
         "def d : Nat := 1.5",
         "def d : Nat := 2x",
         "def d : Nat = 2",
-        "def d := 2",
+        "def rec d (n : Nat) := 2",
         "def d (in : Nat) : Nat := 2",
         "def d (f : Nat -> Nat) : Nat := f S 0",
         "def d : Nat -> Nat := fun x : Nat => x",
         "def d : Nat -> Nat := S",
-        "def d (n : Nat) : Nat := rec n { 0 => 1 }",
-        "def d (n : Nat) : Nat := rec n { S k => 1 | 0 => 2 }",
-        "prop P := forall x, x = x",
+        "def d (n : Nat) : Nat := rec n { 0 => 1 S k => 2 }",
+        "def d (n : Nat) : Nat := case n { a, b => 1 }",
+        "prop P := forall (x), x = x",
         "prop P := 1 < 2 < 3",
         "prop P := 1 == 1",
-        "prop P := True <-> True",
-        "prop P := 1 = 1 <-> 2 = 2",
-        "theorem t : True := case p { inr a => a | inl a => a }",
+        "prop P := True <=> True",
+        "theorem t : a < c := calc { a < b := p _ < c := q }",
+        "theorem t : a < c := calc { f a := p }",
+        "data Tree (T : Type) := leaf",
+        "data Tree := leaf | node Tree Tree",
+        "data Tree = leaf | node",
+        "inductive Even : Nat -> Prop where\n  | zero : Even 0",
         "prop P := True && True",
         "prop P := True.",
         "theorem t : True := mu k => << () || k",
         "theorem t : True := ()\nlemma l : True := ()",
         "/- open /- nested -/",
-        "theorem t : True := h.2",
+        "theorem t : True := h.3",
         "theorem t : True := have h : True := () in h",
         "def d : Nat := match n with\n  | 0 => 1",
-        "def d : Nat := case n { 0 => 1 | S k => k }",
-        "theorem t : True /\\ True := ⟨(), ()⟩",
+        "theorem t : True := ⟨() ‖ k⟩",
         "theorem t : True := case p { inl a => a | inr (inl b) => b }",
         "import choice",
         "import \"other.paw",

@@ -56,12 +56,13 @@ tokens! {
         OpenRound "("  CloseRound ")"  OpenSquare "["  CloseSquare "]"
         OpenBrace "{"  CloseBrace "}"
         OpenCommand "<<"  Cut "||"  CloseCommand ">>"  Push "::"  MuTilde "mu~"
-        Arrow "->"  Or "\\/"  And "/\\"  Not "~"
+        Iff "<->"  Arrow "->"  Or "\\/"  And "/\\"  Not "~"
         Equal "="  NotEqual "!="  AtMost "<="  Below "<"  AtLeast ">="  Above ">"
         Plus "+"  Minus "-"  Times "*"  Divide "/"  Remainder "%"
     }
     others {
         Name "a name"  Numeral "a numeral"  Hole "a hole"  Text "a quoted path"
+        Data "`data`"  Inductive "`inductive`"  Decreasing "`decreasing`"
         End "the end of the input"
         Stray "a stray character"  BadNumeral "a malformed numeral"
         OpenComment "an unclosed comment"  OpenText "an unclosed quotation"
@@ -71,7 +72,7 @@ tokens! {
 impl Token {
     pub fn starts_declaration(self) -> bool {
         use Token::*;
-        matches!(self, Def | PropItem | Theorem | Import)
+        matches!(self, Def | PropItem | Theorem | Import | Data | Inductive)
     }
 
     /// Forms that extend as far to the right as they can.
@@ -94,9 +95,20 @@ impl Token {
 
     pub fn starts_atom(self) -> bool {
         use Token::*;
-        matches!(self, Name | Numeral | Hole | Underscore | OpenRound)
+        matches!(self, Name | Numeral | Hole | Underscore)
+            || matches!(self, OpenRound | OpenSquare | OpenCommand)
             || matches!(self, Type | Prop | Nat | True | False | Refl)
             || matches!(self, Arith | Rec | Fix | Case)
+    }
+
+    /// How much deeper in brackets the text is after this token.
+    pub fn nesting(self) -> isize {
+        use Token::*;
+        match self {
+            OpenRound | OpenSquare | OpenBrace | OpenCommand => 1,
+            CloseRound | CloseSquare | CloseBrace | CloseCommand => -1,
+            _ => 0,
+        }
     }
 }
 
