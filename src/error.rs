@@ -62,6 +62,12 @@ pub enum Stop {
     /// See [`Options::interrupt`](crate::Options::interrupt).
     #[error("{}", Stopped::Interrupted)]
     Interrupted,
+    /// The system refused the memory for a stack, as it may under `ulimit -v`.
+    #[error("{}", Stopped::NoStack)]
+    NoStack,
+    /// The system refused a thread, as it may under `ulimit -u`.
+    #[error("{}", Stopped::NoThread)]
+    NoThread,
 }
 
 /// One fault in a source text. It displays with the lines that it points at.
@@ -88,6 +94,8 @@ impl Error {
             Stopped::NumberTooLarge => Stop::NumberTooLarge,
             Stopped::ResultTooLarge => Stop::ResultTooLarge,
             Stopped::Interrupted => Stop::Interrupted,
+            Stopped::NoStack => Stop::NoStack,
+            Stopped::NoThread => Stop::NoThread,
         })
     }
 

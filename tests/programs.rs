@@ -1,7 +1,8 @@
 //! One test for each `.paw` file, held to the directives in its comments:
 //!
 //! - `-- run: EXPR ==> VALUE`: the interpreter gives this value, which passes `--verify`, and so
-//!   does the JIT with the optimiser on and off and under collector stress.
+//!   does the JIT with the optimiser on and off and under collector stress. Its code is also
+//!   generated and linked for AArch64.
 //! - `-- error: CODE`: the file is rejected, and this is its first error.
 
 use std::path::{Path, PathBuf};
@@ -62,7 +63,7 @@ fn test(path: &Path) -> Result<(), Failed> {
     }
     let mut faults = Vec::new();
     for code in directives("-- error: ") {
-        let (status, said) = dlpaw("check", path, &[])?;
+        let (status, said) = dlpaw(&["check"], path, &[])?;
         if status != Some(1) || said["errors"][0]["code"] != code.trim() {
             faults.push(format!(
                 "wanted the error {code}, got status {status:?} and {said}"
@@ -73,7 +74,7 @@ fn test(path: &Path) -> Result<(), Failed> {
         let (expression, value) = line.split_once(" ==> ").ok_or("a `run` has no `==>`")?;
         let mut run = |flags: &[&str]| {
             let words = [&[expression, "--timeout", "60"], flags].concat();
-            let (status, said) = dlpaw("run", path, &words)?;
+            let (status, said) = dlpaw(&["run"], path, &words)?;
             if status != Some(0) || said["value"] != value.trim() {
                 faults.push(format!(
                     "{line} with {flags:?}: got status {status:?} and {said}"
@@ -88,6 +89,12 @@ fn test(path: &Path) -> Result<(), Failed> {
         if unoptimised["stats"]["bytes_allocated"].as_u64() <= Some(SMALL_RUN) {
             run(&["--no-optimise", "--stress-collector"])?;
         }
+        let (status, said) = dlpaw(&["emit", "asm"], path, &[expression, "--arch", "aarch64"])?;
+        if status != Some(0) || !said["text"].to_string().contains("stp fp, lr") {
+            faults.push(format!(
+                "{line} for AArch64: got status {status:?} and {said}"
+            ));
+        }
     }
     match faults.is_empty() {
         true => Ok(()),
@@ -96,10 +103,11 @@ fn test(path: &Path) -> Result<(), Failed> {
 }
 
 /// The status, and the JSON output or else the standard error.
-fn dlpaw(command: &str, path: &Path, words: &[&str]) -> Result<(Option<i32>, Value), Failed> {
+fn dlpaw(command: &[&str], path: &Path, words: &[&str]) -> Result<(Option<i32>, Value), Failed> {
     let mut process = Command::new(env!("CARGO_BIN_EXE_dlpaw"));
     let output = process
-        .args([command, "--json"])
+        .args(command)
+        .arg("--json")
         .arg(path)
         .args(words)
         .output()?;

@@ -20,7 +20,7 @@ use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::ItemId;
 use dlpaw_kernel::limits::Limits;
 
-pub use jit::{Error, Outcome, Statistics};
+pub use jit::{Architecture, Error, Outcome, Statistics};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -121,8 +121,8 @@ pub enum Listing {
     /// The closure IR.
     Ir,
     /// Cranelift's IR.
-    Clif,
-    Assembly,
+    Clif(Architecture),
+    Assembly(Architecture),
 }
 
 /// The text of one stage of what [`compile`] makes.
@@ -140,8 +140,8 @@ pub fn emit(
             lower::tidy(&mut program);
             Ok(program.to_string())
         }
-        Listing::Clif => jit::listing(program, jit::Listing::Clif),
-        Listing::Assembly => jit::listing(program, jit::Listing::Assembly),
+        Listing::Clif(target) => jit::listing(program, jit::Listing::Clif, target),
+        Listing::Assembly(target) => jit::listing(program, jit::Listing::Assembly, target),
     }
 }
 

@@ -1,6 +1,9 @@
 //! What only shows in a process of its own: leaks, and a limit on the address space.
 
-#![cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#![cfg(all(
+    target_os = "linux",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
 
 use std::process::Command;
 

@@ -4,6 +4,9 @@
 //! it. The rules are those of `docs/target.md`. [`answer`] and [`limits`] play no part in checking:
 //! they are the terms in which both engines report a run.
 
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("dlpaw needs a 64-bit host");
+
 pub mod answer;
 pub mod arith;
 mod check;

@@ -26,4 +26,8 @@ pub enum Stopped {
     ResultTooLarge,
     #[error("the run was interrupted")]
     Interrupted,
+    #[error("the system refused the memory for a stack")]
+    NoStack,
+    #[error("the system refused to start the thread that watches a run")]
+    NoThread,
 }

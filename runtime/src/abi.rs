@@ -1,9 +1,13 @@
 //! How generated code calls the runtime.
 //!
-//! The code keeps the address of a [`Context`] in the pinned register, and frame pointers in every
-//! frame. To ask for a [`Service`] it stores the operands in the context's registers, then any
-//! other values that the collector must see, then a [`Request`], and calls the context's gate. The
-//! gate preserves every machine register. Results and moved values are read back from the context.
+//! A run starts with a call, in the host's C convention, on the address of a [`Context`]. The code
+//! keeps that in the pinned register, stores its first frame pointer at [`offset::OUTERMOST`], has
+//! frame pointers in every frame, and never returns.
+//!
+//! To ask for a [`Service`] it stores the operands in the context's registers, then any other
+//! values that the collector must see, then a [`Request`]. It calls [`offset::SERVE`], in the C
+//! convention, on the context and the frame pointer of the caller, whose own frame holds no root.
+//! Results and moved values are read back from the context.
 
 use std::cell::Cell;
 use std::mem::offset_of;
@@ -100,14 +104,15 @@ pub struct Context {
     pub(crate) stack_limit: AtomicUsize,
     pub(crate) nursery_start: Cell<usize>,
     pub(crate) nursery_bytes: Cell<usize>,
-    pub(crate) gate: usize,
+    pub(crate) serve: usize,
     pub(crate) request: Cell<u64>,
     pub(crate) throws: Cell<u64>,
     pub(crate) thunks_forced: Cell<u64>,
-    /// The stack pointer to go back to when the run ends.
-    pub(crate) host_stack: Cell<usize>,
-    /// The address of the run's `Session`.
-    pub(crate) session: Cell<usize>,
+    pub(crate) outermost: Cell<usize>,
+    pub(crate) inputs: usize,
+    pub(crate) surplus: usize,
+    /// The address of the run's `Link`.
+    pub(crate) link: Cell<usize>,
     pub(crate) registers: [Cell<Value>; REGISTERS],
 }
 
@@ -125,7 +130,12 @@ pub mod offset {
     pub const STACK_LIMIT: i32 = offset_of!(Context, stack_limit) as i32;
     pub const NURSERY_START: i32 = offset_of!(Context, nursery_start) as i32;
     pub const NURSERY_BYTES: i32 = offset_of!(Context, nursery_bytes) as i32;
-    pub const GATE: i32 = offset_of!(Context, gate) as i32;
+    pub const SERVE: i32 = offset_of!(Context, serve) as i32;
+    pub const OUTERMOST: i32 = offset_of!(Context, outermost) as i32;
+    /// The address of the naturals that the run was given, a word each. Big ones never move.
+    pub const INPUTS: i32 = offset_of!(Context, inputs) as i32;
+    /// The address of room for the results that do not fit in registers. The collector ignores it.
+    pub const SURPLUS: i32 = offset_of!(Context, surplus) as i32;
     pub const REQUEST: i32 = offset_of!(Context, request) as i32;
     pub const THROWS: i32 = offset_of!(Context, throws) as i32;
     pub const THUNKS_FORCED: i32 = offset_of!(Context, thunks_forced) as i32;

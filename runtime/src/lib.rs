@@ -1,7 +1,7 @@
 //! The heap, collector, big naturals and cells that dlpaw's native code runs on.
 //!
 //! A code generator lays objects out as [`layout`] says, reaches the runtime as [`abi`] says, and
-//! starts its code with [`run`].
+//! hands over its code as an [`Image`].
 
 #![allow(unsafe_code)]
 
@@ -9,6 +9,8 @@ pub mod abi;
 mod collector;
 mod heap;
 mod host;
+mod image;
+mod input;
 pub mod layout;
 mod machine;
 mod natural;
@@ -25,8 +27,8 @@ mod verify;
 mod tests;
 
 pub use host::HOST_IS_SUPPORTED;
-pub use run::{Finished, Options, Stop, Term, run};
-pub use stack::StackMaps;
+pub use image::{Image, Loaded};
+pub use run::{Finished, Options, Stop, Term};
 
 /// What one run did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

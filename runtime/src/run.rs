@@ -7,18 +7,20 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{OnceLock, mpsc};
 use std::time::{Duration, Instant};
-use std::{ptr, thread};
+use std::{mem, ptr, thread};
 
 use dashu_int::UBig;
 
 use crate::abi::{Context, Request, Service};
 use crate::heap::Heap;
+use crate::host::{ExecutableMemory, Exit, RunStack};
+use crate::input::Input;
 use crate::layout::Kind;
 use crate::machine::Machine;
 use crate::space::Space;
-use crate::stack::{Stack, StackMaps};
+use crate::stack::Stack;
 use crate::value::Value;
-use crate::{HOST_IS_SUPPORTED, Statistics, host, natural};
+use crate::{Loaded, Statistics, natural};
 
 /// The stack that the runtime's own Rust code may use, below the limit.
 const RUST_STACK: usize = 1 << 20;
@@ -70,6 +72,10 @@ pub enum Stop {
     NumberTooLarge,
     #[error("interrupted")]
     Interrupted,
+    #[error("the stack cannot be mapped")]
+    NoStack,
+    #[error("the thread that watches the run cannot start")]
+    NoThread,
     /// The code asked for [`Service::Overflow`].
     #[error("a natural does not fit in a word")]
     Overflow,
@@ -87,7 +93,8 @@ impl From<TryReserveError> for Stop {
 pub struct Finished<'code> {
     result: Value,
     _heap: Heap,
-    code: PhantomData<&'code StackMaps>,
+    _input: Input,
+    code: PhantomData<&'code Loaded>,
     pub statistics: Statistics,
 }
 
@@ -117,69 +124,80 @@ impl Term<'_> {
     }
 }
 
-/// Runs generated code until it halts or is stopped.
-///
-/// # Safety
-///
-/// `entry` must be a function of no argument that never returns. It and all that it calls must keep
-/// to [`crate::layout`] and [`crate::abi`], and be described by `maps`. The code and its static
-/// objects must last as long as `maps` is borrowed.
-pub unsafe fn run<'code>(
-    entry: *const u8,
-    maps: &'code StackMaps,
-    mut options: Options,
-    interrupt: &AtomicBool,
-) -> Result<Finished<'code>, Stop> {
-    if !HOST_IS_SUPPORTED {
-        return Err(Stop::Internal(
-            "the runtime does not support this host".into(),
-        ));
+impl Loaded {
+    /// Runs the code on a fresh heap, until it halts or is stopped.
+    ///
+    /// # Safety
+    ///
+    /// `input` must have a natural at every position that the code reads.
+    pub unsafe fn run(
+        &self,
+        input: &[UBig],
+        mut options: Options,
+        interrupt: &AtomicBool,
+    ) -> Result<Finished<'_>, Stop> {
+        let run_stack = provide(&mut options.memory, RUST_STACK + 4 * self.largest_frame)?;
+        let stack = Stack {
+            maps: &self.maps,
+            innermost: 0,
+            outermost: 0,
+        };
+        let (input, mut surplus) = (Input::new(input), vec![Value::UNIT; self.surplus]);
+        let alarm = OnceLock::new();
+        let mut session = Session {
+            machine: Machine::new(options, stack)?,
+            stack_base: run_stack.base(),
+            stack_reach: 0,
+            alarm: &alarm,
+            ending: None,
+        };
+        let context = Context {
+            serve: (serve as *const ()).expose_provenance(),
+            inputs: input.values.as_ptr().expose_provenance(),
+            surplus: surplus.as_mut_ptr().expose_provenance(),
+            ..Context::default()
+        };
+        session.publish(&context);
+        let start = ptr::with_exposed_provenance::<()>(self.start());
+        // SAFETY: whoever loaded the image vouched that it begins with such a function.
+        let start = unsafe { mem::transmute::<*const (), extern "C" fn(&Context)>(start) };
+        thread::scope(|scope| {
+            let (_running, ended) = mpsc::channel();
+            let (alarm, limit) = (&alarm, &context.stack_limit);
+            let watcher = move || watch(&ended, options.deadline, interrupt, alarm, limit);
+            let thread = thread::Builder::new().stack_size(64 << 10);
+            (thread.spawn_scoped(scope, watcher)).map_err(|_| Stop::NoThread)?;
+            let work = |exit: Exit<'_>| {
+                let mut link: Link<'_, '_, '_> = (&mut session, exit);
+                (context.link).set(ptr::from_mut(&mut link).expose_provenance());
+                ExecutableMemory::synchronise();
+                start(&context);
+            };
+            // SAFETY: the exit is taken from `serve` alone. It, `work` and generated code own nothing.
+            unsafe { run_stack.enter(work) };
+            Ok::<(), Stop>(())
+        })?;
+        session.finish(&context, input)
     }
-    options.memory = affordable(options.memory)?;
-    let margin = RUST_STACK + 4 * maps.largest_frame;
-    let space = Space::map((options.memory + margin).next_multiple_of(16))?;
-    let stack = Stack {
-        maps,
-        innermost: space.extent.end(),
-        base: space.extent.end(),
-    };
-    let alarm = OnceLock::new();
-    let mut session = Session {
-        machine: Machine::new(options, stack)?,
-        alarm: &alarm,
-        ending: None,
-    };
-    let context = Context {
-        gate: (host::gate as *const ()).expose_provenance(),
-        ..Context::default()
-    };
-    session.publish(&context);
-    (context.session).set(ptr::from_mut(&mut session).expose_provenance());
-    thread::scope(|scope| {
-        let (_running, ended) = mpsc::channel();
-        let (alarm, limit) = (&alarm, &context.stack_limit);
-        let watcher = move || watch(&ended, options.deadline, interrupt, alarm, limit);
-        let thread = thread::Builder::new().stack_size(64 << 10);
-        (thread.spawn_scoped(scope, watcher)).map_err(|_| Stop::Memory)?;
-        // SAFETY: the caller vouches for the code. The stack is mapped and aligned, and nothing
-        // touches the session until this returns.
-        unsafe { host::enter(&context, entry, stack.base) };
-        Ok::<(), Stop>(())
-    })?;
-    session.finish(&context)
 }
 
-/// Lowers a memory limit until the process may map what it calls for: as much for the stack and
-/// again for the heap, with some left over so that Rust's allocator does not fail first.
-fn affordable(mut memory: usize) -> Result<usize, Stop> {
+/// Maps a stack, and lowers a memory limit until the process may map what it calls for: as much for
+/// the stack and again for the heap, with some left over so that Rust's allocator does not fail first.
+fn provide(memory: &mut usize, margin: usize) -> Result<RunStack, Stop> {
     const SPARE: usize = 64 << 20;
-    while Space::map((memory / 2).saturating_mul(5).saturating_add(SPARE)).is_err() {
-        memory = memory / 4 * 3;
-        if memory == 0 {
-            return Err(Stop::Memory);
+    loop {
+        let all = (*memory / 2).saturating_mul(5).saturating_add(SPARE);
+        // Windows would set all of that aside in earnest, and it has no cap on addresses.
+        if (cfg!(windows) && all < isize::MAX as usize || Space::map(all).is_ok())
+            && let Ok(stack) = RunStack::new(*memory + margin)
+        {
+            return Ok(stack);
+        }
+        *memory = *memory / 4 * 3;
+        if *memory == 0 {
+            return Err(Stop::NoStack);
         }
     }
-    Ok(memory)
 }
 
 /// Waits for the run to end, and stops it if it is interrupted or late.
@@ -208,24 +226,32 @@ fn watch(
 
 struct Session<'code, 'run> {
     machine: Machine<'code>,
+    stack_base: usize,
+    /// How many bytes of the stack may have been touched, and not released since.
+    stack_reach: usize,
     alarm: &'run OnceLock<Stop>,
     ending: Option<Result<Value, Stop>>,
 }
 
-/// What the gate calls, with its own frame pointer. Says whether the run goes on.
-#[cfg_attr(not(all(target_arch = "x86_64", unix)), allow(dead_code))]
-pub(crate) unsafe extern "C" fn serve(context: &Context, frame: usize) -> bool {
-    let session = ptr::with_exposed_provenance_mut::<Session<'_, '_>>(context.session.get());
+/// What [`serve`] finds through the context.
+type Link<'a, 'code, 'run> = (&'a mut Session<'code, 'run>, Exit<'a>);
+
+/// What generated code calls, with its own frame pointer. It returns only if the run goes on.
+unsafe extern "C" fn serve(context: &Context, frame: usize) {
+    let link = ptr::with_exposed_provenance_mut::<Link<'_, '_, '_>>(context.link.get());
     // SAFETY: `run` stored this address, and leaves the session alone while the code runs.
-    let session = unsafe { &mut *session };
+    let (session, exit) = unsafe { &mut *link };
     session.machine.stack.innermost = frame;
+    session.machine.stack.outermost = context.outermost.get();
     // A panic must not unwind into generated code.
     match catch_unwind(AssertUnwindSafe(|| session.serve(context))) {
         Ok(Ok(())) => {}
         Ok(Err(stop)) => session.ending = Some(Err(stop)),
         Err(_) => session.ending = Some(Err(Stop::Internal("the runtime panicked".into()))),
     }
-    session.ending.is_none()
+    if session.ending.is_some() {
+        exit.take();
+    }
 }
 
 impl<'code> Session<'code, '_> {
@@ -266,7 +292,7 @@ impl<'code> Session<'code, '_> {
     }
 
     /// Tells generated code what has changed.
-    fn publish(&self, context: &Context) {
+    fn publish(&mut self, context: &Context) {
         let machine = &self.machine;
         let nursery = &machine.heap.nursery;
         for (shared, &own) in context
@@ -283,10 +309,25 @@ impl<'code> Session<'code, '_> {
         });
         context.nursery_start.set(nursery.extent.start);
         context.nursery_bytes.set(nursery.extent.bytes);
-        (context.stack_limit).store(machine.stack.base - machine.stack_budget(), Relaxed);
+        let budget = machine.stack_budget();
+        (context.stack_limit).store(self.stack_base - budget, Relaxed);
+        self.stack_reach = self.stack_reach.max(budget);
+        if self.stack_reach - budget > machine.options.memory / 16 {
+            self.release_stack(budget);
+        }
     }
 
-    fn finish(self, context: &Context) -> Result<Finished<'code>, Stop> {
+    /// Pages that a deep recursion once touched would stay resident beside a heap that has grown.
+    #[cold]
+    fn release_stack(&mut self, budget: usize) {
+        let kept = budget.max(self.machine.stack.depth()) + RUST_STACK;
+        let [start, end] = [self.stack_reach, kept].map(|depth| self.stack_base - depth);
+        // SAFETY: the stack is as large as any budget, and `kept` covers the frames in use.
+        unsafe { RunStack::release(start..end) };
+        self.stack_reach = budget;
+    }
+
+    fn finish(self, context: &Context, input: Input) -> Result<Finished<'code>, Stop> {
         let ending = self.ending;
         let result = ending.unwrap_or_else(|| Err(Stop::Internal("the run did not end".into())))?;
         let mut statistics = self.machine.statistics;
@@ -296,6 +337,7 @@ impl<'code> Session<'code, '_> {
         Ok(Finished {
             result,
             _heap: self.machine.heap,
+            _input: input,
             code: PhantomData,
             statistics,
         })

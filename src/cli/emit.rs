@@ -1,7 +1,7 @@
 //! `dlpaw emit`.
 
 use clap::{Args, ValueEnum};
-use dlpaw_backend::Listing;
+use dlpaw_backend::{Architecture, Listing};
 use dlpaw_frontend::elaborate::Resolution;
 use dlpaw_frontend::strategy::Strategy;
 use dlpaw_frontend::unparse;
@@ -24,6 +24,9 @@ pub struct Emit {
     /// Compile with the optimiser off
     #[arg(long, alias = "no-optimize")]
     no_optimise: bool,
+    /// The processor that `clif` and `asm` are for [default: that of this machine]
+    #[arg(long, value_enum)]
+    arch: Option<Processor>,
     #[command(flatten)]
     evaluation: Evaluation,
     /// Print one JSON object
@@ -41,8 +44,16 @@ enum Stage {
     Ir,
     /// Cranelift's IR
     Clif,
-    /// Assembly for this machine
+    /// Assembly
     Asm,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Processor {
+    #[value(name = "x86-64", alias = "x86_64")]
+    X86_64,
+    #[value(alias = "arm64")]
+    Aarch64,
 }
 
 impl Emit {
@@ -55,8 +66,8 @@ impl Emit {
             }
             Stage::Cps => self.cps()?,
             Stage::Ir => self.listing(Listing::Ir)?,
-            Stage::Clif => self.listing(Listing::Clif)?,
-            Stage::Asm => self.listing(Listing::Assembly)?,
+            Stage::Clif => self.listing(Listing::Clif(self.architecture()?))?,
+            Stage::Asm => self.listing(Listing::Assembly(self.architecture()?))?,
         };
         match self.json {
             true => output::line(json!({ "text": text }))?,
@@ -103,6 +114,16 @@ impl Emit {
         }
         let Query { program, entry } = Query::new(program, &expression)?;
         Ok(dlpaw_cps::print(&program.kernel, [entry.item]))
+    }
+
+    fn architecture(&self) -> Result<Architecture, Failure> {
+        match self.arch {
+            Some(Processor::X86_64) => Ok(Architecture::X86_64),
+            Some(Processor::Aarch64) => Ok(Architecture::Aarch64),
+            None => Architecture::host().map_err(|_| {
+                Failure::Usage("there is no code for this machine; `--arch` names another".into())
+            }),
+        }
     }
 
     fn listing(&self, listing: Listing) -> Result<String, Failure> {

@@ -169,7 +169,7 @@ impl Body<'_, '_> {
                     Some(known) => {
                         let code = self.emitter.import(Code::Function(known));
                         let call = self.emitter.ins().call(code, &arguments);
-                        self.emitter.builder.inst_results(call).to_vec()
+                        self.emitter.results(call, results.len())
                     }
                     None => self.emitter.call_closure(&arguments, results.len()),
                 };
@@ -302,7 +302,7 @@ impl Body<'_, '_> {
             Exit::TailCall(callee, arguments) => self.tail_call(callee, arguments),
             Exit::Return(results) => {
                 let results = self.operands(results);
-                self.emitter.ins().return_(&results);
+                self.emitter.give_back(&results);
             }
             Exit::Halt(result) => {
                 let result = self.operand(result);

@@ -3,18 +3,18 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{
-    Block, ExtFuncData, ExternalName, FuncRef, GlobalValueData, InstBuilder, MemFlagsData,
-    Signature, TrapCode, UserExternalName, Value,
+    Block, ExtFuncData, ExternalName, FuncRef, GlobalValueData, Inst, InstBuilder, MemFlagsData,
+    TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use dlpaw_runtime::abi::{Request, Service, offset};
 use dlpaw_runtime::layout::{
-    self, CONTENT, HEADER_OFFSET, POINTER_TAG, READY, field_offset, header,
+    self, CONTENT, HEADER_OFFSET, POINTER_TAG, READY, WORD, field_offset, header,
 };
 use rustc_hash::FxHashMap;
 
-use super::symbols::signature;
+use super::symbols::{RESULT_REGISTERS, procedure, signature};
 use super::{Code, Plan, Static, Symbols};
 use crate::ir::Kind;
 
@@ -28,6 +28,8 @@ pub(super) struct Emitter<'a> {
     pub symbols: &'a mut Symbols,
     /// Whether the blocks that are opened now are to be laid out at the end.
     pub is_cold: bool,
+    /// The convention of C functions.
+    host: CallConv,
     imports: FxHashMap<Code, FuncRef>,
     /// The shared blocks that end the run.
     endings: Vec<(Service, Block)>,
@@ -38,6 +40,7 @@ impl<'a> Emitter<'a> {
     pub fn start(
         mut builder: FunctionBuilder<'a>,
         plan: &'a Plan<'a>,
+        host: CallConv,
         symbols: &'a mut Symbols,
     ) -> (Self, Vec<Value>) {
         let entry = builder.create_block();
@@ -48,6 +51,7 @@ impl<'a> Emitter<'a> {
             plan,
             symbols,
             is_cold: false,
+            host,
             imports: FxHashMap::default(),
             endings: Vec::new(),
         };
@@ -114,7 +118,7 @@ impl<'a> Emitter<'a> {
             let function = &mut *self.builder.func;
             let data = ExtFuncData {
                 name: ExternalName::user(function.declare_imported_user_function(name)),
-                signature: function.import_signature(code.signature(self.plan.program)),
+                signature: function.import_signature(code.signature(self.plan.program, self.host)),
                 colocated: true,
                 patchable: false,
             };
@@ -192,7 +196,33 @@ impl<'a> Emitter<'a> {
             .builder
             .import_signature(signature(arguments.len(), kind));
         let call = self.ins().call_indirect(signature, code, arguments);
-        self.builder.inst_results(call).to_vec()
+        self.results(call, results)
+    }
+
+    /// Those of the call that was just made.
+    pub fn results(&mut self, call: Inst, count: usize) -> Vec<Value> {
+        let mut results = self.builder.inst_results(call).to_vec();
+        for index in 0..count.saturating_sub(RESULT_REGISTERS) {
+            let (surplus, at) = self.surplus(index);
+            results.push(self.load(surplus, at));
+        }
+        results
+    }
+
+    pub fn give_back(&mut self, results: &[Value]) {
+        let (first, rest) = results.split_at(results.len().min(RESULT_REGISTERS));
+        for (index, &result) in rest.iter().enumerate() {
+            let (surplus, at) = self.surplus(index);
+            self.store(surplus, at, result);
+        }
+        self.ins().return_(first);
+    }
+
+    /// The place of a result that has no register, as a base and an offset.
+    fn surplus(&mut self, index: usize) -> (Value, i32) {
+        self.symbols.surplus = self.symbols.surplus.max(index + 1);
+        let context = self.context();
+        (self.load(context, offset::SURPLUS), (index * WORD) as i32)
     }
 
     pub fn tail_call_closure(&mut self, arguments: &[Value], kind: Kind) {
@@ -265,6 +295,18 @@ impl<'a> Emitter<'a> {
 
     /// Calls the runtime. Results and moved roots are then read with [`Emitter::register`].
     pub fn serve(&mut self, service: Service, values: &[Value]) {
+        self.request(service, values);
+        let gate = self.import(Code::Gate);
+        self.ins().call(gate, &[]);
+    }
+
+    /// The same where no value is needed afterwards. It has no register to save, so it skips the gate.
+    pub fn serve_last(&mut self, service: Service, values: &[Value]) {
+        self.request(service, values);
+        self.call_runtime();
+    }
+
+    fn request(&mut self, service: Service, values: &[Value]) {
         let context = self.context();
         for (index, &value) in values.iter().enumerate() {
             self.store(context, offset::register(index), value);
@@ -272,9 +314,16 @@ impl<'a> Emitter<'a> {
         let registers = values.len();
         let request = self.constant(Request { service, registers }.encode());
         self.store(context, offset::REQUEST, request);
-        let gate = self.load(context, offset::GATE);
-        let signature = (self.builder).import_signature(Signature::new(CallConv::PreserveAll));
-        self.ins().call_indirect(signature, gate, &[]);
+    }
+
+    /// The collector will not look in the frame of the function at hand.
+    pub fn call_runtime(&mut self) {
+        let context = self.context();
+        let serve = self.load(context, offset::SERVE);
+        let frame = self.ins().get_frame_pointer(I64);
+        let signature = self.builder.import_signature(procedure(2, self.host));
+        self.ins()
+            .call_indirect(signature, serve, &[context, frame]);
     }
 
     pub fn register(&mut self, index: usize) -> Value {

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod body;
+mod boundary;
 mod emitter;
 mod nest;
 mod pointers;
@@ -13,18 +14,15 @@ mod roots;
 mod stubs;
 mod symbols;
 
-use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Function as Clif, UserFuncName};
-use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
-use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::{CodegenError, Context};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::FuncId;
-use dlpaw_runtime::HOST_IS_SUPPORTED;
 use dlpaw_runtime::layout::SMALL_LIMIT;
 
 use crate::ir::{Callee, Exit, FunctionId, Kind, Operand, Operation, Program, Statement};
-use crate::jit::Error;
 use emitter::Emitter;
 use pointers::Pointers;
 pub(crate) use symbols::{Code, Static, Symbols};
@@ -140,56 +138,29 @@ pub(crate) enum Product {
     Assembly,
 }
 
-pub(crate) fn host() -> Result<OwnedTargetIsa, Error> {
-    let unsupported = |why: &str| Error::UnsupportedHost(why.to_owned());
-    if !HOST_IS_SUPPORTED {
-        return Err(unsupported(
-            "it needs an x86-64 processor and a Unix system",
-        ));
-    }
-    let mut flags = settings::builder();
-    let verify = if cfg!(debug_assertions) {
-        "true"
-    } else {
-        "false"
-    };
-    for (name, value) in [
-        ("opt_level", "speed"),
-        ("enable_verifier", verify),
-        ("enable_pinned_reg", "true"),
-        // Tail calls need them, and the collector follows them.
-        ("preserve_frame_pointers", "true"),
-        ("enable_multi_ret_implicit_sret", "true"),
-        ("unwind_info", "false"),
-    ] {
-        flags.set(name, value).map_err(Error::internal)?;
-    }
-    let target = cranelift_native::builder().map_err(unsupported)?;
-    target
-        .finish(settings::Flags::new(flags))
-        .map_err(Error::internal)
-}
-
-/// Compiles all the code that the entry needs, the entry first, and shows each piece to `receive`.
+/// Compiles all the code that a run needs, [`Code::Start`] first, and shows each piece to `receive`.
 pub(crate) fn generate(
     plan: &Plan<'_>,
     target: &dyn TargetIsa,
     product: Product,
     mut receive: impl FnMut(FuncId, Code, &Context),
-) -> Result<Symbols, Error> {
+) -> Result<Symbols, CodegenError> {
     let mut symbols = Symbols::default();
     let mut context = Context::new();
     let mut scratch = FunctionBuilderContext::new();
-    symbols.code(Code::Function(plan.program.entry));
+    let host = target.default_call_conv();
+    symbols.code(Code::Start);
     let mut id = FuncId::from_u32(0);
     while let Some(&code) = symbols.codes.get(id) {
         context.clear();
         context.set_disasm(product == Product::Assembly);
         let name = UserFuncName::user(0, id.as_u32());
-        context.func = Clif::with_name_signature(name, code.signature(plan.program));
+        context.func = Clif::with_name_signature(name, code.signature(plan.program, host));
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let (mut emitter, arguments) = Emitter::start(builder, plan, &mut symbols);
+        let (mut emitter, arguments) = Emitter::start(builder, plan, host, &mut symbols);
         match code {
+            Code::Start => boundary::start(&mut emitter, &arguments),
+            Code::Gate => boundary::gate(&mut emitter),
             Code::Function(function) => body::emit(&mut emitter, function, &arguments),
             Code::Adapter { results, .. } => stubs::adapter(&mut emitter, &arguments, results),
             Code::Enter => stubs::enter(&mut emitter, &arguments),
@@ -197,7 +168,7 @@ pub(crate) fn generate(
         }
         emitter.finish(target.frontend_config());
         let compiled = context.compile(target, &mut ControlPlane::default());
-        compiled.map_err(|error| Error::internal(format!("{:?}", error.inner)))?;
+        compiled.map_err(|error| error.inner)?;
         receive(id, code, &context);
         id = FuncId::from_u32(id.as_u32() + 1);
     }

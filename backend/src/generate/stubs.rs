@@ -26,7 +26,7 @@ pub(super) fn enter(emitter: &mut Emitter<'_>, arguments: &[Value]) {
         block
     });
     let update = emitter.address(Code::Update);
-    emitter.serve(Service::Enter, &[cell, next, update]);
+    emitter.serve_last(Service::Enter, &[cell, next, update]);
     call_what_was_served(emitter);
     if let Some(plain) = plain {
         emitter.open(plain);
@@ -39,7 +39,7 @@ pub(super) fn enter(emitter: &mut Emitter<'_>, arguments: &[Value]) {
 
 /// `(frame, value)`
 pub(super) fn update(emitter: &mut Emitter<'_>, arguments: &[Value]) {
-    emitter.serve(Service::Return, arguments);
+    emitter.serve_last(Service::Return, arguments);
     call_what_was_served(emitter);
 }
 

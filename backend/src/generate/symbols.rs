@@ -10,8 +10,16 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::{FunctionId, Kind, Program};
 
+/// How many results the `tail` convention has registers for, on every architecture. Any more go
+/// through the runtime's [surplus](dlpaw_runtime::abi::offset::SURPLUS).
+pub(super) const RESULT_REGISTERS: usize = 6;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Code {
+    /// What the runtime calls.
+    Start,
+    /// Calls the runtime, and preserves every register.
+    Gate,
     Function(FunctionId),
     /// Calls a pure closure, and passes its results to a continuation.
     Adapter {
@@ -36,6 +44,8 @@ pub(crate) enum Static {
 pub(crate) struct Symbols {
     pub codes: PrimaryMap<FuncId, Code>,
     pub statics: PrimaryMap<DataId, Static>,
+    /// The most results that a function has beyond [`RESULT_REGISTERS`].
+    pub surplus: usize,
     code_ids: FxHashMap<Code, FuncId>,
     static_ids: FxHashMap<Static, DataId>,
 }
@@ -51,8 +61,10 @@ impl Symbols {
 }
 
 impl Code {
-    pub fn signature(self, program: &Program) -> Signature {
+    pub fn signature(self, program: &Program, host: CallConv) -> Signature {
         match self {
+            Code::Start => procedure(1, host),
+            Code::Gate => procedure(0, CallConv::PreserveAll),
             Code::Function(id) => {
                 let function = &program.functions[id];
                 let closure = usize::from(function.environment.is_some());
@@ -65,6 +77,8 @@ impl Code {
 
     pub fn name(self, program: &Program) -> String {
         match self {
+            Code::Start => "start a run".to_owned(),
+            Code::Gate => "the gate to the runtime".to_owned(),
             Code::Function(id) => format!("{id} {}", program.functions[id].name),
             Code::Adapter {
                 parameters,
@@ -82,8 +96,16 @@ pub(super) fn signature(arguments: usize, kind: Kind) -> Signature {
         Kind::Control => 0,
     };
     Signature {
+        returns: vec![AbiParam::new(I64); results.min(RESULT_REGISTERS)],
+        ..procedure(arguments, CallConv::Tail)
+    }
+}
+
+/// Takes so many words, and returns none.
+pub(super) fn procedure(arguments: usize, call_conv: CallConv) -> Signature {
+    Signature {
         params: vec![AbiParam::new(I64); arguments],
-        returns: vec![AbiParam::new(I64); results],
-        call_conv: CallConv::Tail,
+        returns: Vec::new(),
+        call_conv,
     }
 }

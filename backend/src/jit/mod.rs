@@ -5,24 +5,30 @@
 //! and run from the start. A run has no effect but its result, so the first attempt leaves no
 //! trace, and it is the faster of the two, so at most half the time is lost.
 
+#![allow(unsafe_code)]
+
 mod link;
+mod profile;
 mod readback;
+mod target;
 #[cfg(test)]
 mod tests;
 
 use std::fmt::{Display, Write};
+use std::io;
 use std::sync::OnceLock;
 use std::time::Instant;
 
 use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::limits::{Limits, Stopped};
 pub use dlpaw_runtime::Statistics;
-use dlpaw_runtime::Stop;
+use dlpaw_runtime::{Loaded, Stop};
 
-use crate::generate::{Naturals, Plan, Product, generate, host};
+use crate::generate::{Code, Naturals, Plan, Product};
 use crate::ir::{Invalid, Program};
 use crate::lower::lower;
-use link::Image;
+use link::link;
+pub use target::Architecture;
 
 /// The memory that a run may take when its limits name none, in bytes.
 pub const DEFAULT_MEMORY: u64 = 4 << 30;
@@ -68,6 +74,8 @@ impl From<Stop> for Error {
             Stop::Memory => Stopped::Memory.into(),
             Stop::NumberTooLarge => Stopped::NumberTooLarge.into(),
             Stop::Interrupted => Stopped::Interrupted.into(),
+            Stop::NoStack => Stopped::NoStack.into(),
+            Stop::NoThread => Stopped::NoThread.into(),
             Stop::Overflow | Stop::Internal(_) => Error::internal(stop),
         }
     }
@@ -84,28 +92,49 @@ pub struct Outcome {
 pub struct Executable {
     program: Program,
     options: Options,
-    first: Image,
+    first: Loaded,
     /// Compiled when a natural first overflows.
-    unbounded: OnceLock<Result<Image, Error>>,
+    unbounded: OnceLock<Result<Loaded, Error>>,
 }
 
 pub fn compile(mut program: Program, options: Options) -> Result<Executable, Error> {
     lower(&mut program)?;
     let naturals = Naturals::first_for(&program);
     Ok(Executable {
-        first: Image::new(&Plan::new(&program, naturals, options.statistics))?,
+        first: load(&Plan::new(&program, naturals, options.statistics))?,
         unbounded: OnceLock::new(),
         program,
         options,
     })
 }
 
+fn load(plan: &Plan<'_>) -> Result<Loaded, Error> {
+    let (is_profiled, mut names) = (profile::is_wanted(), Vec::new());
+    let name = |_, code: Code, place, _: &_| {
+        names.extend(is_profiled.then(|| (place, code.name(plan.program))));
+    };
+    let image = link(plan, Architecture::host()?, Product::MachineCode, name)?;
+    // SAFETY: it was generated for this host from verified IR, and its maps were made with it.
+    let code = unsafe { image.load() }.map_err(refusal)?;
+    profile::announce(code.start(), &names);
+    Ok(code)
+}
+
+fn refusal(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::OutOfMemory => Stopped::Memory.into(),
+        _ => Error::UnsupportedHost(format!("memory cannot be made executable: {error}")),
+    }
+}
+
 impl Executable {
     /// Runs on a fresh heap, and reads the result as a proof of a statement of this shape.
     pub fn run(&self, shape: &Shape, limits: &Limits) -> Result<Outcome, Error> {
         let options = self.runtime_options(limits);
-        let finished = match self.first.run(options, &limits.interrupt) {
-            Err(Stop::Overflow) => self.unbounded()?.run(options, &limits.interrupt),
+        // SAFETY: the code reads no input.
+        let run = |code| unsafe { Loaded::run(code, &[], options, &limits.interrupt) };
+        let finished = match run(&self.first) {
+            Err(Stop::Overflow) => run(self.unbounded()?),
             ending => ending,
         }?;
         Ok(Outcome {
@@ -114,9 +143,9 @@ impl Executable {
         })
     }
 
-    fn unbounded(&self) -> Result<&Image, Error> {
+    fn unbounded(&self) -> Result<&Loaded, Error> {
         let plan = || Plan::new(&self.program, Naturals::Unbounded, self.options.statistics);
-        let image = self.unbounded.get_or_init(|| Image::new(&plan()));
+        let image = self.unbounded.get_or_init(|| load(&plan()));
         image.as_ref().map_err(Error::clone)
     }
 
@@ -142,21 +171,30 @@ pub enum Listing {
 }
 
 /// The text of the code that a run starts with.
-pub fn listing(mut program: Program, listing: Listing) -> Result<String, Error> {
+pub fn listing(
+    mut program: Program,
+    listing: Listing,
+    architecture: Architecture,
+) -> Result<String, Error> {
     lower(&mut program)?;
     let plan = Plan::new(&program, Naturals::first_for(&program), false);
     let mut text = String::new();
-    generate(&plan, &*host()?, Product::Assembly, |id, code, context| {
-        let body = match listing {
-            Listing::Clif => Some(context.func.to_string()),
-            Listing::Assembly => context.compiled_code().and_then(|code| code.vcode.clone()),
-        };
-        let (number, name) = (id.as_u32(), code.name(&program));
-        _ = writeln!(
-            text,
-            "; u0:{number} is {name}\n{}",
-            body.unwrap_or_default()
-        );
-    })?;
+    link(
+        &plan,
+        architecture,
+        Product::Assembly,
+        |id, code, _, context| {
+            let body = match listing {
+                Listing::Clif => Some(context.func.to_string()),
+                Listing::Assembly => context.compiled_code().and_then(|code| code.vcode.clone()),
+            };
+            let (number, name) = (id.as_u32(), code.name(&program));
+            _ = writeln!(
+                text,
+                "; u0:{number} is {name}\n{}",
+                body.unwrap_or_default()
+            );
+        },
+    )?;
     Ok(text)
 }

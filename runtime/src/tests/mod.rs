@@ -8,18 +8,18 @@ mod store;
 
 use std::sync::LazyLock;
 
+use crate::Options;
 use crate::layout::Kind;
 use crate::machine::Machine;
-use crate::stack::Stack;
+use crate::stack::{Stack, StackMaps};
 use crate::value::{Value, object_bytes};
-use crate::{Options, StackMaps};
 
 fn machine(stress: bool) -> Machine<'static> {
     static MAPS: LazyLock<StackMaps> = LazyLock::new(StackMaps::default);
     let stack = Stack {
         maps: &MAPS,
         innermost: 0,
-        base: 0,
+        outermost: 0,
     };
     let mut options = Options::new(1 << 30, 1 << 12);
     options.stress = stress;

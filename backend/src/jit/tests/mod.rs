@@ -8,7 +8,7 @@ mod scale;
 use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::limits::Limits;
 
-use super::{Error, Executable, Listing, Options, Statistics, compile, listing};
+use super::{Architecture, Error, Executable, Listing, Options, Statistics, compile, listing};
 use crate::ir::parse;
 
 fn compiled(text: &str, stress: bool) -> Executable {
@@ -132,7 +132,24 @@ fn broken_ir_is_not_compiled() {
 
 #[test]
 fn listings_name_each_function() {
-    let text = |kind| listing(parse::program(&deep_recursion(99)), kind).unwrap();
-    assert!(text(Listing::Clif).contains("; u0:1 is f1 down\nfunction u0:1(i64) -> i64 tail"));
-    assert!(text(Listing::Assembly).contains("%rbp"));
+    let text = |kind, architecture| {
+        listing(parse::program(&deep_recursion(99)), kind, architecture).unwrap()
+    };
+    let clif = text(Listing::Clif, Architecture::X86_64);
+    assert!(clif.contains("; u0:3 is f1 down\nfunction u0:3(i64) -> i64 tail"));
+    assert!(text(Listing::Assembly, Architecture::X86_64).contains("%rbp"));
+    assert!(text(Listing::Assembly, Architecture::Aarch64).contains("stp fp, lr"));
+}
+
+#[test]
+fn the_gate_saves_the_vector_registers() {
+    for (architecture, last) in [
+        (Architecture::X86_64, "%xmm5"),
+        (Architecture::Aarch64, "q31"),
+    ] {
+        let program = parse::program("entry f0 control f0 main() { b0: halt 0 }");
+        let text = listing(program, Listing::Assembly, architecture).unwrap();
+        let (_, gate) = text.split_once("the gate").unwrap();
+        assert!(gate.contains(last), "{gate}");
+    }
 }
