@@ -3,7 +3,9 @@
 
 use dlpaw_frontend::print::Printer as IndexPrinter;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Binder, Index, ItemId, Parameter, Signature, Variable};
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Declaration, Index, ItemId, Parameter, Signature, Variable,
+};
 use dlpaw_kernel::target::{
     AnswerVariable, Corecurse, Family, Induct, Local, Primitive, Term, TermKind, Type, Value,
 };
@@ -92,10 +94,12 @@ impl<'a> Printer<'a, '_> {
             (_, Some(_)) => format!("Pure({classifier}, {itself})"),
             (_, None) => format!("Comp({classifier})"),
         }));
-        let body = match (body, &signature.definition) {
+        let body = match (body, &signature.declaration) {
             (Some(body), _) => self.term(body),
-            (None, definition) => self.arena.text(
-                definition
+            (None, Some(declaration)) => self.declaration(declaration),
+            (None, None) => self.arena.text(
+                signature
+                    .definition
                     .iter()
                     .map(|index| self.indices.index(index))
                     .collect::<String>(),
@@ -109,6 +113,18 @@ impl<'a> Printer<'a, '_> {
             .intersperse(heading, self.arena.softline())
             .nest(4);
         heading + " :=" + (self.arena.hardline() + body).nest(2)
+    }
+
+    /// Each constructor with its tag, by which terms name it.
+    fn declaration(&mut self, declaration: &Declaration) -> Doc<'a> {
+        let ([itself], lines) = self.under([&declaration.itself], |this| {
+            let lines = declaration.tagged().map(|(tag, constructor)| {
+                let classifier = this.indices.index(&constructor.classifier);
+                this.text(format!("| #{} {} : {classifier}", tag.0, constructor.name))
+            });
+            lines.collect::<Vec<_>>()
+        });
+        self.braces(self.text(format!("μ{itself}.")), lines)
     }
 
     fn text(&self, text: impl Into<String>) -> Doc<'a> {
@@ -247,6 +263,19 @@ impl<'a> Printer<'a, '_> {
                     + self.arena.softline()
                     + self.atom(body)
             }
+            TermKind::Replace {
+                evidence,
+                equation,
+                side,
+                body,
+            } => {
+                let (arrow, equation) = (side.pick("→", "←"), self.indices.index(equation));
+                self.text(format!("replace {arrow} {equation} by "))
+                    + self.value(evidence, true)
+                    + " in"
+                    + self.arena.hardline()
+                    + self.term(body)
+            }
             TermKind::Absurd(absurdity) => {
                 self.text(format!("absurd {}", self.indices.name(*absurdity)))
             }
@@ -280,21 +309,29 @@ impl<'a> Printer<'a, '_> {
         }
     }
 
-    fn branch<const N: usize>(
+    fn branch<'t>(
         &mut self,
         keyword: &str,
-        binders: [&Binder; N],
+        binders: impl IntoIterator<Item = &'t Binder> + Clone,
         body: &Term,
     ) -> Doc<'a> {
-        let (names, body) = self.under(binders, |this| {
-            this.indented(|this| this.arena.line() + this.term(body))
-        });
+        let names = binders
+            .clone()
+            .into_iter()
+            .map(|binder| self.indices.bind(binder));
+        let names: Vec<_> = names.collect();
+        let body = self.indented(|this| this.arena.line() + this.term(body));
+        binders
+            .into_iter()
+            .for_each(|binder| self.indices.unbind(binder));
         let pattern = format!("{keyword} {}", names.join(", "));
         (self.text(format!("| {} =>", pattern.trim())) + body).group()
     }
 
-    fn braces<const N: usize>(&self, heading: Doc<'a>, branches: [Doc<'a>; N]) -> Doc<'a> {
-        let lines = branches.map(|branch| self.arena.hardline() + branch);
+    fn braces(&self, heading: Doc<'a>, branches: impl IntoIterator<Item = Doc<'a>>) -> Doc<'a> {
+        let lines = branches
+            .into_iter()
+            .map(|branch| self.arena.hardline() + branch);
         heading + " {" + self.arena.concat(lines) + self.arena.hardline() + "}"
     }
 
@@ -341,6 +378,7 @@ impl<'a> Printer<'a, '_> {
                 predecessor,
                 hypothesis,
                 step,
+                equation,
             }) => {
                 let keyword = if denotation.is_some() {
                     "induct "
@@ -350,11 +388,43 @@ impl<'a> Printer<'a, '_> {
                 let heading = self.text(keyword)
                     + self.value(subject, true)
                     + format!(" [{}]", self.motive(motive));
+                let last = equation.as_ref().unwrap_or(hypothesis);
                 let branches = [
-                    self.branch("0", [], base),
-                    self.branch("S", [predecessor, hypothesis], step),
+                    self.branch("0", equation, base),
+                    self.branch("S", [predecessor, last], step),
                 ];
                 self.braces(heading, branches)
+            }
+            Primitive::Eliminate(elimination) => {
+                let keyword = match elimination.denotation {
+                    Some(_) => "eliminate",
+                    None => "classical eliminate",
+                };
+                let (subject, motive) = (
+                    self.indices.name(elimination.subject),
+                    self.indices.index(&elimination.motive),
+                );
+                let branches = elimination
+                    .branches
+                    .iter()
+                    .enumerate()
+                    .map(|(tag, branch)| {
+                        let hypotheses = branch
+                            .hypotheses
+                            .iter()
+                            .map(|hypothesis| &hypothesis.binder);
+                        let binders = branch
+                            .fields
+                            .iter()
+                            .chain(hypotheses)
+                            .chain(&elimination.equations);
+                        self.branch(&format!("#{tag}"), binders, &branch.body)
+                    });
+                let branches: Vec<_> = branches.collect();
+                self.braces(
+                    self.text(format!("{keyword} {subject} [{motive}]")),
+                    branches,
+                )
             }
             Primitive::Corecurse(Corecurse {
                 seed,
@@ -398,6 +468,15 @@ impl<'a> Printer<'a, '_> {
             Value::Inject(side, payload) => {
                 self.text(side.pick("inl ", "inr ")) + self.value(payload, true)
             }
+            Value::Construct(tag, fields) => fields
+                .iter()
+                .fold(self.text(format!("#{}", tag.0)), |doc, field| {
+                    doc + " " + self.value(field, true)
+                }),
+            Value::Ghost(index) => {
+                let index = self.indices.index(index);
+                self.text(index).braces()
+            }
             Value::Fold(payload) => self.text("fold ") + self.value(payload, true),
             Value::Function {
                 parameter, body, ..
@@ -410,6 +489,7 @@ impl<'a> Printer<'a, '_> {
         });
         match value {
             Value::Inject(..) | Value::Fold(_) | Value::Function { .. } if is_atom => doc.parens(),
+            Value::Construct(_, fields) if is_atom && !fields.is_empty() => doc.parens(),
             _ => doc,
         }
     }

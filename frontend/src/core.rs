@@ -20,10 +20,11 @@ use dashu_int::UBig;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::arith::Certificate;
 use dlpaw_kernel::deep::Shared;
-use dlpaw_kernel::index::{Abstraction, Binder, Index, ItemId, Signature, Variable};
+use dlpaw_kernel::index::{Abstraction, Binder, Index, ItemId, Signature, Tag, Variable};
 use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
 use crate::span::Span;
+pub use dlpaw_kernel::target::{Branch, Hypothesis};
 
 /// Checked items, each of which sees only those before it.
 #[derive(Clone, Debug, Default)]
@@ -48,6 +49,10 @@ pub enum ItemKind {
     Def,
     Prop,
     Theorem,
+    /// A data type or an inductive predicate. One item for each constructor comes next.
+    Declaration,
+    /// A constructor or a rule. Its body is a [`Kind::Construct`] of its parameters, and so is each use.
+    Constructor(ItemId, Tag),
 }
 
 impl Program {
@@ -113,6 +118,10 @@ pub enum Obstacle {
     Throw,
     Exfalso,
     Theorem(ItemId),
+    /// `fix` or `case` on a derivation.
+    Derivation,
+    /// A `theorem rec`.
+    Recursion,
 }
 
 #[derive(Clone, Debug)]
@@ -134,6 +143,20 @@ pub enum Kind {
         body: Expression,
     },
     Induction(Induction),
+    /// Data or a derivation, of the declaration `item`. Its fields run left to right.
+    Construct {
+        item: ItemId,
+        tag: Tag,
+        fields: Vec<Expression>,
+    },
+    Elimination(Elimination),
+    /// Runs as its body, in whose formulas one side of an equation is replaced by the other. The
+    /// equation is a variable or a [`Kind::Arith`], and does not run.
+    Replace {
+        equation: Expression,
+        side: Side,
+        body: Expression,
+    },
 
     // Terms.
     Numeral(UBig),
@@ -152,6 +175,9 @@ pub enum Kind {
         alternative: (Binder, Expression),
     },
     Witness(Expression),
+    /// The argument for a ghost, of type [`Form::Ghost`](dlpaw_kernel::index::Form::Ghost). The term is
+    /// the expression's index, and it runs as `()`.
+    Ghost,
 
     // Proofs.
     Unit,
@@ -161,7 +187,7 @@ pub enum Kind {
         facts: Vec<(Variable, Index)>,
         certificate: Shared<Certificate>,
     },
-    /// Proves a conjunction, or an `exists` if its first part is a term.
+    /// Proves a conjunction, or an `exists` if its first part is a term. It is a term if both are.
     Pair(Expression, Expression),
     Inject(Side, Expression),
     /// Proves `c \/ opposite c`: `inl refl` if the comparison holds, and otherwise `inr refl`.
@@ -188,6 +214,25 @@ pub struct Induction {
     pub predecessor: Binder,
     pub hypothesis: Binder,
     pub step: Expression,
+    /// In a `case`, says in each branch what the subject is, and the hypothesis is unused. Only
+    /// [`Kind::Arith`] and [`Kind::Replace`] mention it.
+    pub equation: Option<Binder>,
+}
+
+/// `rec`, `fix` or `case` on data or on a derivation. The subject runs first. Entering a branch
+/// makes a cell at the end of the store for each hypothesis with no arity, the first field's first.
+#[derive(Clone, Debug)]
+pub struct Elimination {
+    /// The declaration.
+    pub item: ItemId,
+    pub subject: Expression,
+    /// The classifier, as a function of the data or of the predicate's arguments.
+    pub motive: Index,
+    /// In a `case`, they say in each branch what the subject or those arguments are, and there are no
+    /// hypotheses. Only [`Kind::Arith`] and [`Kind::Replace`] mention them.
+    pub equations: Vec<Binder>,
+    /// One for each constructor, in order.
+    pub branches: Vec<Branch<Expression>>,
 }
 
 /// Runs the seed, and gives a new cell that suspends `body`. In it, `call` is the proof function

@@ -17,11 +17,11 @@ use dashu_int::UBig;
 use crate::Name;
 use crate::arith::Certificate;
 use crate::deep::Shared;
-use crate::index::{Abstraction, Binder, Index, ItemId, Signature, Variable};
+use crate::index::{Abstraction, Binder, Index, ItemId, Signature, Tag, Variable};
 use crate::operator::{Comparison, Operator, Side};
 
 /// `Λschema. λparameters. body`, where the body is a `Pure` if the signature has a definition, and
-/// otherwise a `Comp`. A `prop` has no body.
+/// otherwise a `Comp`. A `prop` and a declaration have no body.
 #[derive(Clone, Debug)]
 pub struct Item {
     pub signature: Signature,
@@ -105,6 +105,14 @@ pub enum TermKind {
         family: Family,
         body: Term,
     },
+    /// Given `t = u`, the body has its type with that side replaced by the other, in every type in
+    /// scope. It runs as its body.
+    Replace {
+        evidence: Value,
+        equation: Index,
+        side: Side,
+        body: Term,
+    },
     /// Any type, from a proof of `False`. It is never reached.
     Absurd(Variable),
     Primitive(Primitive),
@@ -133,6 +141,7 @@ pub enum Primitive {
     /// Forces the cell of a recursive result.
     Recall(Variable),
     Induct(Induct),
+    Eliminate(Elimination),
     Corecurse(Corecurse),
 }
 
@@ -150,6 +159,40 @@ pub struct Induct {
     /// Only [`Primitive::Recall`] and indices mention it.
     pub hypothesis: Binder,
     pub step: Term,
+    /// Says in each branch what the subject is, and runs as `refl`. With it there is no hypothesis.
+    pub equation: Option<Binder>,
+}
+
+/// Runs the branch for the subject's constructor. Each is a `Pure` if there is a denotation, which
+/// a derivation never has, and otherwise a `Comp`.
+#[derive(Clone, Debug)]
+pub struct Elimination {
+    pub subject: Variable,
+    /// A function of the data, or of the predicate's arguments.
+    pub motive: Index,
+    /// The index of each branch, under its fields and all its recursive results.
+    pub denotation: Option<Vec<Abstraction>>,
+    /// They say in each branch what the subject, or each argument of its predicate, is. They run
+    /// as `refl`. With them there are no hypotheses.
+    pub equations: Vec<Binder>,
+    pub branches: Vec<Branch<Term>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch<Body> {
+    pub fields: Vec<Binder>,
+    /// For the first recursive fields, in order. They are made on entering the branch.
+    pub hypotheses: Vec<Hypothesis>,
+    pub body: Body,
+}
+
+/// With no arity, a cell that suspends the same elimination of a field. Otherwise a curried
+/// function that waits for so many arguments, applies the field to them and eliminates the result.
+#[derive(Clone, Debug)]
+pub struct Hypothesis {
+    pub binder: Binder,
+    pub field: usize,
+    pub arity: u32,
 }
 
 /// Gives a new cell that suspends `body` with `parameter` bound to the seed. In the body, `call` is
@@ -182,6 +225,10 @@ pub enum Value {
     },
     Pair(Shared<Value>, Shared<Value>),
     Inject(Side, Shared<Value>),
+    /// Data, or a derivation.
+    Construct(Tag, Shared<Vec<Value>>),
+    /// Runs as `()`.
+    Ghost(Index),
     /// A cell that is already filled.
     Fold(Shared<Value>),
     /// A term function has an index and a `Pure` body. A proof function has none, and a `Comp` body.

@@ -99,6 +99,7 @@ impl Walk {
             TermKind::Receive(_, body)
             | TermKind::Generalise(_, body)
             | TermKind::Ascribe(body, _)
+            | TermKind::Replace { body, .. }
             | TermKind::Split { body, .. } => {
                 self.term(body);
             }
@@ -192,6 +193,12 @@ impl Walk {
                 self.term(&mut induct.base);
                 self.term(&mut induct.step);
             }
+            Primitive::Eliminate(elimination) => {
+                self.variable(&mut elimination.subject);
+                for branch in &mut elimination.branches {
+                    self.term(&mut branch.body);
+                }
+            }
             Primitive::Corecurse(corecurse) => {
                 self.value(&mut corecurse.seed);
                 self.term(&mut corecurse.body);
@@ -205,7 +212,15 @@ impl Walk {
             Value::Numeral(number) if self.strikes(Mutation::ChangeNumeral) => {
                 *number += self.random.u8(1..4)
             }
-            Value::Numeral(_) | Value::Unit | Value::Refl | Value::Arith { .. } => {}
+            Value::Numeral(_)
+            | Value::Unit
+            | Value::Refl
+            | Value::Arith { .. }
+            | Value::Ghost(_) => {}
+            Value::Construct(_, fields) => fields
+                .make_mut()
+                .iter_mut()
+                .for_each(|field| self.value(field)),
             Value::Pair(first, second) => {
                 self.value(first.make_mut());
                 self.value(second.make_mut());

@@ -191,6 +191,7 @@ impl<'a> Eraser<'a> {
             },
             TermKind::Generalise(_, body)
             | TermKind::Ascribe(body, _)
+            | TermKind::Replace { body, .. }
             | TermKind::Cast { body, .. } => self.term(body, scope, stack),
             TermKind::Define {
                 binder,
@@ -291,7 +292,8 @@ impl<'a> Eraser<'a> {
         let mut part = |part| grow(|| self.value(part, scope, out));
         let operation = match value {
             Value::Variable(variable) => return scope.value(*variable),
-            Value::Unit | Value::Refl | Value::Arith { .. } => return Atom::Unit,
+            Value::Construct(..) => unreachable!("no source has data"),
+            Value::Unit | Value::Refl | Value::Ghost(_) | Value::Arith { .. } => return Atom::Unit,
             Value::Pair(first, second) => Operation::Tuple(vec![part(first), part(second)]),
             Value::Inject(side, payload) => Operation::Inject(*side, part(payload)),
             Value::Fold(content) => Operation::Filled(part(content)),

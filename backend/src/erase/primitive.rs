@@ -50,6 +50,7 @@ impl<'a> Eraser<'a> {
                 let subject = value(&induct.subject);
                 (self.induction(induct, scope), subject)
             }
+            Primitive::Eliminate(_) => unreachable!("no source has data"),
             Primitive::Corecurse(corecurse) => {
                 let seed = value(&corecurse.seed);
                 (self.coinduction(corecurse, scope), seed)

@@ -5,7 +5,9 @@ use dlpaw_frontend::core::{
 };
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{Abstraction, Form, Index, IndexKind, Variable};
-use dlpaw_kernel::target::{Corecurse, Induct, Local, Primitive, Term, TermKind, Value};
+use dlpaw_kernel::target::{
+    Branch, Corecurse, Elimination, Induct, Local, Primitive, Term, TermKind, Value,
+};
 
 use super::Translator;
 use super::operand::{Code, Goal, Operand, send, with_operands};
@@ -46,6 +48,10 @@ impl Translator<'_> {
             Kind::Variable(variable) => Code::Value(Value::Variable(*variable)),
             Kind::Numeral(number) => Code::Value(Value::Numeral(number.clone())),
             Kind::Unit => Code::Value(Value::Unit),
+            Kind::Ghost => {
+                let index = whole.purity.index().expect("terms are NEF");
+                Code::Value(Value::Ghost(index.clone()))
+            }
             Kind::Refl => Code::Value(Value::Refl),
             Kind::Arith { facts, certificate } => Code::Value(Value::Arith {
                 goal: whole.classifier.clone(),
@@ -140,6 +146,33 @@ impl Translator<'_> {
                 })
             }
             Kind::Induction(induction) => self.induction(whole, induction),
+            Kind::Construct { tag, fields, .. } => {
+                let operands = fields.iter().map(|field| self.operand(field)).collect();
+                let dependency = match whole.stratum {
+                    Stratum::Term => Independent,
+                    Stratum::Proof => Dependent,
+                };
+                self.sequence(whole, operands, dependency, |fields| {
+                    Finish::Value(Value::Construct(*tag, fields.into()))
+                })
+            }
+            Kind::Elimination(elimination) => self.elimination(whole, elimination),
+            Kind::Replace {
+                equation,
+                side,
+                body,
+            } => {
+                let Code::Value(evidence) = self.code(equation) else {
+                    unreachable!("the equation is a variable or an `arith`")
+                };
+                let replace = TermKind::Replace {
+                    evidence,
+                    equation: equation.classifier.clone(),
+                    side: *side,
+                    body: self.computation(body, is_pure),
+                };
+                Code::Computation(replace.into())
+            }
             Kind::Cofix(cofix) => self.cofix(whole, cofix),
 
             // ⟦μα.c⟧ = λα. ⟦c⟧, under ΛR if it is NEF
@@ -240,6 +273,7 @@ impl Translator<'_> {
                     motive,
                     predecessor,
                     hypothesis,
+                    equation,
                     ..
                 } = induction.clone();
                 Finish::primitive(
@@ -252,10 +286,36 @@ impl Translator<'_> {
                         predecessor,
                         hypothesis,
                         step,
+                        equation,
                     }),
                 )
             },
         )
+    }
+
+    fn elimination(&mut self, whole: &Expression, elimination: &core::Elimination) -> Code {
+        let denotation = match whole.purity.index().map(Index::kind) {
+            Some(IndexKind::Form(Form::Eliminate { branches, .. })) => Some(branches.to_vec()),
+            _ => None,
+        };
+        let is_pure = denotation.is_some();
+        let branches = elimination.branches.iter().map(|branch| Branch {
+            fields: branch.fields.clone(),
+            hypotheses: branch.hypotheses.clone(),
+            body: self.computation(&branch.body, is_pure),
+        });
+        let branches = branches.collect();
+        let operands = vec![self.in_variable(&elimination.subject)];
+        self.sequence(whole, operands, Dependency::Dependent, |values| {
+            let elimination = Elimination {
+                subject: variable(&values[0]),
+                motive: elimination.motive.clone(),
+                denotation,
+                equations: elimination.equations.clone(),
+                branches,
+            };
+            Finish::primitive(is_pure, Primitive::Eliminate(elimination))
+        })
     }
 
     fn cofix(&mut self, whole: &Expression, cofix: &core::Cofix) -> Code {

@@ -54,6 +54,7 @@ impl Elaborator<'_> {
             parameters: Vec::new(),
             classifier: body.classifier.clone(),
             definition: body.purity.index().cloned(),
+            declaration: None,
         };
         let kind = if body.stratum == Stratum::Term {
             ItemKind::Def
@@ -164,6 +165,7 @@ impl Elaborator<'_> {
                 parameters,
                 classifier,
                 definition,
+                declaration: None,
             },
             kind,
             body,

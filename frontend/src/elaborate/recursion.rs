@@ -94,6 +94,7 @@ impl Elaborator<'_> {
             predecessor,
             hypothesis,
             step,
+            equation: None,
         };
         self.node(core::Kind::Induction(induction), classifier, purity, span)
     }

@@ -1,5 +1,6 @@
 //! Indices as source text, in the user's names and notation.
 
+mod data;
 mod names;
 mod notation;
 mod phrase;
@@ -37,6 +38,7 @@ enum Level {
     And,
     Not,
     Comparison,
+    List,
     Sum,
     Product,
     Application,

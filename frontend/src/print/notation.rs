@@ -24,7 +24,7 @@ impl Printer<'_> {
                 Level::And => (Level::Not, Level::And),
                 Level::Sum => (Level::Sum, Level::Product),
                 Level::Product => (Level::Product, Level::Application),
-                _ => (Level::Sum, Level::Sum),
+                _ => (Level::List, Level::List),
             };
             this.bracket(level, own, |this| {
                 this.phrase(&phrase.part(left), left_level, false);
@@ -58,14 +58,23 @@ impl Printer<'_> {
             Form::Numeral(number) => self.text(&number.to_string()),
             Form::Opaque(Evidence::Unit) => self.text("()"),
             Form::Opaque(Evidence::Refl) => self.text("refl"),
-            Form::Opaque(evidence @ (Evidence::Arith | Evidence::Function)) => {
+            Form::Opaque(
+                evidence @ (Evidence::Arith | Evidence::Function | Evidence::Derivation),
+            ) => {
                 self.is_lossy = true;
                 self.text(match evidence {
                     Evidence::Arith => "arith",
+                    Evidence::Derivation => "<derivation>",
                     _ => "<fun>",
                 });
             }
             Form::Arrow(from, to) => infix(self, from, "->", &phrase.part(to), Level::Arrow),
+            Form::Product(left, right) => self.bracket(level, Level::Product, |this| {
+                this.phrase(&phrase.part(left), Level::Application, false);
+                this.text(" * ");
+                this.phrase(&phrase.part(right), Level::Product, false);
+            }),
+            Form::Ghost(domain) => self.phrase(&phrase.part(domain), level, false),
             Form::And(left, right) => infix(self, left, "/\\", &phrase.part(right), Level::And),
             Form::Or(left, right) => infix(self, left, "\\/", &phrase.part(right), Level::Or),
             Form::Equal { left, right, .. } => {
@@ -105,6 +114,9 @@ impl Printer<'_> {
                     this.text("~");
                     this.phrase(&phrase.part(domain), Level::Application, false);
                 }),
+                None if matches!(domain.kind(), IndexKind::Form(Form::Ghost(_))) => {
+                    binding(self, ["forall {", "}, "], domain, body)
+                }
                 None if self.is_type(phrase.part(domain)) => {
                     self.quantifier("forall", phrase, domain, body, level)
                 }
@@ -131,28 +143,24 @@ impl Printer<'_> {
                 schema,
                 arguments,
             } => {
-                let own = if arguments.is_empty() {
-                    Level::Atom
-                } else {
-                    Level::Application
-                };
-                self.bracket(level, own, |this| {
-                    this.text(
-                        this.signatures
-                            .get(item.position())
-                            .map_or("#item", |signature| &signature.name),
-                    );
-                    for (position, argument) in schema.iter().enumerate() {
-                        this.text(if position == 0 { "[" } else { ", " });
-                        this.phrase(&phrase.part(argument), Level::Binder, false);
-                    }
-                    this.text(if schema.is_empty() { "" } else { "]" });
-                    for argument in arguments {
-                        this.text(" ");
-                        this.phrase(&phrase.part(argument), Level::Atom, false);
-                    }
-                });
+                let signature = self.signatures.get(item.position());
+                let name = signature.map_or("#item", |signature| &signature.name);
+                self.usage(phrase, name, [schema, arguments], level);
             }
+            Form::Construct {
+                fields,
+                schema,
+                item,
+                tag,
+            } => self.construction(phrase, (*item, *tag), [schema, fields], level),
+            Form::Eliminate {
+                subject,
+                branches,
+                item,
+                ..
+            } => self.bracket(level, Level::Application, |this| {
+                this.elimination(phrase, *item, subject, branches, is_proof)
+            }),
             Form::Pair(first, second) => {
                 self.text("(");
                 self.phrase(&phrase.part(first), Level::Binder, false);
@@ -181,6 +189,33 @@ impl Printer<'_> {
                 self.phrase(phrase, level, is_proof)
             }
         }
+    }
+
+    /// `name[schema] arguments`
+    pub(super) fn usage(
+        &mut self,
+        phrase: &Phrase,
+        name: &str,
+        [schema, arguments]: [&[Index]; 2],
+        level: Level,
+    ) {
+        let own = if arguments.is_empty() {
+            Level::Atom
+        } else {
+            Level::Application
+        };
+        self.bracket(level, own, |this| {
+            this.text(name);
+            for (position, argument) in schema.iter().enumerate() {
+                this.text(if position == 0 { "[" } else { ", " });
+                this.phrase(&phrase.part(argument), Level::Binder, false);
+            }
+            this.text(if schema.is_empty() { "" } else { "]" });
+            for argument in arguments {
+                this.text(" ");
+                this.phrase(&phrase.part(argument), Level::Atom, false);
+            }
+        });
     }
 
     fn quantifier(
@@ -265,10 +300,15 @@ impl Printer<'_> {
 
     fn is_type(&mut self, phrase: Phrase) -> bool {
         let (head, arguments) = self.spine(phrase);
-        arguments.is_empty()
-            && matches!(
-                head.0.kind(),
-                IndexKind::Variable(_) | IndexKind::Form(Form::Nat | Form::Arrow(..))
-            )
+        match head.0.kind() {
+            IndexKind::Form(Form::Item { item, .. }) => {
+                self.signatures[item.position()].declares_data()
+            }
+            IndexKind::Variable(_)
+            | IndexKind::Form(Form::Nat | Form::Arrow(..) | Form::Product(..)) => {
+                arguments.is_empty()
+            }
+            _ => false,
+        }
     }
 }

@@ -83,6 +83,9 @@ impl Writer<'_> {
 
     fn form(&mut self, expression: &Expression, mode: Mode, level: Level) {
         match &*expression.kind {
+            Kind::Construct { .. } | Kind::Elimination(_) | Kind::Replace { .. } | Kind::Ghost => {
+                unreachable!("no source has data")
+            }
             Kind::Variable(variable) | Kind::Recall(variable) => self.mention(*variable, level),
             Kind::Item {
                 item,

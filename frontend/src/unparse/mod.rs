@@ -142,6 +142,7 @@ fn distinct_names(program: &Program, entry: Option<ItemId>) -> Vec<Signature> {
         signatures[entry.position()].name = "main".into();
     }
     signatures.push(Signature {
+        declaration: None,
         name: "Delayed".into(),
         schema: Vec::new(),
         parameters: Vec::new(),

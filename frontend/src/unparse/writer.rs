@@ -71,6 +71,7 @@ impl<'a> Writer<'a> {
             ItemKind::Def => "def ",
             ItemKind::Prop => "prop ",
             ItemKind::Theorem => "theorem ",
+            ItemKind::Declaration | ItemKind::Constructor(..) => unreachable!("no source has data"),
         });
         self.text(&signature.name);
         self.parameters(signature, item.kind);

@@ -163,6 +163,9 @@ impl Importer<'_> {
                 Node::new(Tag::If, own, binders, parts)
             }
             Kind::Witness(proof) => plain(self, Tag::Witness, &[proof]),
+            Kind::Construct { .. } | Kind::Elimination(_) | Kind::Replace { .. } | Kind::Ghost => {
+                unreachable!("no source has data")
+            }
             Kind::Unit => Node::leaf(Tag::Unit, own),
             Kind::Refl | Kind::Arith { .. } => Node::leaf(Tag::Refl, own),
             Kind::Pair(first, second) => plain(self, Tag::Pair, &[first, second]),

@@ -140,6 +140,10 @@ impl Resolver<'_> {
                     Code::Unary(Unary::Case(left, right), self.expression(test))
                 }
                 Kind::Witness(proof) => Code::Unary(Unary::First, self.expression(proof)),
+                Kind::Construct { .. }
+                | Kind::Elimination(_)
+                | Kind::Replace { .. }
+                | Kind::Ghost => unreachable!("no source has data"),
                 Kind::Unit => Code::Constant(Value::node(NodeId::UNIT)),
                 Kind::Refl | Kind::Arith { .. } => Code::Constant(Value::node(NodeId::REFL)),
                 Kind::Pair(first, second) => self.binary(Binary::Pair, first, second),

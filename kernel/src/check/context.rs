@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::types::Type;
 use super::{Reason, Result};
+use crate::deep::grow;
 use crate::index::{
-    Abstraction, Binder, Category, Closure, Index, Normaliser, Signature, Value, Variable,
+    Abstraction, Binder, Classified, Closure, Index, Normaliser, Signature, Value, Variable,
 };
 use crate::target::{AnswerVariable, Local};
 
@@ -70,8 +71,23 @@ impl<'a> Checker<'a> {
         presence: Presence,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let hidden = self.declare(binder, classifier, index, presence);
-        let result = work(self);
+        let value = index;
+        self.with_all(
+            &[(binder, Classified { value, classifier }, presence)],
+            work,
+        )
+    }
+
+    pub fn with_all<T>(
+        &mut self,
+        bindings: &[(&Binder, Classified, Presence)],
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let Some((&(binder, bound, presence), rest)) = bindings.split_first() else {
+            return work(self);
+        };
+        let hidden = self.declare(binder, bound.classifier, bound.value, presence);
+        let result = grow(|| self.with_all(rest, work));
         match hidden {
             Some(hidden) => self.variables.insert(binder.variable, hidden),
             None => self.variables.remove(&binder.variable),
@@ -129,9 +145,9 @@ impl<'a> Checker<'a> {
 
     /// Only types and formulas have run-time values.
     pub fn check_classifier(&mut self, classifier: Value) -> Result<Value> {
-        match self.normaliser.category(classifier)? {
-            Category::Type | Category::Formula => Ok(classifier),
-            Category::Kind | Category::Inhabitant => Err(Reason::Expected("a type or a formula")),
+        match self.normaliser.is_classifier(classifier)? {
+            true => Ok(classifier),
+            false => Err(Reason::Expected("a type or a formula")),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The checker of the typed target.
 
 mod context;
+mod declaration;
 mod primitive;
 mod term;
 mod types;
@@ -119,6 +120,12 @@ impl Checker<'_> {
             .as_ref()
             .map(|definition| self.inhabitant(definition, classifier))
             .transpose()?;
+        if let Some(declaration) = &signature.declaration {
+            return match (body, definition, &*signature.parameters) {
+                (None, None, []) => self.declaration(declaration, classifier),
+                _ => Err(Reason::Expected("a declaration with only a schema")),
+            };
+        }
         match (self.normaliser.category(classifier)?, body, definition) {
             (Category::Kind, None, Some(_)) => Ok(()),
             (Category::Type | Category::Formula, Some(body), Some(index)) => {

@@ -97,13 +97,15 @@ impl Checker<'_> {
                 return Ok(Type::Pure(cell.classifier, cell.index));
             }
             Primitive::Induct(induct) => return self.induct(induct, natural),
+            Primitive::Eliminate(elimination) => return self.eliminate(elimination),
             Primitive::Corecurse(corecurse) => return self.corecurse(corecurse),
         };
         Ok(Type::Pure(classifier, self.normaliser.build(index)))
     }
 
     /// `base : Pure(A 0, z)` and `k : Nat, cell ih : A k ⊢ step : Pure(A (S k), s k ih)` give
-    /// `Pure(A n, rec n z s)`; and the same with `Comp` throughout.
+    /// `Pure(A n, rec n z s)`; and the same with `Comp` throughout. Without `ih`, the branches may
+    /// assume `n = 0` and `n = S k`.
     fn induct(&mut self, induct: &Induct, natural: Value) -> Result<Type> {
         let (subject, motive) = (
             self.value(&induct.subject, natural)?,
@@ -115,7 +117,20 @@ impl Checker<'_> {
         };
         let zero = self.normaliser.numeral(0u8);
         let expected = self.computation_at(motive, &[zero], denotation.map(|(base, _)| base))?;
-        self.check(&induct.base, &expected)?;
+        let branch = |this: &mut Self, number, body, expected: Type| match &induct.equation {
+            Some(binder) => {
+                let equation = this.normaliser.equation(natural, subject, number);
+                this.assuming(binder, equation, Presence::Value, |this, _| {
+                    this.check(body, &expected)
+                })
+            }
+            None => this.check(body, &expected),
+        };
+        branch(self, zero, &induct.base, expected)?;
+        let presence = match induct.equation {
+            Some(_) => Presence::Erased,
+            None => Presence::Cell,
+        };
         self.assuming(
             &induct.predecessor,
             natural,
@@ -125,18 +140,12 @@ impl Checker<'_> {
                     this.normaliser.instantiate(motive, &[below])?,
                     this.normaliser.build(Form::Successor(below)),
                 );
-                this.assuming(
-                    &induct.hypothesis,
-                    assumed,
-                    Presence::Cell,
-                    |this, hypothesis| {
-                        let index = denotation.map(|(_, step)| {
-                            this.normaliser.instantiate(step, &[below, hypothesis])
-                        });
-                        let expected = this.computation_at(motive, &[above], index.transpose()?)?;
-                        this.check(&induct.step, &expected)
-                    },
-                )
+                this.assuming(&induct.hypothesis, assumed, presence, |this, hypothesis| {
+                    let index = denotation
+                        .map(|(_, step)| this.normaliser.instantiate(step, &[below, hypothesis]));
+                    let expected = this.computation_at(motive, &[above], index.transpose()?)?;
+                    branch(this, above, &induct.step, expected)
+                })
             },
         )?;
         let index = denotation.map(|(base, step)| {
@@ -217,6 +226,11 @@ impl Checker<'_> {
         index: Option<Value>,
     ) -> Result<Type> {
         let classifier = self.normaliser.instantiate(family, arguments)?;
+        self.computation(classifier, index)
+    }
+
+    /// `Pure(classifier, index)` or `Comp(classifier)`, checked.
+    pub fn computation(&mut self, classifier: Value, index: Option<Value>) -> Result<Type> {
         self.check_classifier(classifier)?;
         if let Some(index) = index {
             self.denotes(classifier, index)?;

@@ -67,6 +67,30 @@ impl Checker<'_> {
                 },
                 _,
             ) => self.split(*subject, first, second, body, expected),
+            // V : t = u and M : τ with u for t  give  replace V in M : τ
+            (
+                TermKind::Replace {
+                    evidence,
+                    equation,
+                    side,
+                    body,
+                },
+                _,
+            ) => {
+                let equation = self.index(equation)?;
+                self.value(evidence, equation)?;
+                let Some(Form::Equal { left, right, .. }) = self.normaliser.view(equation)? else {
+                    return Err(Reason::Expected("an equation"));
+                };
+                let (before, (old, new)) = (
+                    self.normaliser.replacements(),
+                    side.pick((left, right), (right, left)),
+                );
+                self.normaliser.replace(old, new)?;
+                self.check(body, expected)?;
+                self.normaliser.restore(before);
+                Ok(())
+            }
             // a : False  gives  absurd a : τ
             (TermKind::Absurd(absurdity), _) => {
                 let falsehood = self.normaliser.build(Form::False);
@@ -172,9 +196,10 @@ impl Checker<'_> {
             TermKind::Lambda(..) | TermKind::Receive(..) | TermKind::Generalise(..) => {
                 Err(Reason::Expected("a type that fits an abstraction"))
             }
-            TermKind::Define { .. } | TermKind::Split { .. } | TermKind::Absurd(_) => {
-                Err(Reason::Expected("an ascription"))
-            }
+            TermKind::Define { .. }
+            | TermKind::Replace { .. }
+            | TermKind::Split { .. }
+            | TermKind::Absurd(_) => Err(Reason::Expected("an ascription")),
         })
     }
 
@@ -194,7 +219,7 @@ impl Checker<'_> {
                 .build(Form::Project(projection, subject.index))
         };
         let (left, right) = match form {
-            Some(Form::And(left, right)) => (
+            Some(Form::And(left, right) | Form::Product(left, right)) => (
                 (left, project(Projection::Fst)),
                 (right, project(Projection::Snd)),
             ),
@@ -205,7 +230,7 @@ impl Checker<'_> {
                     (self.normaliser.instantiate(formula, &[witness])?, proof),
                 )
             }
-            _ => return Err(Reason::Expected("a conjunction or an `exists`")),
+            _ => return Err(Reason::Expected("a pair")),
         };
         self.with(first, left, Presence::Value, |this| {
             this.with(second, right, Presence::Value, |this| {

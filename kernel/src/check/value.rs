@@ -17,6 +17,12 @@ impl Checker<'_> {
                 .convert(binding.classifier, classifier, "classifiers")
                 .map(|()| binding.index);
         }
+        // ⟦ghost T⟧(t) = (), for any t of T's sort
+        if let Written::Ghost(index) = value
+            && let Some(Form::Ghost(_)) = self.normaliser.view(classifier)?
+        {
+            return self.inhabitant(index, classifier);
+        }
         let index = grow(|| self.constructor(value, classifier))?;
         Ok(self.normaliser.build(index))
     }
@@ -49,9 +55,10 @@ impl Checker<'_> {
                     .map_err(Reason::Certificate)?;
                 Form::Opaque(Evidence::Arith)
             }
-            (Written::Pair(first, second), Some(Form::And(left, right))) => {
-                Form::Pair(self.value(first, left)?, self.value(second, right)?)
-            }
+            (
+                Written::Pair(first, second),
+                Some(Form::And(left, right) | Form::Product(left, right)),
+            ) => Form::Pair(self.value(first, left)?, self.value(second, right)?),
             (Written::Pair(witness, proof), Some(Form::Exists(domain, formula))) => {
                 let witness = self.value(witness, domain)?;
                 let formula = self.normaliser.instantiate(formula, &[witness])?;
@@ -62,6 +69,7 @@ impl Checker<'_> {
                 payload: self.value(payload, side.pick(left, right))?,
                 sum: classifier,
             },
+            (Written::Construct(tag, fields), _) => self.construct(*tag, fields, classifier)?,
             (Written::Fold(payload), _) => {
                 let stream = self
                     .normaliser

@@ -155,6 +155,7 @@ fn dissect(form: &Form<Value, Closure>) -> (Form<(), ()>, Vec<Part<Value, Closur
     });
     match &mut outline {
         Form::Inject { .. } | Form::Fold { .. } => parts.truncate(1),
+        Form::Eliminate { .. } => drop(parts.pop()),
         Form::Project(projection, ()) => {
             *projection = projection.side().pick(Projection::Fst, Projection::Snd)
         }

@@ -1,6 +1,6 @@
 //! Indices as syntax: trees that share their parts and know their free variables.
 
-use super::{Form, Part};
+use super::{Declaration, Form, Part};
 use crate::Name;
 use crate::deep::Shared;
 
@@ -35,8 +35,16 @@ pub struct Signature {
     pub parameters: Vec<Parameter>,
     /// A type for a `def`, a kind for a `prop` and a formula for a `theorem`.
     pub classifier: Index,
-    /// What it unfolds to: absent for a theorem that is not NEF.
+    /// What it unfolds to: absent for a theorem that is not NEF, and for a declaration.
     pub definition: Option<Index>,
+    /// Present for a data type or an inductive predicate, whose classifier is a kind.
+    pub declaration: Option<Shared<Declaration>>,
+}
+
+impl Signature {
+    pub fn declares_data(&self) -> bool {
+        self.declaration.is_some() && matches!(self.classifier.kind(), IndexKind::Form(Form::Type))
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -47,6 +47,7 @@ impl Normaliser<'_> {
                 Form::Apply(subject, _)
                 | Form::Unfold(subject)
                 | Form::Rec { subject, .. }
+                | Form::Eliminate { subject, .. }
                 | Form::Case { subject, .. },
             ) => hash.hash_one(("stuck", self.fingerprint(subject)?)),
             Some(_) => 0,

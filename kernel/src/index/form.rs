@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use dashu_int::UBig;
 
-use super::ItemId;
+use super::{ItemId, Tag};
 use crate::operator::{Comparison, Operator, Side};
 
 /// One layer of an index, with parts of type `I` and parts under binders of type `A`.
@@ -16,6 +16,10 @@ pub enum Form<I, A> {
     Nat,
     /// The type of a term function, or the kind of a predicate.
     Arrow(I, I),
+    /// Its terms are made by [`Form::Pair`].
+    Product(I, I),
+    /// The terms of a type, as indices alone: each runs as `()`. A ghost quantifier ranges over it.
+    Ghost(I),
 
     // Formulas.
     True,
@@ -48,6 +52,23 @@ pub enum Form<I, A> {
         base: I,
         step: A,
     },
+    /// A constructor of the data type `item[schema]`.
+    Construct {
+        fields: Box<[I]>,
+        schema: Box<[I]>,
+        item: ItemId,
+        tag: Tag,
+    },
+    /// `rec`, `fix` or `case` at the data type `item[schema]`. A branch binds the fields, and then
+    /// a result for each recursive one. `result` gives the sort, and plays no part in conversion.
+    Eliminate {
+        subject: I,
+        schema: Box<[I]>,
+        branches: Box<[A]>,
+        result: I,
+        item: ItemId,
+    },
+    /// Unfolds, unless it is a data type or an inductive predicate.
     Item {
         item: ItemId,
         schema: Box<[I]>,
@@ -87,6 +108,7 @@ pub enum Evidence {
     Refl,
     Arith,
     Function,
+    Derivation,
 }
 
 /// `Wit` and `Prf` differ from `Fst` and `Snd` in print alone.
@@ -139,6 +161,8 @@ impl<I, A> Form<I, A> {
             Form::Prop => Form::Prop,
             Form::Nat => Form::Nat,
             Form::Arrow(from, to) => Form::Arrow(plain(state, from)?, plain(state, to)?),
+            Form::Product(left, right) => Form::Product(plain(state, left)?, plain(state, right)?),
+            Form::Ghost(domain) => Form::Ghost(plain(state, domain)?),
             Form::True => Form::True,
             Form::False => Form::False,
             Form::Equal {
@@ -175,6 +199,31 @@ impl<I, A> Form<I, A> {
                 subject: plain(state, subject)?,
                 base: plain(state, base)?,
                 step: bound(state, step)?,
+            },
+            Form::Construct {
+                fields,
+                schema,
+                item,
+                tag,
+            } => Form::Construct {
+                fields: all(state, fields)?,
+                schema: all(state, schema)?,
+                item: *item,
+                tag: *tag,
+            },
+            Form::Eliminate {
+                subject,
+                schema,
+                branches,
+                result,
+                item,
+            } => Form::Eliminate {
+                subject: plain(state, subject)?,
+                schema: all(state, schema)?,
+                branches: (branches.iter().map(|branch| bound(state, branch)))
+                    .collect::<Result<_, _>>()?,
+                result: plain(state, result)?,
+                item: *item,
             },
             Form::Item {
                 item,

@@ -4,15 +4,18 @@
 //! equal nodes are one node, and reduces values on demand.
 
 mod convert;
+mod declaration;
 mod evaluate;
 mod expression;
 mod fingerprint;
 mod form;
 mod normaliser;
 mod reduce;
+mod replace;
 mod sort;
 mod stream;
 
+pub use declaration::{Alternative, Classified, Constructor, Declaration, Declared, Field, Tag};
 pub use expression::{
     Abstraction, Binder, Code, Connective, Index, IndexKind, ItemId, Parameter, Signature, Variable,
 };

@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::reduce::Effort;
+use super::replace::Replacement;
 use super::sort::{Sort, Sorts};
 use super::stream::Occurrence;
 use super::{Code, Form, Index, ItemId, Signature, Variable};
@@ -30,6 +31,9 @@ pub struct Normaliser<'a> {
     pub(super) evaluated: FxHashMap<Evaluation, (Value, Index)>,
     pub(super) compared: FxHashMap<(Value, Value, Effort), bool>,
     pub(super) occurrences: FxHashMap<Value, Option<Occurrence>>,
+    pub(super) replacements: Vec<Replacement>,
+    /// Identifies the replacements in force.
+    pub(super) era: u32,
     serial: u32,
     work_left: u64,
     depth: u32,
@@ -66,14 +70,16 @@ pub(super) enum Origin {
     Fresh(u32),
     /// Stands for the nth bound variable of a value. Being younger, it cannot occur in that value
     /// or in any older one; being the same each time, it lets results be reused.
-    Probe(Value, u8),
+    Probe(Value, u32),
 }
 
 /// What has been worked out about a value.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Known {
-    pub heads: [Option<Value>; 2],
     pub sort: Option<Sort>,
+    /// The rest holds only under the replacements of this era.
+    era: u32,
+    pub heads: [Option<Value>; 2],
     pub fingerprint: Option<u32>,
 }
 
@@ -123,6 +129,8 @@ impl<'a> Normaliser<'a> {
             evaluated: FxHashMap::default(),
             compared: FxHashMap::default(),
             occurrences: FxHashMap::default(),
+            replacements: Vec::new(),
+            era: 0,
             serial: 0,
             work_left: WORK_LIMIT,
             depth: 0,
@@ -197,7 +205,7 @@ impl<'a> Normaliser<'a> {
         self.intern(Node::Unknown(Unknown { origin, sort }))
     }
 
-    pub(super) fn probe(&mut self, value: Value, position: u8, sort: Sort) -> Value {
+    pub(super) fn probe(&mut self, value: Value, position: u32, sort: Sort) -> Value {
         let origin = Origin::Probe(value, position);
         self.intern(Node::Unknown(Unknown { origin, sort }))
     }
@@ -216,7 +224,11 @@ impl<'a> Normaliser<'a> {
     }
 
     pub(super) fn known(&mut self, value: Value) -> &mut Known {
-        &mut self.known[value.0 as usize]
+        let known = &mut self.known[value.0 as usize];
+        if known.era != self.era {
+            (known.era, known.heads, known.fingerprint) = (self.era, [None; 2], None);
+        }
+        known
     }
 
     /// One level of recursion, charged to the budget.

@@ -63,7 +63,10 @@ impl Normaliser<'_> {
             passed.push(current);
             match self.descend(|this| this.step(current, effort))? {
                 Step::Continue(next) => current = next,
-                Step::Done(head) => break head,
+                Step::Done(head) => match self.replacement(head, effort)? {
+                    Some(next) => current = next,
+                    None => break head,
+                },
             }
             self.spend(1)?;
         };
@@ -137,6 +140,9 @@ impl Normaliser<'_> {
                 arguments,
             } => {
                 let signature = self.signature(item)?;
+                if signature.declaration.is_some() {
+                    return Ok(Step::Done(value));
+                }
                 let definition = signature.definition.as_ref();
                 let definition =
                     definition.ok_or(Fault::IllFormed("it mentions a classical theorem"))?;
@@ -173,6 +179,37 @@ impl Normaliser<'_> {
                         Step::Continue(self.instantiate(step, &[subject, below])?)
                     }
                 }
+            }
+            // eliminate (C fields) {…}  →  branch[fields, eliminate field {…} for the recursive ones]
+            Form::Eliminate {
+                subject,
+                schema,
+                branches,
+                result,
+                item,
+            } => {
+                let at = |subject| Form::Eliminate {
+                    subject,
+                    schema: schema.clone(),
+                    branches: branches.clone(),
+                    result,
+                    item,
+                };
+                let subject = self.whnf(subject)?;
+                let Some(Form::Construct { fields, tag, .. }) = self.form(subject).cloned() else {
+                    return Ok(Step::Done(self.build(at(subject))));
+                };
+                let ill = Fault::IllFormed("an elimination does not fit its subject");
+                let mut bound = fields.into_vec();
+                for (field, _) in self
+                    .data(item, &schema)?
+                    .constructor(tag)?
+                    .recursive_fields()
+                {
+                    bound.push(self.build(at(*bound.get(field).ok_or(ill)?)));
+                }
+                let branch = *branches.get(tag.position()).ok_or(ill)?;
+                Step::Continue(self.instantiate(branch, &bound)?)
             }
             Form::Successor(term) => {
                 let Natural { stuck, offset } = self.natural(term)?;

@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Closure, Fault, Form, Node, Normaliser, Value};
+use super::{Closure, Declared, Fault, Form, ItemId, Node, Normaliser, Tag, Value};
 use crate::deep::grow;
 
 /// What a value is, broadly.
@@ -26,7 +26,9 @@ pub(super) struct Sort(u32);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Structure {
     Natural,
-    /// Proofs of `True`, `False`, an equation or a `forall`.
+    /// The terms of a data type, by the sorts of its schema arguments in nested pairs.
+    Data(ItemId, Sort),
+    /// Proofs of `True`, `False`, an equation, a `forall` or an inductive predicate.
     Evidence,
     Function(Sort, Sort),
     Pair(Sort, Sort),
@@ -112,6 +114,21 @@ impl Normaliser<'_> {
             Some(&Form::Rec { base, .. }) => {
                 vec![self.sorts.intern(Structure::Natural), self.sort(base)?]
             }
+            Some(&Form::Eliminate {
+                ref schema,
+                result,
+                item,
+                ..
+            }) => {
+                let (schema, result) = (schema.clone(), self.sort_of_inhabitants(result)?);
+                let (data, tag) = (
+                    self.data(item, &schema)?,
+                    Tag((position - 1 - schema.len()) as u32),
+                );
+                let mut sorts = self.sorts_of_fields(&data, tag)?;
+                sorts.extend(data.constructor(tag)?.recursive_fields().map(|_| result));
+                sorts
+            }
             Some(&Form::Case { subject, .. }) => match self.structure(subject)? {
                 Structure::Sum(left, right) => vec![if position == 1 { left } else { right }],
                 _ => return Err(Fault::IllFormed("the subject of a `case` is no injection")),
@@ -152,6 +169,11 @@ impl Normaliser<'_> {
                 (from, Kind(to)) => Kind(self.sorts.intern(Function(from, to))),
                 _ => return ill("an arrow ends in no type or kind"),
             },
+            Form::Product(left, right) => {
+                let pair = Pair(self.terms(left)?, self.terms(right)?);
+                Type(self.sorts.intern(pair))
+            }
+            Form::Ghost(domain) => Type(self.terms(domain)?),
 
             Form::True | Form::False => Formula(evidence),
             Form::Equal {
@@ -209,15 +231,45 @@ impl Normaliser<'_> {
                 self.all_have(natural, [subject], ())?;
                 return self.sort_of_branches(base, value, step);
             }
+            Form::Construct {
+                fields,
+                schema,
+                item,
+                tag,
+            } => {
+                let data = self.data(item, &schema)?;
+                let found = fields.iter().map(|field| self.sort(*field));
+                if found.collect::<Result<Vec<_>, _>>()? != self.sorts_of_fields(&data, tag)? {
+                    return ill("a constructor has the wrong fields");
+                }
+                return self.terms(data.head);
+            }
+            Form::Eliminate {
+                subject,
+                schema,
+                branches,
+                result,
+                item,
+            } => {
+                let data = self.data(item, &schema)?;
+                self.check_inhabits(subject, data.head)?;
+                if branches.len() != data.declaration.constructors.len()
+                    || !self.is_classifier(result)?
+                {
+                    return ill("an elimination has the wrong branches");
+                }
+                for (position, branch) in (1 + schema.len()..).zip(branches) {
+                    let branch = self.open(value, position, branch)?;
+                    self.check_inhabits(branch, result)?;
+                }
+                return self.sort_of_inhabitants(result);
+            }
             Form::Item {
                 item,
                 schema,
                 arguments,
             } => {
                 let signature = self.signature(item)?;
-                let Some(definition) = &signature.definition else {
-                    return ill("it mentions a classical theorem");
-                };
                 if (schema.len(), arguments.len())
                     != (signature.schema.len(), signature.parameters.len())
                 {
@@ -235,6 +287,12 @@ impl Normaliser<'_> {
                     self.check_inhabits(*argument, classifier)?;
                 }
                 let classifier = self.specialise(signature, &signature.classifier, &arguments)?;
+                if signature.declaration.is_some() {
+                    return self.sort_of_declared(item, &arguments, classifier);
+                }
+                let Some(definition) = &signature.definition else {
+                    return ill("it mentions a classical theorem");
+                };
                 if self.category(classifier)? != Category::Kind {
                     return self.sort_of_inhabitants(classifier);
                 }
@@ -273,6 +331,38 @@ impl Normaliser<'_> {
             }
         };
         Ok(self.sorts.intern(structure))
+    }
+
+    /// A data type has a sort of its own, and a derivation is evidence.
+    fn sort_of_declared(
+        &mut self,
+        item: ItemId,
+        schema: &[Value],
+        kind: Value,
+    ) -> Result<Sort, Fault> {
+        let Structure::Kind(pattern) = self.structure(kind)? else {
+            return Err(Fault::IllFormed("a declaration has no kind"));
+        };
+        let mut inhabitants = Structure::Evidence;
+        if self.signature(item)?.declares_data() {
+            for argument in schema {
+                inhabitants =
+                    Structure::Pair(self.sort(*argument)?, self.sorts.intern(inhabitants));
+            }
+            inhabitants = Structure::Data(item, self.sorts.intern(inhabitants));
+        }
+        Ok(self
+            .sorts
+            .replace(pattern, |_| Structure::Any, |_| inhabitants))
+    }
+
+    fn sorts_of_fields(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Sort>, Fault> {
+        let (mut rest, mut sorts) = (self.constructor_at(data, tag, data.head)?, Vec::new());
+        while let Some(Form::Arrow(field, more)) = self.view(rest)? {
+            sorts.push(self.terms(field)?);
+            rest = more;
+        }
+        Ok(sorts)
     }
 
     /// `X : T → Formula(ξ), x : T ⊢ A : Formula(σ)` gives `ν X x. A : T → Formula(Stream ξ. σ)`.

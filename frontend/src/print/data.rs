@@ -1,0 +1,111 @@
+//! The notation of constructors and their eliminations.
+
+use std::fmt::Write;
+
+use dlpaw_kernel::index::{Abstraction, Constructor, Form, Index, IndexKind, ItemId, Tag};
+
+use super::phrase::Phrase;
+use super::{Level, Printer};
+
+impl<'a> Printer<'a> {
+    fn constructors(&self, item: ItemId) -> &'a [Constructor] {
+        let declaration = self.signatures[item.position()].declaration.as_ref();
+        declaration.map_or(&[], |declaration| &declaration.constructors)
+    }
+
+    /// Text that is cut short is for people, who need no schema and like the notation of lists.
+    fn is_for_people(&self) -> bool {
+        self.budget != usize::MAX
+    }
+
+    fn is_list(&self, item: ItemId) -> bool {
+        let outline = self.constructors(item).iter();
+        let outline = outline.map(|constructor| (&*constructor.name, constructor.fields.len()));
+        &*self.signatures[item.position()].name == "List" && outline.eq([("nil", 0), ("cons", 2)])
+    }
+
+    pub(super) fn construction(
+        &mut self,
+        phrase: &Phrase,
+        (item, tag): (ItemId, Tag),
+        [schema, fields]: [&[Index]; 2],
+        level: Level,
+    ) {
+        if self.is_for_people() && self.is_list(item) {
+            return self.list(phrase.clone(), level);
+        }
+        let schema = if self.is_for_people() { &[] } else { schema };
+        let name = &self.constructors(item)[tag.position()].name;
+        self.usage(phrase, name, [schema, fields], level);
+    }
+
+    /// `[a, b]`, or `a :: b :: rest`.
+    fn list(&mut self, mut rest: Phrase, level: Level) {
+        let mut items = Vec::new();
+        while let IndexKind::Form(Form::Construct { fields, .. }) = rest.0.kind()
+            && items.len() <= self.left
+        {
+            let [first, others] = &**fields else {
+                self.text("[");
+                for (position, item) in items.iter().enumerate() {
+                    self.text(if position == 0 { "" } else { ", " });
+                    self.phrase(item, Level::Binder, false);
+                }
+                return self.text("]");
+            };
+            items.push(rest.part(first));
+            let others = rest.part(others);
+            rest = match self.spine(others.clone()) {
+                (head, arguments) if arguments.is_empty() => head,
+                _ => others,
+            };
+        }
+        self.bracket(level, Level::List, |this| {
+            for item in &items {
+                if this.left > 0 {
+                    this.phrase(item, Level::Sum, false);
+                    this.text(" :: ");
+                }
+            }
+            this.phrase(&rest, Level::Sum, false);
+        });
+    }
+
+    pub(super) fn elimination(
+        &mut self,
+        phrase: &Phrase,
+        item: ItemId,
+        subject: &Index,
+        branches: &[Abstraction],
+        is_proof: bool,
+    ) {
+        let alternatives = self.constructors(item).iter().zip(branches);
+        let is_recursive = alternatives.clone().any(|(constructor, branch)| {
+            let results = &branch.code.binders[constructor.fields.len()..];
+            (results.iter()).any(|result| branch.code.body.mentions(result.variable))
+        });
+        self.text(match (is_recursive, is_proof) {
+            (false, _) => "case ",
+            (true, false) => "rec ",
+            (true, true) => "fix ",
+        });
+        self.phrase(&phrase.part(subject), Level::Sum, false);
+        self.text(" {");
+        for (position, (constructor, branch)) in alternatives.enumerate() {
+            self.under(phrase, branch, |this, names, body| {
+                let bar = if position == 0 { "" } else { " |" };
+                let _ = write!(this.out, "{bar} {}", constructor.name);
+                let (fields, results) = names.split_at(constructor.fields.len());
+                for field in fields {
+                    let _ = write!(this.out, " {field}");
+                }
+                for result in results.iter().filter(|_| is_recursive) {
+                    let _ = write!(this.out, ", {result}");
+                }
+                this.text(" => ");
+                this.phrase(body, Level::Binder, is_proof);
+            });
+        }
+        self.text(" }");
+    }
+}
