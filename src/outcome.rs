@@ -15,6 +15,7 @@ pub struct Outcome {
     pub(crate) value: String,
     pub(crate) witnesses: Vec<Witness>,
     pub(crate) statement: String,
+    pub(crate) shape: Shape,
     pub(crate) compile_time: Duration,
     pub(crate) run_time: Duration,
     pub(crate) phases: Phases,
@@ -53,6 +54,7 @@ impl Outcome {
             value: answer.to_string(),
             witnesses: witnesses.collect(),
             statement: statement.to_owned(),
+            shape: shape.clone(),
             compile_time: Duration::ZERO,
             run_time: Duration::ZERO,
             phases: Phases::default(),
@@ -79,7 +81,7 @@ impl Outcome {
     /// Whether the value holds a function or a stream. Using one may backtrack and so take the
     /// witnesses back; without one they are final.
     pub fn is_provisional(&self) -> bool {
-        self.answer.is_provisional()
+        self.answer.is_provisional(&self.shape)
     }
 
     /// How long the run took, without checking and compiling.
@@ -94,7 +96,7 @@ impl Witness {
         &self.name
     }
 
-    /// A natural in decimal, of any size, or `<fun>`.
+    /// A natural in decimal, of any size, or data such as `[1, 2]`, or `<fun>`.
     pub fn value(&self) -> &str {
         &self.value
     }

@@ -178,6 +178,9 @@ fn holds_a_big_natural(answer: &Answer) -> bool {
         Answer::Natural(number) => i64::try_from(number).is_err(),
         Answer::Pair(first, second) => holds_a_big_natural(first) || holds_a_big_natural(second),
         Answer::Inject(_, payload) => holds_a_big_natural(payload),
-        Answer::Function | Answer::Stream | Answer::Unit | Answer::Refl => false,
+        Answer::List(items) | Answer::Samples(items) => items.iter().any(holds_a_big_natural),
+        Answer::Construct(construction) => construction.fields.iter().any(holds_a_big_natural),
+        Answer::Function | Answer::Stream | Answer::Derivation => false,
+        Answer::Unit | Answer::Refl => false,
     }
 }
