@@ -127,6 +127,8 @@ fn interpreted_counters(counts: &dlpaw_interpreter::Statistics) -> Counters {
         ("throws", counts.throws),
         ("cell_returns_in_place", counts.returns_in_place),
         ("cell_reentries_by_copying", counts.copies),
+        ("nodes_copied", counts.nodes_copied),
+        ("nested_stubs", counts.nested_stubs),
     ]
 }
 

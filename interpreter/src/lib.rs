@@ -7,4 +7,4 @@ pub mod literal;
 mod machine;
 mod natural;
 
-pub use machine::{Cell, Event, Executable, Outcome, Statistics};
+pub use machine::{Cell, Counts, Event, Executable, Outcome, Statistics, Tally};

@@ -1,7 +1,6 @@
 //! The state of a literal machine: a command, and a store that is a list.
 
-use dlpaw_kernel::answer::{Allowance, Answer};
-use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::answer::{Allowance, Answer, Layer};
 use dlpaw_kernel::limits::Stopped;
 
 use super::syntax::{Node, Renaming, Sort, Symbol, Tag};
@@ -106,21 +105,23 @@ impl Closure {
         command
     }
 
-    pub fn read(&self, value: &Node, allowance: &mut Allowance) -> Result<Answer, Stopped> {
-        let mut part = |part| grow(|| self.read(part, allowance));
-        let answer = match value.view() {
-            (Tag::Variable(name), ..) => return part(self.content(*name)),
-            (Tag::Numeral(number), ..) => Answer::Natural(number.clone()),
-            (Tag::Unit, ..) => Answer::Unit,
-            (Tag::Refl, ..) => Answer::Refl,
-            (Tag::Lambda, ..) => Answer::Function,
-            (Tag::Fold | Tag::Cofix, ..) => Answer::Stream,
-            (Tag::Inject(side), _, [payload]) => Answer::Inject(*side, part(payload)?.into()),
-            (Tag::Pair, _, [first, second]) => {
-                Answer::Pair(part(first)?.into(), part(second)?.into())
-            }
+    pub fn read(&self, value: &Node) -> Result<Answer, Stopped> {
+        Answer::unfold(value, Allowance::RESULT, |value| Ok(self.layer(value)))
+    }
+
+    fn layer<'a>(&'a self, mut value: &'a Node) -> Layer<'a, &'a Node> {
+        while let Tag::Variable(name) = value.tag() {
+            value = self.content(*name);
+        }
+        match value.view() {
+            (Tag::Numeral(number), ..) => Layer::Leaf(Answer::Natural(number.clone())),
+            (Tag::Unit, ..) => Layer::Leaf(Answer::Unit),
+            (Tag::Refl, ..) => Layer::Leaf(Answer::Refl),
+            (Tag::Lambda, ..) => Layer::Leaf(Answer::Function),
+            (Tag::Fold | Tag::Cofix, ..) => Layer::Leaf(Answer::Stream),
+            (Tag::Inject(side), _, [payload]) => Layer::Inject(*side, payload),
+            (Tag::Pair, _, [first, second]) => Layer::Pair(first, second),
             _ => unreachable!("a run ends in a value"),
-        };
-        allowance.admit(answer)
+        }
     }
 }

@@ -11,7 +11,7 @@ mod syntax;
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::diagnostic::Diagnostic;
 use dlpaw_frontend::strategy::{self, Strategy};
-use dlpaw_kernel::answer::{Allowance, Answer};
+use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::index::ItemId;
 use dlpaw_kernel::limits::Stopped;
 
@@ -137,9 +137,7 @@ impl Machine {
                 let closure = &self.reducer.closure;
                 let (value, context) = closure.command.sides();
                 assert_eq!(*context.tag(), Tag::Halt, "a typed closure is never stuck");
-                return closure
-                    .read(value, &mut { Allowance::RESULT })
-                    .map(Step::Finished);
+                return closure.read(value).map(Step::Finished);
             }
             self.focus += 1;
             if self.granularity == Granularity::SmallStep {

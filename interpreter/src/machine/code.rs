@@ -4,8 +4,9 @@ use std::ops::Index;
 
 use dashu_int::UBig;
 use dlpaw_frontend::span::Span;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::index::{self, ItemId};
 use dlpaw_kernel::operator::{Comparison, Operator, Side};
-use dlpaw_kernel::{Name, index};
 
 use super::value::Value;
 
@@ -15,6 +16,10 @@ pub struct CodeId(pub u32);
 /// The position of a [`Site`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SiteId(pub u32);
+
+/// The position of an expression that events may name as their cause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CauseId(pub u32);
 
 #[derive(Clone, Copy, Debug)]
 pub enum Code {
@@ -42,6 +47,8 @@ pub enum Code {
         body: Branch,
         site: SiteId,
     },
+    /// Runs the code as the cause of whatever happens meanwhile.
+    Cause(CauseId, CodeId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -98,16 +105,19 @@ pub struct Site {
 pub struct Listing {
     /// Each with its size if it is direct, and otherwise 0.
     code: Vec<(Code, u8)>,
+    /// The item of each piece of code.
+    items: Vec<ItemId>,
     /// The numerals too long for a word, which are the first big naturals of every heap.
     pub numerals: Vec<UBig>,
     pub sites: Vec<Site>,
+    pub causes: Vec<Span>,
 }
 
 impl Listing {
     /// The most nodes in direct code, which bounds both its recursion and what it allocates.
     pub const DIRECT_SIZE: u8 = 64;
 
-    pub fn push(&mut self, code: Code) -> CodeId {
+    pub fn push(&mut self, code: Code, item: ItemId) -> CodeId {
         let size_of = |id: CodeId| Some(self.code[id.0 as usize].1).filter(|&size| size > 0);
         let size = match code {
             Code::Constant(_) | Code::Variable(_) | Code::Lambda(_) | Code::Suspend { .. } => {
@@ -120,10 +130,12 @@ impl Listing {
             Code::Binary(_, left, right) => {
                 size_of(left).and_then(|left| Some(left + size_of(right)? + 1))
             }
-            Code::Unary(..) | Code::Catch(_) | Code::Throw { .. } | Code::Absurd(_) => None,
+            Code::Unary(..) | Code::Cause(..) => None,
+            Code::Catch(_) | Code::Throw { .. } | Code::Absurd(_) => None,
         };
         let size = size.filter(|&size| size <= Self::DIRECT_SIZE);
         self.code.push((code, size.unwrap_or(0)));
+        self.items.push(item);
         CodeId(self.code.len() as u32 - 1)
     }
 
@@ -135,6 +147,14 @@ impl Listing {
     #[inline]
     pub fn is_direct(&self, id: CodeId) -> bool {
         self.code[id.0 as usize].1 > 0
+    }
+
+    pub fn item(&self, id: CodeId) -> ItemId {
+        self.items[id.0 as usize]
+    }
+
+    pub fn cause(&self, id: CauseId) -> Span {
+        self.causes[id.0 as usize]
     }
 
     pub fn site(&self, id: SiteId) -> &Site {

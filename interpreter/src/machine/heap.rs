@@ -9,8 +9,10 @@ use std::ops::{Index, IndexMut};
 
 use dashu_int::UBig;
 use dlpaw_kernel::limits::Stopped;
+use rustc_hash::FxHashMap;
 
 use super::value::{Node, NodeId, Value, View};
+use super::world::Worlds;
 
 /// The bytes that a run may hold unless its caller says otherwise.
 const DEFAULT_MEMORY: usize = 4 << 30;
@@ -20,7 +22,7 @@ const BLOCK: usize = u64::BITS as usize;
 const INITIAL_NODES: usize = 1 << 15;
 /// More nodes than the machine allocates between two chances to collect.
 const SLACK: usize = 16 * BLOCK;
-const INITIAL_BIG_BYTES: usize = 1 << 20;
+const INITIAL_SIDE_BYTES: usize = 1 << 20;
 /// Up to this many bytes, the system is trusted to have room for arithmetic.
 const SMALL_HEAP: u64 = 32 << 20;
 /// The bytes that one operation on the longest naturals may need.
@@ -36,9 +38,11 @@ pub struct Heap {
     /// The number of nodes at which to collect.
     threshold: usize,
     live: usize,
-    /// Work done since the last collection that dead cells made longer.
-    debt: usize,
     bigs: Bigs,
+    /// The bytes held beside the nodes, by big naturals and the tables of worlds, and the number at
+    /// which to collect.
+    side_bytes: usize,
+    side_threshold: usize,
     memory: usize,
     pub wants_collection: bool,
     pub usage: Usage,
@@ -51,14 +55,11 @@ pub struct Usage {
     pub peak: u64,
 }
 
-#[derive(Default)]
 struct Bigs {
     table: Vec<UBig>,
     /// The numerals of the program come first, and are never freed.
     permanent: usize,
     free: Vec<usize>,
-    bytes: usize,
-    threshold: usize,
 }
 
 impl Heap {
@@ -74,13 +75,13 @@ impl Heap {
             free: !permanent,
             threshold: INITIAL_NODES.min(memory / size_of::<Node>()),
             live: 0,
-            debt: 0,
             bigs: Bigs {
                 table: numerals.to_vec(),
                 permanent: numerals.len(),
-                threshold: INITIAL_BIG_BYTES.min(memory),
-                ..Bigs::default()
+                free: Vec::new(),
             },
+            side_bytes: 0,
+            side_threshold: INITIAL_SIDE_BYTES.min(memory),
             memory,
             wants_collection: false,
             usage: Usage::default(),
@@ -115,7 +116,8 @@ impl Heap {
     /// Makes room for a step that allocates more than usual.
     pub fn reserve(&mut self, count: usize) -> Result<(), Stopped> {
         let total = self.nodes.len() + count + SLACK;
-        if u32::try_from(total).is_err() {
+        // No collection can run within a step, so garbage is allowed as much again as the limit.
+        if u32::try_from(total).is_err() || (total - SLACK) * size_of::<Node>() / 2 > self.memory {
             return Err(Stopped::Memory);
         }
         self.nodes
@@ -124,22 +126,19 @@ impl Heap {
             .map_err(refused)
     }
 
-    /// Records a walk along the store, so that the dead cells in it are collected before they cost
-    /// more than a collection would.
-    pub fn charge(&mut self, cells: usize) {
-        self.debt += cells;
-        self.wants_collection |= self.debt > self.live + SLACK;
+    /// Records bytes that are held beside the nodes.
+    pub fn charge(&mut self, bytes: usize) {
+        self.side_bytes += bytes;
+        self.usage.bytes_allocated += bytes as u64;
+        self.wants_collection |= self.side_bytes >= self.side_threshold;
     }
 
     pub fn natural(&mut self, number: UBig) -> Value {
         if let Some(small) = u64::try_from(&number).ok().and_then(Value::small) {
             return small;
         }
+        self.charge(footprint(&number));
         let bigs = &mut self.bigs;
-        let bytes = footprint(&number);
-        bigs.bytes += bytes;
-        self.usage.bytes_allocated += bytes as u64;
-        self.wants_collection |= bigs.bytes >= bigs.threshold;
         let position = bigs.free.pop().unwrap_or_else(|| {
             bigs.table.push(UBig::ZERO);
             bigs.table.len() - 1
@@ -157,23 +156,24 @@ impl Heap {
     }
 
     pub fn note_peak(&mut self) {
-        let bytes = self.nodes.len() * size_of::<Node>() + self.bigs.bytes;
+        let bytes = self.nodes.len() * size_of::<Node>() + self.side_bytes;
         self.usage.peak = self.usage.peak.max(bytes as u64);
     }
 
     /// Frees whatever the roots do not reach.
-    pub fn collect(&mut self, roots: &[Value]) -> Result<(), Stopped> {
+    pub fn collect(&mut self, roots: &[Value], worlds: &mut Worlds) -> Result<(), Stopped> {
         self.note_peak();
         self.usage.collections += 1;
-        let live_bigs = self.mark(roots)?;
-        self.unlink_dead_cells();
-        self.bigs.sweep(&live_bigs)?;
+        let live_bigs = self.mark(roots, worlds)?;
+        self.unlink_dead_places();
+        self.side_bytes = self.bigs.sweep(&live_bigs)? + worlds.sweep(self);
         (self.block, self.free) = (0, !self.marks[0]);
-        (self.debt, self.wants_collection) = (0, false);
+        self.wants_collection = false;
         self.plan()
     }
 
-    fn mark(&mut self, roots: &[Value]) -> Result<Vec<bool>, Stopped> {
+    /// Gives which big naturals are live.
+    fn mark(&mut self, roots: &[Value], worlds: &Worlds) -> Result<Vec<bool>, Stopped> {
         let mut live_bigs = Vec::new();
         live_bigs
             .try_reserve_exact(self.bigs.table.len())
@@ -182,61 +182,73 @@ impl Heap {
         self.marks.fill(0);
         self.marks[0] = (1 << NodeId::PERMANENT.len()) - 1;
         self.live = 0;
-        let mut pending = Vec::new();
-        let mut reach = |value: Value, pending: &mut Vec<NodeId>| match value.view() {
-            View::Small(_) => {}
-            View::Big(position) => live_bigs[position] = true,
-            View::Node(id) => {
-                let (word, bit) = (id.position() / BLOCK, 1 << (id.position() % BLOCK));
-                if self.marks[word] & bit == 0 {
-                    self.marks[word] |= bit;
-                    pending.push(id);
-                }
-            }
+        let mut marker = Marker {
+            marks: &mut self.marks,
+            live_bigs,
+            pending: Vec::new(),
         };
-        roots.iter().for_each(|&root| reach(root, &mut pending));
-        while let Some(id) = pending.pop() {
-            pending.try_reserve(4).map_err(refused)?;
+        // A world needs its copy of a cell only while a stub could still meet the original. These
+        // are the copies of the cells that are not known to be live.
+        let mut copies = FxHashMap::<NodeId, Vec<NodeId>>::default();
+        roots.iter().for_each(|&root| marker.reach(root));
+        while let Some(id) = marker.pending.pop() {
+            marker.pending.try_reserve(4).map_err(refused)?;
             self.live += 1;
-            self.nodes[id.position()].for_each(|part| reach(part, &mut pending));
+            let node = self.nodes[id.position()];
+            node.for_each(|part| marker.reach(part));
+            match node {
+                Node::Cell { .. } if !copies.is_empty() => {
+                    marker.reach_all(copies.remove(&id).into_iter().flatten())?;
+                }
+                Node::World => {
+                    let world = worlds.get(id);
+                    marker.reach_all(world.places().flat_map(<[NodeId; 2]>::from))?;
+                    for (&original, &copy) in &world.copies {
+                        match self.nodes[original.position()] {
+                            Node::Cell { .. } if is_marked(marker.marks, original) => {
+                                marker.reach_all([copy])?;
+                            }
+                            Node::Cell { .. } => {
+                                copies.try_reserve(1).map_err(refused)?;
+                                copies.entry(original).or_default().push(copy);
+                            }
+                            _ => {}
+                        }
+                    }
+                }
+                _ => {}
+            }
         }
-        Ok(live_bigs)
+        Ok(marker.live_bigs)
     }
 
-    fn unlink_dead_cells(&mut self) {
-        let mut kept = NodeId::ROOT;
-        while kept != NodeId::NOTHING {
-            let mut cell = self.previous(kept);
-            while self.marks[cell.position() / BLOCK] >> (cell.position() % BLOCK) & 1 == 0 {
-                cell = self.previous(cell);
-            }
-            self.set_previous(kept, cell);
-            kept = cell;
-        }
+    /// Whether the last collection reached a node.
+    pub fn is_marked(&self, id: NodeId) -> bool {
+        is_marked(&self.marks, id)
     }
 
     /// Lets what is live double before the next collection, as far as the limit and the system allow.
     fn plan(&mut self) -> Result<(), Stopped> {
         let node_bytes = self.live * size_of::<Node>();
-        let used = node_bytes + self.bigs.bytes;
+        let used = node_bytes + self.side_bytes;
         // With less to spare, the run would do little but collect.
         let spare = self.memory.saturating_sub(used);
         if spare <= used / 16 {
             return Err(Stopped::Memory);
         }
 
-        let big_room = self.bigs.bytes.max(used / 8).max(INITIAL_BIG_BYTES);
-        let mut big_room = big_room.min(spare / 2);
-        let most = (spare - big_room) / size_of::<Node>();
+        let side_room = self.side_bytes.max(used / 8).max(INITIAL_SIDE_BYTES);
+        let mut side_room = side_room.min(spare / 2);
+        let most = (spare - side_room) / size_of::<Node>();
         let mut room = self.live.max(INITIAL_NODES).min(most);
-        while !self.secure(room, big_room) {
-            (room, big_room) = (room / 2, big_room / 2);
-            if room * size_of::<Node>() + big_room <= used / 16 {
+        while !self.secure(room, side_room) {
+            (room, side_room) = (room / 2, side_room / 2);
+            if room * size_of::<Node>() + side_room <= used / 16 {
                 return Err(Stopped::Memory);
             }
         }
         self.threshold = self.nodes.len().max(self.live + room);
-        self.bigs.threshold = self.bigs.bytes + big_room;
+        self.side_threshold = self.side_bytes + side_room;
         Ok(())
     }
 
@@ -255,36 +267,57 @@ impl Heap {
         std::hint::black_box(held);
         is_granted
     }
+}
 
-    /// The cell just before this one in the store.
-    pub fn previous(&self, cell: NodeId) -> NodeId {
-        match self[cell] {
-            Node::Cell { previous, .. } => previous,
-            _ => unreachable!("the store holds only cells"),
+struct Marker<'a> {
+    marks: &'a mut [u64],
+    live_bigs: Vec<bool>,
+    /// Nodes that are marked, but whose parts may not be.
+    pending: Vec<NodeId>,
+}
+
+impl Marker<'_> {
+    #[inline]
+    fn reach(&mut self, value: Value) {
+        match value.view() {
+            View::Big(position) => self.live_bigs[position] = true,
+            View::Node(id) if !is_marked(self.marks, id) => {
+                self.marks[id.position() / BLOCK] |= 1 << (id.position() % BLOCK);
+                self.pending.push(id);
+            }
+            View::Small(_) | View::Node(_) => {}
         }
     }
 
-    pub fn set_previous(&mut self, cell: NodeId, to: NodeId) {
-        if let Node::Cell { previous, .. } = &mut self[cell] {
-            *previous = to;
+    fn reach_all(&mut self, nodes: impl IntoIterator<Item = NodeId>) -> Result<(), Stopped> {
+        for id in nodes {
+            self.pending.try_reserve(1).map_err(refused)?;
+            self.reach(Value::node(id));
         }
+        Ok(())
     }
 }
 
+#[inline]
+fn is_marked(marks: &[u64], id: NodeId) -> bool {
+    marks[id.position() / BLOCK] >> (id.position() % BLOCK) & 1 == 1
+}
+
 impl Bigs {
-    fn sweep(&mut self, live: &[bool]) -> Result<(), Stopped> {
+    /// Gives the bytes that are left.
+    fn sweep(&mut self, live: &[bool]) -> Result<usize, Stopped> {
         self.free.clear();
-        self.bytes = 0;
+        let mut bytes = 0;
         for (position, number) in self.table.iter_mut().enumerate().skip(self.permanent) {
             if live[position] {
-                self.bytes += footprint(number);
+                bytes += footprint(number);
             } else {
                 *number = UBig::ZERO;
                 self.free.try_reserve(1).map_err(refused)?;
                 self.free.push(position);
             }
         }
-        Ok(())
+        Ok(bytes)
     }
 }
 

@@ -2,23 +2,25 @@
 
 mod code;
 mod heap;
+mod order;
 mod read;
 mod resolve;
 mod run;
 mod store;
 mod value;
+mod watch;
+mod world;
 
 use std::ops::ControlFlow;
 
 use code::{CodeId, Listing};
-use dashu_int::UBig;
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::span::Span;
-use dlpaw_kernel::Name;
 use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::index::{Index, ItemId};
+use dlpaw_kernel::index::ItemId;
 use dlpaw_kernel::limits::{Limits, Stopped};
 use run::Machine;
+pub use watch::{Cell, Counts, Event, Tally};
 
 /// A term or a proof that is ready to run, any number of times.
 #[derive(Debug)]
@@ -48,49 +50,31 @@ pub struct Statistics {
     pub returns_in_place: u64,
     /// Returns into a cell that had to copy it, with the later cells and the continuation.
     pub copies: u64,
+    /// The cells, frames, bindings and values that those returns came to need.
+    pub nodes_copied: u64,
+    /// Copies on demand that first had to make the copy of an earlier return: worlds inside worlds.
+    pub nested_stubs: u64,
 }
-
-/// A step that changes the course of a run. A value that is too large to show is left out.
-#[derive(Clone, Debug)]
-pub enum Event<'a> {
-    /// `value` reached the covariable `target`, from the cut at `span`.
-    Throw {
-        target: &'a Name,
-        /// What `value` proves. It may mention any variable in scope at the `μ` of `target`.
-        formula: &'a Index,
-        span: Span,
-        value: Option<Answer>,
-    },
-    /// A cell's suspension starts to run.
-    Force(Cell<'a>),
-    /// Backtracking returns into a cell, which gets `value` under a fresh name.
-    Reenter {
-        cell: Cell<'a>,
-        value: Option<Answer>,
-    },
-}
-
-/// A cell, as the source knows it.
-#[derive(Clone, Debug)]
-pub struct Cell<'a> {
-    /// The recursive result of a `fix` or `rec`, or the function that a `cofix` binds.
-    pub name: &'a Name,
-    /// The predecessor, or the index of the `cofix` if that is a natural.
-    pub index: Option<UBig>,
-    pub span: Span,
-}
-
-type Observer<'a> = &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
 
 impl Executable {
     /// `entry` must be a `def` or a theorem with no parameters.
     pub fn new(program: &Program, entry: ItemId) -> Executable {
-        let (listing, start) = resolve::resolve(program, entry);
+        Executable::with_causes(program, entry, |_| false)
+    }
+
+    /// The same, but each [`Event`] names as its cause the innermost expression under way that
+    /// `is_cause` picks. Following them takes steps, and changes no value.
+    pub fn with_causes(
+        program: &Program,
+        entry: ItemId,
+        is_cause: impl Fn(Span) -> bool,
+    ) -> Executable {
+        let (listing, start) = resolve::resolve(program, entry, &is_cause);
         Executable { listing, start }
     }
 
     pub fn run(&self, limits: &Limits) -> Result<Outcome, Stopped> {
-        Machine::new(&self.listing, limits, None).run(self.start)
+        Machine::new(&self.listing, limits).run(self.start)
     }
 
     /// Runs, and shows `observer` each event. If it breaks, the run is [`Stopped::Interrupted`].
@@ -99,6 +83,16 @@ impl Executable {
         limits: &Limits,
         mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, Stopped> {
-        Machine::new(&self.listing, limits, Some(&mut observer)).run(self.start)
+        let mut machine = Machine::new(&self.listing, limits);
+        machine.observer = Some(&mut observer);
+        machine.run(self.start)
+    }
+
+    /// Runs, and adds to `tally` what each item does, even if the run is stopped.
+    pub fn count(&self, limits: &Limits, tally: &mut Tally) -> Result<Outcome, Stopped> {
+        let mut machine = Machine::new(&self.listing, limits);
+        machine.tally = Some(tally);
+        machine.count(self.start, |counts| &mut counts.uses);
+        machine.run(self.start)
     }
 }

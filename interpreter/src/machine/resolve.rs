@@ -15,13 +15,20 @@ use dlpaw_kernel::index::{Binder, ItemId, Variable};
 use dlpaw_kernel::operator::Operator;
 use rustc_hash::FxHashMap;
 
-use super::code::{Binary, Branch, Code, CodeId, Listing, Site, SiteId, Unary};
+use super::code::{Binary, Branch, CauseId, Code, CodeId, Listing, Site, SiteId, Unary};
 use super::value::{NodeId, Value};
 
-/// The code of `entry` and of every item that it reaches.
-pub fn resolve(program: &Program, entry: ItemId) -> (Listing, CodeId) {
+/// The code of `entry` and of every item that it reaches. `is_cause` picks the expressions that
+/// events name as their causes.
+pub fn resolve(
+    program: &Program,
+    entry: ItemId,
+    is_cause: &dyn Fn(Span) -> bool,
+) -> (Listing, CodeId) {
     let mut resolver = Resolver {
         program,
+        is_cause,
+        item: entry,
         listing: Listing::default(),
         items: FxHashMap::default(),
         scopes: vec![Scope {
@@ -62,6 +69,9 @@ struct Use {
 
 struct Resolver<'a> {
     program: &'a Program,
+    is_cause: &'a dyn Fn(Span) -> bool,
+    /// The item being resolved.
+    item: ItemId,
     listing: Listing,
     items: FxHashMap<ItemId, CodeId>,
     scopes: Vec<Scope>,
@@ -89,6 +99,7 @@ impl Resolver<'_> {
             return code;
         }
         let program = self.program;
+        let item = std::mem::replace(&mut self.item, id);
         let scope = std::mem::replace(&mut self.scope, EMPTY);
         let bound = std::mem::take(&mut self.bound);
         let targets = std::mem::take(&mut self.targets);
@@ -97,12 +108,26 @@ impl Resolver<'_> {
         }
         let body = program.item(id).body.as_ref();
         let code = self.expression(body.expect("a `prop` never runs"));
-        (self.scope, self.bound, self.targets) = (scope, bound, targets);
+        (self.item, self.scope, self.bound, self.targets) = (item, scope, bound, targets);
         self.items.insert(id, code);
         code
     }
 
+    fn push(&mut self, code: Code) -> CodeId {
+        self.listing.push(code, self.item)
+    }
+
     fn expression(&mut self, expression: &Expression) -> CodeId {
+        let code = self.form(expression);
+        if self.listing.is_direct(code) || !(self.is_cause)(expression.span) {
+            return code;
+        }
+        let cause = CauseId(self.listing.causes.len() as u32);
+        self.listing.causes.push(expression.span);
+        self.push(Code::Cause(cause, code))
+    }
+
+    fn form(&mut self, expression: &Expression) -> CodeId {
         grow(|| {
             let code = match &*expression.kind {
                 Kind::Variable(variable) => return self.mention(self.bound[variable]),
@@ -118,7 +143,7 @@ impl Resolver<'_> {
                 Kind::Successor(term) => Code::Binary(
                     Binary::Operate(Operator::Add),
                     self.expression(term),
-                    self.listing.push(Code::Constant(Value::ONE)),
+                    self.push(Code::Constant(Value::ONE)),
                 ),
                 Kind::Operate(how, left, right) => self.binary(Binary::Operate(*how), left, right),
                 Kind::Apply(function, argument) => self.binary(Binary::Apply, function, argument),
@@ -157,7 +182,7 @@ impl Resolver<'_> {
                 Kind::Mu(binder, command) => return self.mu(binder, command, expression),
                 Kind::Delimit(command) => return self.command(command, None),
             };
-            self.listing.push(code)
+            self.push(code)
         })
     }
 
@@ -175,17 +200,16 @@ impl Resolver<'_> {
 
     fn call(&mut self, item: ItemId, arguments: &[Expression]) -> CodeId {
         let empty = Code::Constant(Value::node(NodeId::NOTHING));
-        let mut environment = self.listing.push(empty);
+        let mut environment = self.push(empty);
         for argument in arguments {
             let extended = Code::Binary(Binary::Extend, environment, self.expression(argument));
-            environment = self.listing.push(extended);
+            environment = self.push(extended);
         }
         let body = self.item(item);
         if arguments.is_empty() && matches!(self.listing[body], Code::Constant(_)) {
             return body;
         }
-        self.listing
-            .push(Code::Unary(Unary::Enter(body), environment))
+        self.push(Code::Unary(Unary::Enter(body), environment))
     }
 
     fn induction(&mut self, induction: &Induction, whole: &Expression) -> Code {
@@ -208,7 +232,7 @@ impl Resolver<'_> {
             this.under(&cofix.call, |this| this.expression(&cofix.body))
         });
         let site = self.record(site(&cofix.call.name, whole));
-        let code = self.listing.push(Code::Suspend { body, site });
+        let code = self.push(Code::Suspend { body, site });
         let suspend = Unary::Let(Branch { binds: true, code });
         Code::Unary(suspend, self.expression(&cofix.seed))
     }
@@ -219,7 +243,7 @@ impl Resolver<'_> {
             .insert(binder.covariable, (scope, site(&binder.name, whole)));
         let body = self.command(command, Some(binder.covariable));
         if self.close(scope) {
-            self.listing.push(Code::Catch(body))
+            self.push(Code::Catch(body))
         } else {
             body
         }
@@ -231,7 +255,7 @@ impl Resolver<'_> {
         let mut context = &command.context;
         while let ContextKind::Push { argument, rest, .. } = &*context.kind {
             let application = Code::Binary(Binary::Apply, code, self.expression(argument));
-            code = self.listing.push(application);
+            code = self.push(application);
             context = rest;
         }
         let branch = |this: &mut Self, binder: &Binder, body: &Command| {
@@ -242,7 +266,7 @@ impl Resolver<'_> {
             ContextKind::Top => return code,
             ContextKind::Covariable(target) if Some(*target) == here => return code,
             ContextKind::Covariable(target) => return self.throw(*target, code, context.span),
-            ContextKind::Empty => return self.listing.push(Code::Absurd(code)),
+            ContextKind::Empty => return self.push(Code::Absurd(code)),
             ContextKind::Bind(binder, body) => Unary::Let(branch(self, binder, body)),
             ContextKind::Split(first, second, body) => {
                 let scope = self.open();
@@ -260,7 +284,7 @@ impl Resolver<'_> {
                 code: grow(|| self.command(body, here)),
             }),
         };
-        self.listing.push(Code::Unary(operation, code))
+        self.push(Code::Unary(operation, code))
     }
 
     fn throw(&mut self, target: Covariable, payload: CodeId, span: Span) -> CodeId {
@@ -270,7 +294,7 @@ impl Resolver<'_> {
             payload,
             site: self.record(Site { span, ..site }),
         };
-        self.listing.push(code)
+        self.push(code)
     }
 
     fn record(&mut self, site: Site) -> SiteId {
@@ -280,7 +304,7 @@ impl Resolver<'_> {
 
     fn mention(&mut self, binder: ScopeId) -> CodeId {
         self.scopes[binder].is_used = true;
-        let code = self.listing.push(Code::Variable(0));
+        let code = self.push(Code::Variable(0));
         let from = self.scope;
         self.uses.push(Use { code, from, binder });
         code

@@ -3,15 +3,16 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::limits::{Limits, Stopped};
 use dlpaw_kernel::operator::{Operator, Side};
 
-use super::code::{Binary, Branch, Code, CodeId, Listing, Unary};
+use super::code::{Binary, Branch, CauseId, Code, CodeId, Listing, Unary};
 use super::heap::Heap;
 use super::store::{Store, Update};
 use super::value::{Node, NodeId, Value, View};
-use super::{Cell, Event, Observer, Outcome, Statistics};
+use super::watch::{Event, Observer, Tally};
+use super::world::Worlds;
+use super::{Outcome, Statistics};
 use crate::natural;
 
 /// The steps between two looks at the clock and the interrupt.
@@ -19,7 +20,7 @@ const STEPS_PER_POLL: u64 = 1 << 14;
 
 /// What is to be done in the current continuation.
 #[derive(Clone, Copy)]
-enum Task {
+pub enum Task {
     Evaluate(CodeId, NodeId),
     Return(Value),
 }
@@ -27,27 +28,33 @@ enum Task {
 type Step = Result<Task, Stopped>;
 
 pub struct Machine<'a> {
-    listing: &'a Listing,
-    heap: Heap,
+    pub listing: &'a Listing,
+    pub heap: Heap,
     store: Store,
-    continuation: NodeId,
+    worlds: Worlds,
+    pub continuation: NodeId,
     statistics: Statistics,
     limits: &'a Limits,
     started: Instant,
-    observer: Option<Observer<'a>>,
+    pub observer: Option<Observer<'a>>,
+    pub cause: Option<CauseId>,
+    pub tally: Option<&'a mut Tally>,
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(listing: &'a Listing, limits: &'a Limits, observer: Option<Observer<'a>>) -> Self {
+    pub fn new(listing: &'a Listing, limits: &'a Limits) -> Self {
         Machine {
             listing,
             heap: Heap::new(&listing.numerals, limits.memory),
             store: Store::new(),
+            worlds: Worlds::default(),
             continuation: NodeId::HALT,
             statistics: Statistics::default(),
             limits,
             started: Instant::now(),
-            observer,
+            observer: None,
+            cause: None,
+            tally: None,
         }
     }
 
@@ -59,6 +66,9 @@ impl<'a> Machine<'a> {
                 self.poll()?;
             }
             steps += 1;
+            if self.tally.is_some() {
+                self.count_step(task, start);
+            }
             if self.heap.wants_collection {
                 self.collect(task)?;
             }
@@ -70,20 +80,22 @@ impl<'a> Machine<'a> {
         };
         self.heap.note_peak();
         Ok(Outcome {
-            answer: self.heap.result(value)?,
+            answer: self.result(value)?,
             statistics: Statistics {
                 steps,
                 bytes_allocated: self.heap.usage.bytes_allocated,
                 collections: self.heap.usage.collections,
                 peak_heap: self.heap.usage.peak,
                 cells_forced: self.store.now.0,
+                nodes_copied: self.worlds.nodes_copied,
+                nested_stubs: self.worlds.nested_stubs,
                 ..self.statistics
             },
         })
     }
 
     #[cold]
-    fn poll(&self) -> Result<(), Stopped> {
+    pub fn poll(&self) -> Result<(), Stopped> {
         if self.limits.interrupt.load(Ordering::Relaxed) {
             return Err(Stopped::Interrupted);
         }
@@ -100,8 +112,8 @@ impl<'a> Machine<'a> {
             Task::Return(value) => value,
         };
         let (continuation, owner) = (self.continuation, self.store.owner);
-        self.heap
-            .collect(&[held, Value::node(continuation), Value::node(owner)])
+        let roots = [held, Value::node(continuation), Value::node(owner)];
+        self.heap.collect(&roots, &mut self.worlds)
     }
 
     #[inline(always)]
@@ -123,7 +135,15 @@ impl<'a> Machine<'a> {
                 });
                 Task::Evaluate(first, environment)
             }
+            Code::Cause(cause, body) => {
+                self.keep_cause();
+                self.cause = Some(cause);
+                Task::Evaluate(body, environment)
+            }
             Code::Catch(body) => {
+                if self.cause.is_some() {
+                    self.keep_cause();
+                }
                 Task::Evaluate(body, self.bind(Value::node(self.continuation), environment))
             }
             Code::Throw {
@@ -132,6 +152,7 @@ impl<'a> Machine<'a> {
                 site,
             } => {
                 self.statistics.throws += 1;
+                self.count(code, |counts| &mut counts.throws);
                 let next = self.direct(target, environment)?.id();
                 self.continuation = match self.observer {
                     Some(_) => self.heap.allocate(Node::Report { site, next }),
@@ -193,7 +214,7 @@ impl<'a> Machine<'a> {
                     update = self.reenter(update, value)?;
                 }
                 self.store.fill(&mut self.heap, update, value);
-                self.continuation = update.next;
+                self.continuation = self.open(update.next)?;
                 Ok(Task::Return(value))
             }
             Node::Report { site, next } => {
@@ -202,9 +223,14 @@ impl<'a> Machine<'a> {
                     target: &site.name,
                     formula: &site.classifier,
                     span: site.span,
-                    value: this.heap.glimpse(value),
+                    value: this.glimpse(value),
+                    cause: this.cause(),
                 })?;
                 self.continuation = next;
+                Ok(Task::Return(value))
+            }
+            Node::Cause { cause, next } => {
+                (self.cause, self.continuation) = (cause, next);
                 Ok(Task::Return(value))
             }
             _ => unreachable!("no proof of `False` returns"),
@@ -214,12 +240,22 @@ impl<'a> Machine<'a> {
     #[cold]
     fn reenter(&mut self, update: Update, value: Value) -> Result<Update, Stopped> {
         self.statistics.copies += 1;
+        self.count(self.suspension(update.cell).0, |counts| {
+            &mut counts.reentries
+        });
         self.poll()?;
         self.report(|this| Event::Reenter {
             cell: this.describe(update.cell),
-            value: this.heap.glimpse(value),
+            value: this.glimpse(value),
+            cause: this.cause(),
         })?;
-        self.store.rename(&mut self.heap, update)
+        self.worlds.rename(&mut self.heap, update, self.store.owner)
+    }
+
+    /// An environment or a continuation that may be a stub.
+    #[inline(always)]
+    fn open(&mut self, id: NodeId) -> Result<NodeId, Stopped> {
+        Ok(self.worlds.open(&mut self.heap, Value::node(id))?.id())
     }
 
     /// Evaluates code for which [`Listing::is_direct`] holds.
@@ -263,7 +299,10 @@ impl<'a> Machine<'a> {
                 Task::Return(self.construct(operation, operand))
             }
             Unary::Force => self.force(operand.id())?,
-            Unary::Enter(body) => Task::Evaluate(body, operand.id()),
+            Unary::Enter(body) => {
+                self.count(body, |counts| &mut counts.uses);
+                Task::Evaluate(body, operand.id())
+            }
             Unary::Let(body) => self.branch(body, operand, outer),
             Unary::Split { binds_first, body } => {
                 let (first, second) = self.parts(operand);
@@ -313,12 +352,16 @@ impl<'a> Machine<'a> {
                 content,
                 ..
             } => match self.heap[content] {
-                Node::Content { value, .. } => return Ok(Task::Return(value)),
+                Node::Content { value, .. } => {
+                    return self.worlds.open(&mut self.heap, value).map(Task::Return);
+                }
                 _ => (code, environment),
             },
             _ => unreachable!("the checker forces only cells"),
         };
         self.report(|this| Event::Force(this.describe(cell)))?;
+        self.count(code, |counts| &mut counts.cells_forced);
+        let environment = self.open(environment)?;
         self.continuation = self.store.enter(&mut self.heap, cell, self.continuation);
         let (index, outer) = self.top(environment);
         match self.listing[code] {
@@ -446,7 +489,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn top(&self, environment: NodeId) -> (Value, NodeId) {
+    pub fn top(&self, environment: NodeId) -> (Value, NodeId) {
         match self.heap[environment] {
             Node::Binding { value, rest } => (value, rest),
             _ => unreachable!("every variable is bound"),
@@ -458,43 +501,6 @@ impl<'a> Machine<'a> {
         match self.heap[pair.id()] {
             Node::Pair(first, second) => (first, second),
             _ => unreachable!("the checker splits only pairs"),
-        }
-    }
-
-    #[inline(always)]
-    fn report(&mut self, event: impl FnOnce(&Self) -> Event<'a>) -> Result<(), Stopped> {
-        if self.observer.is_none() {
-            return Ok(());
-        }
-        // An observer may take far longer than a step does.
-        self.poll()?;
-        let event = event(self);
-        match self.observer.as_mut().map(|observer| observer(event)) {
-            Some(flow) if flow.is_break() => Err(Stopped::Interrupted),
-            _ => Ok(()),
-        }
-    }
-
-    fn describe(&self, cell: NodeId) -> Cell<'a> {
-        let Node::Cell {
-            code, environment, ..
-        } = self.heap[cell]
-        else {
-            unreachable!("the store holds only cells")
-        };
-        let (Code::Unary(Unary::Induct { site, .. }, _) | Code::Suspend { site, .. }) =
-            self.listing[code]
-        else {
-            unreachable!("only an induction or a `cofix` makes a cell")
-        };
-        let site = self.listing.site(site);
-        Cell {
-            name: &site.name,
-            index: match self.heap.glimpse(self.top(environment).0) {
-                Some(Answer::Natural(number)) => Some(number),
-                _ => None,
-            },
-            span: site.span,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use dlpaw_kernel::operator::Side;
 
-use super::code::{CodeId, SiteId};
+use super::code::{CauseId, CodeId, SiteId};
 
 /// The place of a node in the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -10,30 +10,36 @@ pub struct NodeId(pub u32);
 
 /// The nodes that every heap starts with.
 impl NodeId {
-    /// The empty environment, the end of the store, and what an unfilled cell holds.
+    /// The empty environment, and what an unfilled cell holds.
     pub const NOTHING: NodeId = NodeId(0);
     /// The continuation that ends the run.
     pub const HALT: NodeId = NodeId(1);
-    /// The owner at the start: a cell that comes after every other, and is never forced.
+    /// The owner at the start: a place that comes after every other, and is no cell's.
     pub const ROOT: NodeId = NodeId(2);
     pub const UNIT: NodeId = NodeId(3);
     pub const REFL: NodeId = NodeId(4);
     pub const INL_REFL: NodeId = NodeId(5);
     pub const INR_REFL: NodeId = NodeId(6);
+    /// A place that comes before every other.
+    pub const START: NodeId = NodeId(7);
 
-    pub const PERMANENT: [Node; 7] = [
+    pub const PERMANENT: [Node; 8] = [
         Node::Nothing,
         Node::Halt,
-        Node::Cell {
-            code: CodeId(0),
-            environment: NodeId::NOTHING,
-            previous: NodeId::NOTHING,
-            content: NodeId::NOTHING,
+        Node::Place {
+            label: u64::MAX,
+            previous: NodeId::START,
+            next: NodeId::NOTHING,
         },
         Node::Unit,
         Node::Refl,
         Node::Inject(Side::Left, Value::node(NodeId::REFL)),
         Node::Inject(Side::Right, Value::node(NodeId::REFL)),
+        Node::Place {
+            label: 1,
+            previous: NodeId::NOTHING,
+            next: NodeId::ROOT,
+        },
     ];
 
     #[inline]
@@ -92,7 +98,7 @@ impl Value {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Time(pub u64);
 
-/// Only a cell ever changes, so every cycle in the heap passes through one.
+/// Every cycle in the heap passes through a cell, since what any other node stands for never changes.
 #[derive(Clone, Copy, Debug)]
 pub enum Node {
     Nothing,
@@ -116,8 +122,7 @@ pub enum Node {
     Cell {
         code: CodeId,
         environment: NodeId,
-        /// The cell just before it in the store. This link keeps nothing alive.
-        previous: NodeId,
+        place: NodeId,
         /// `Nothing`, or `Content`.
         content: NodeId,
     },
@@ -125,6 +130,24 @@ pub enum Node {
         value: Value,
         filled: Time,
     },
+
+    // The store.
+    /// A position in its order. These links keep nothing alive.
+    Place {
+        label: u64,
+        previous: NodeId,
+        next: NodeId,
+    },
+    /// Keeps the tables of a world alive.
+    World,
+    /// The copy of `original` in `world`, which is not made yet. It is found only as the environment
+    /// of a `Cell`, the value of a `Content`, the `next` of an `Update` or the original of a `Stub`.
+    Stub {
+        world: NodeId,
+        original: NodeId,
+    },
+    /// A stub whose copy has been made.
+    Opened(NodeId),
 
     // Continuations.
     Halt,
@@ -152,6 +175,11 @@ pub enum Node {
         site: SiteId,
         next: NodeId,
     },
+    /// Brings back the cause of events.
+    Cause {
+        cause: Option<CauseId>,
+        next: NodeId,
+    },
 }
 
 const _: () = assert!(size_of::<Node>() == 24);
@@ -162,6 +190,9 @@ impl Node {
     pub fn map(mut self, mut change: impl FnMut(Value) -> Value) -> Node {
         let (values, nodes): (&mut [&mut Value], &mut [&mut NodeId]) = match &mut self {
             Node::Nothing | Node::Unit | Node::Refl | Node::Halt => (&mut [], &mut []),
+            Node::Place { .. } | Node::World => (&mut [], &mut []),
+            Node::Stub { world, original } => (&mut [], &mut [world, original]),
+            Node::Opened(copy) => (&mut [], &mut [copy]),
             Node::Binding { value, rest } => (&mut [value], &mut [rest]),
             Node::Pair(first, second) => (&mut [first, second], &mut []),
             Node::Inject(_, value) | Node::Folded(value) | Node::Content { value, .. } => {
@@ -170,9 +201,10 @@ impl Node {
             Node::Closure { environment, .. } => (&mut [], &mut [environment]),
             Node::Cell {
                 environment,
+                place,
                 content,
                 ..
-            } => (&mut [], &mut [environment, content]),
+            } => (&mut [], &mut [environment, place, content]),
             Node::First {
                 environment, next, ..
             } => (&mut [], &mut [next, environment]),
@@ -180,7 +212,7 @@ impl Node {
             Node::Update {
                 cell, owner, next, ..
             } => (&mut [], &mut [next, cell, owner]),
-            Node::Report { next, .. } => (&mut [], &mut [next]),
+            Node::Report { next, .. } | Node::Cause { next, .. } => (&mut [], &mut [next]),
         };
         for node in nodes {
             **node = change(Value::node(**node)).id();

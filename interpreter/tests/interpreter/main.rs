@@ -6,3 +6,4 @@ mod machine;
 mod printing;
 mod strategies;
 mod support;
+mod worlds;

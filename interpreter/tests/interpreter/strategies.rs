@@ -72,7 +72,7 @@ fn an_item_may_be_called_delayed() {
 
 #[test]
 fn random_proofs_agree_with_their_translations() {
-    let seeds = std::env::var("DLPAW_SEEDS").map_or(300, |count| count.parse().unwrap());
+    let seeds = crate::support::seeds(300).end;
     let mut differences = [0; 3];
     for seed in 0..seeds {
         let [value, name, need] = values_of(&fragment::program(seed));

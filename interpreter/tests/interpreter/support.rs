@@ -1,5 +1,6 @@
 //! Loading programs, and the `-- run:` lines of the project's own.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use dlpaw_frontend::diagnostic::Diagnostic;
@@ -91,4 +92,9 @@ pub fn samples(folder: &str) -> Vec<Sample> {
         .collect();
     names.sort();
     names.into_iter().map(sample).collect()
+}
+
+/// The seeds of a random test: `usual` of them, or as many as `DLPAW_SEEDS` says.
+pub fn seeds(usual: u64) -> Range<u64> {
+    0..std::env::var("DLPAW_SEEDS").map_or(usual, |count| count.parse().expect("it is a number"))
 }
