@@ -9,7 +9,7 @@ use super::output::{self, duration};
 use super::run::result_json;
 use super::strategy::Evaluation;
 use super::take::Take;
-use crate::{Comparison, Engine, Outcome};
+use crate::{Engine, Error, Outcome, Stop};
 
 #[derive(Args)]
 pub struct Compare {
@@ -32,59 +32,92 @@ impl Compare {
             self.evaluation.query(&self.target)?,
             self.settings.options(),
         );
-        let comparison = Comparison::of(&options, |options| self.take.run(&query, options))?;
-        let written = match self.json {
-            true => output::line(json(&comparison)),
-            false => output::line(text(&comparison)),
+        let run = |engine| match self.take.run(&query, &options.clone().engine(engine)) {
+            Ok(outcome) => Ok((engine, Ok(outcome))),
+            Err(Failure::Library(Error::Stopped(stop))) => Ok((engine, Err(stop))),
+            Err(failure) => Err(failure),
         };
-        output::conclude(written, status(&comparison))
+        let ends = Ends([run(Engine::Jit)?, run(Engine::Interpreter)?]);
+        if self.json {
+            return output::conclude(output::line(ends.json()), ends.status());
+        }
+        let written = output::line(ends.text());
+        for failure in ends.failures() {
+            failure.report(false);
+        }
+        output::conclude(written, ends.status())
     }
 }
 
-fn status(comparison: &Comparison) -> Status {
-    match comparison.agree() {
-        true => Status::Done,
-        false => Status::Internal,
-    }
-}
+/// How the run ended on each engine.
+struct Ends([(Engine, Result<Outcome, Stop>); 2]);
 
-fn sides(comparison: &Comparison) -> [(Engine, &Outcome); 2] {
-    [
-        (Engine::Jit, &comparison.jit),
-        (Engine::Interpreter, &comparison.interpreter),
-    ]
-}
+impl Ends {
+    /// Unknown, if an engine was stopped.
+    fn agree(&self) -> Option<bool> {
+        let [first, second] = self.0.each_ref().map(|(_, end)| end.as_ref().ok());
+        Some(first?.value() == second?.value())
+    }
 
-fn text(comparison: &Comparison) -> String {
-    let row = |engine: &str, compile: &str, run: &str, value: &str| {
-        format!("{engine:11}  {compile:>8}  {run:>8}  {value}\n")
-    };
-    let mut text = row("engine", "compile", "run", "value");
-    for (engine, outcome) in sides(comparison) {
-        let [compile, run] = [outcome.compile_time, outcome.run_time].map(duration);
-        text += &row(&engine.to_string(), &compile, &run, outcome.value());
+    fn status(&self) -> Status {
+        match self.agree() {
+            Some(true) => Status::Done,
+            Some(false) => Status::Internal,
+            None => Status::Limit,
+        }
     }
-    text + match comparison.agree() {
-        true => "the engines agree",
-        false => "THE ENGINES DISAGREE; this is a bug in dlpaw",
-    }
-}
 
-/// The keys of `run` are there only if both engines stand behind them.
-fn json(comparison: &Comparison) -> Value {
-    let mut object = match comparison.agree() {
-        true => result_json(&comparison.jit),
-        false => json!({}),
-    };
-    object["agree"] = json!(comparison.agree());
-    for (engine, outcome) in sides(comparison) {
-        object[engine.to_string()] = json!({
-            "value": outcome.value(),
-            "compile_seconds": outcome.compile_time.as_secs_f64(),
-            "run_seconds": outcome.run_time.as_secs_f64(),
-        });
+    fn failures(&self) -> impl Iterator<Item = Failure> {
+        self.0.iter().filter_map(|(engine, end)| {
+            let reason = Failure::from(Error::Stopped(*end.as_ref().err()?)).line();
+            Some(Failure::Limit(format!("the {engine} stopped: {reason}")))
+        })
     }
-    object
+
+    fn text(&self) -> String {
+        let row = |engine: &str, compile: &str, run: &str, value: &str| {
+            format!("{engine:11}  {compile:>8}  {run:>8}  {value}")
+        };
+        let mut lines = vec![row("engine", "compile", "run", "value")];
+        for (engine, end) in &self.0 {
+            lines.push(match end {
+                Ok(outcome) => {
+                    let [compile, run] = [outcome.compile_time, outcome.run_time].map(duration);
+                    row(&engine.to_string(), &compile, &run, outcome.value())
+                }
+                Err(_) => row(&engine.to_string(), "-", "stopped", "-"),
+            });
+        }
+        lines.extend(self.agree().map(|agree| match agree {
+            true => "the engines agree".to_owned(),
+            false => "THE ENGINES DISAGREE; this is a bug in dlpaw".to_owned(),
+        }));
+        lines.join("\n")
+    }
+
+    /// The keys of `run` are there only if both engines stand behind them.
+    fn json(&self) -> Value {
+        let mut object = match (self.agree(), &self.0[0]) {
+            (Some(true), (_, Ok(outcome))) => result_json(outcome),
+            (Some(_), _) => json!({}),
+            (None, _) => {
+                let errors = self.failures().flat_map(|failure| failure.json());
+                json!({ "errors": errors.collect::<Value>() })
+            }
+        };
+        object["agree"] = json!(self.agree());
+        for (engine, end) in &self.0 {
+            object[engine.to_string()] = match end {
+                Ok(outcome) => json!({
+                    "value": outcome.value(),
+                    "compile_seconds": outcome.compile_time.as_secs_f64(),
+                    "run_seconds": outcome.run_time.as_secs_f64(),
+                }),
+                Err(stop) => json!({ "stopped": stop.to_string() }),
+            };
+        }
+        object
+    }
 }
 
 #[cfg(test)]
@@ -95,10 +128,11 @@ mod tests {
     #[test]
     fn different_values_are_an_internal_failure_with_no_agreed_value() {
         let program = crate::check(&Source::text("a.paw", "")).unwrap();
-        let [jit, interpreter] = ["1", "2"].map(|text| program.run(text, &Options::new()).unwrap());
-        let comparison = Comparison { jit, interpreter };
-        assert_eq!(status(&comparison), Status::Internal);
-        assert!(text(&comparison).contains("DISAGREE"));
-        assert_eq!(json(&comparison).get("value"), None);
+        let sides = [(Engine::Jit, "1"), (Engine::Interpreter, "2")];
+        let run = |text| Ok(program.run(text, &Options::new()).unwrap());
+        let ends = Ends(sides.map(|(engine, text)| (engine, run(text))));
+        assert_eq!(ends.status(), Status::Internal);
+        assert!(ends.text().contains("DISAGREE"));
+        assert_eq!(ends.json().get("value"), None);
     }
 }

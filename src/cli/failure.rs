@@ -103,7 +103,7 @@ impl Failure {
     }
 
     /// The failure with what to do about it.
-    fn line(&self) -> String {
+    pub fn line(&self) -> String {
         let remedy = match self {
             Failure::Library(Error::UnsupportedHost(_)) => "; use `--engine interpreter`",
             Failure::Library(Error::Stopped(Stop::Timeout)) => "; `--timeout` sets it",

@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod emit;
 mod failure;
+mod interrupt;
 mod output;
 mod repl;
 mod run;
@@ -42,7 +43,7 @@ enum Command {
     Compare(compare::Compare),
     /// Print a stage of the compiler
     Emit(emit::Emit),
-    /// Show the steps of a run on the paper's machine, or only its backtracks
+    /// Show the steps of a run on the paper's machine, its backtracks, or what each item costs
     Trace(trace::Trace),
     /// Time repeated runs, at one size or several
     Bench(bench::Bench),

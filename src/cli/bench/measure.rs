@@ -116,24 +116,6 @@ impl Times {
     }
 }
 
-/// The `k` for which `time = c * size^k` fits best: the least-squares slope on logarithmic axes.
-/// It takes two different sizes.
-pub fn growth_exponent(points: &[(f64, f64)]) -> Option<f64> {
-    if points.iter().all(|point| point.0 == points[0].0) {
-        return None;
-    }
-    let logarithms = || points.iter().map(|(size, time)| (size.ln(), time.ln()));
-    let centre = logarithms().map(|(x, _)| x).sum::<f64>() / points.len() as f64;
-    let covariance: f64 = logarithms().map(|(x, y)| (x - centre) * y).sum();
-    let variance: f64 = logarithms().map(|(x, _)| (x - centre).powi(2)).sum();
-    Some(covariance / variance).filter(|slope| slope.is_finite())
-}
-
-/// `n^1.50`
-pub fn power(name: &str, exponent: f64) -> String {
-    format!("{name}^{exponent:.2}").replace("^-0.00", "^0.00")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -145,13 +127,5 @@ mod tests {
             (times.median().as_secs(), times.deviation().as_secs()),
             (13, 2)
         );
-    }
-
-    #[test]
-    fn the_exponent_of_a_power_law_is_found() {
-        let points = [10.0, 100.0, 5000.0].map(|size: f64| (size, 3e-9 * size.powf(1.5)));
-        assert!((growth_exponent(&points).unwrap() - 1.5).abs() < 1e-9);
-        assert_eq!(growth_exponent(&[(7.0, 1.0), (7.0, 2.0), (7.0, 3.0)]), None);
-        assert_eq!(growth_exponent(&[]), None);
     }
 }

@@ -1,5 +1,6 @@
 //! `dlpaw bench`.
 
+mod fit;
 mod measure;
 mod plot;
 mod report;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use anyhow::ensure;
 use plotters::prelude::*;
 
-use super::measure::{Timing, power};
+use super::measure::Timing;
 use super::report::{Report, Series};
 use crate::Engine;
 
@@ -51,7 +51,7 @@ pub fn draw(report: &Report) -> anyhow::Result<String> {
     for Series {
         engine,
         points,
-        exponent,
+        growth,
     } in &all
     {
         let colour = match engine {
@@ -72,8 +72,8 @@ pub fn draw(report: &Report) -> anyhow::Result<String> {
         )?;
         let line = colour.stroke_width(2);
         (chart.draw_series(LineSeries::new(medians, line))?)
-            .label(match exponent {
-                Some(exponent) => format!("{engine}, growing as {}", power(&parameter, *exponent)),
+            .label(match growth {
+                Some(growth) => format!("{engine}, growing as {}", growth.formula(&parameter)),
                 None => engine.to_string(),
             })
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], line));

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::measure::{Row, Timing, growth_exponent, power};
+use super::fit::{Growth, Law};
+use super::measure::{Row, Timing};
 use crate::Engine;
 use crate::cli::output::{self, duration};
 
@@ -21,7 +22,7 @@ pub struct Report {
 pub struct Series<'a> {
     pub engine: Engine,
     pub points: Vec<(f64, &'a Timing)>,
-    pub exponent: Option<f64>,
+    pub growth: Option<Growth>,
 }
 
 type Measure = fn(&Timing) -> Duration;
@@ -49,11 +50,11 @@ impl Report {
                 let medians: Vec<_> = (points.iter())
                     .map(|(size, timing)| (*size, timing.runs.median().as_secs_f64()))
                     .collect();
-                let exponent = growth_exponent(&medians);
+                let growth = Growth::of(&medians);
                 Series {
                     engine,
                     points,
-                    exponent,
+                    growth,
                 }
             });
         series.filter(|series| !series.points.is_empty())
@@ -84,12 +85,9 @@ impl Report {
         }
         notes.sort();
         notes.dedup();
-        for Series {
-            engine, exponent, ..
-        } in self.series()
-        {
-            if let (Some(name), Some(exponent)) = (&self.parameter, exponent) {
-                notes.push(format!("{engine}: time grows as {}", power(name, exponent)));
+        for Series { engine, growth, .. } in self.series() {
+            if let (Some(name), Some(growth)) = (&self.parameter, growth) {
+                notes.push(format!("{engine}: {}", growth.sentence(name)));
             }
         }
         let title = format!(
@@ -120,23 +118,30 @@ impl Report {
             }
             object
         };
-        let exponents = self
-            .series()
-            .map(|series| (series.engine.to_string(), json!(series.exponent)));
+        let by_engine = |describe: fn(Growth) -> Value| -> Map<_, _> {
+            let entry = |series: Series| {
+                (
+                    series.engine.to_string(),
+                    json!(series.growth.map(describe)),
+                )
+            };
+            self.series().map(entry).collect()
+        };
         json!({
             "file": self.file,
             "expression": self.expression,
             "parameter": self.parameter,
             "check_seconds": self.check_time.as_secs_f64(),
             "results": self.rows.iter().map(row).collect::<Value>(),
-            "exponents": exponents.collect::<Map<_, _>>(),
+            "exponents": by_engine(|growth| json!(growth.power.slope)),
+            "fits": by_engine(fit_json),
         })
     }
 
     pub fn csv(&self) -> String {
         let times = TIMES.map(|(key, _)| key).join(",");
         let mut lines = vec![format!(
-            "file,expression,parameter,size,engine,{times},runs,exponent,value,stopped"
+            "file,expression,parameter,size,engine,{times},runs,exponent,value,stopped,law"
         )];
         for Row {
             engine,
@@ -154,16 +159,27 @@ impl Report {
                 TIMES.map(|(_, time)| cell(finished.map(|timing| time(timing).as_secs_f64()))),
             );
             let series = self.series().find(|series| series.engine == *engine);
+            let growth = series.and_then(|series| series.growth);
             cells.extend([
                 cell(finished.map(|timing| timing.runs.count())),
-                cell(series.and_then(|series| series.exponent)),
+                cell(growth.as_ref().map(|growth| growth.power.slope)),
                 cell(finished.map(|timing| csv_text(&timing.value))),
                 cell(timing.as_ref().err()),
+                cell(growth.map(|growth| growth.law().name())),
             ]);
             lines.push(cells.join(","));
         }
         lines.join("\n")
     }
+}
+
+fn fit_json(growth: Growth) -> Value {
+    json!({
+        "law": growth.law().name(),
+        "power_miss": growth.power.miss,
+        "exponential_miss": growth.exponential.miss,
+        "doubling": (growth.law() == Law::Exponential).then(|| growth.doubling()),
+    })
 }
 
 fn figures(Timing { compile, runs, .. }: &Timing) -> [String; 6] {

@@ -1,36 +1,45 @@
 //! `dlpaw trace`.
 
+mod counts;
 mod journal;
 mod steps;
 mod story;
 
 use std::time::Duration;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use dlpaw_interpreter::literal::{Detail, Granularity};
 use dlpaw_kernel::limits::Limits;
 
 use super::arguments::{Target, duration, size};
 use super::failure::{Failure, Status};
+use super::interrupt;
 use super::strategy::Evaluation;
 
 /// The literal machine collects no garbage, so a trace of it is always bounded.
 const DEFAULT_STEPS: u64 = 1_000_000;
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("story").conflicts_with_all(["full", "small_step"])))]
 pub struct Trace {
     #[command(flatten)]
     target: Target,
     /// Show only the throws, and the cells that are forced or entered again
-    #[arg(long, conflicts_with_all = ["full", "small_step"])]
+    #[arg(long, group = "story")]
     backtracks: bool,
+    /// Show only the throws and re-entries, each with the line of your own that led to it
+    #[arg(long, group = "story")]
+    throws: bool,
+    /// Show the steps, throws and cells of each item, dearest first
+    #[arg(long, group = "story", conflicts_with = "steps")]
+    counts: bool,
     /// Use the context-free machine, and show the level in focus
     #[arg(long)]
     small_step: bool,
     /// Elide nothing
     #[arg(long)]
     full: bool,
-    /// Stop after N steps [default: 1000000], or with --backtracks after N events
+    /// Stop after N steps [default: 1000000], or with --backtracks or --throws after N events
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     steps: Option<u64>,
     #[command(flatten)]
@@ -41,9 +50,9 @@ pub struct Trace {
     /// Stop after this long: 2.5 (seconds), 300ms, 10m
     #[arg(long, value_name = "TIME", value_parser = duration, allow_hyphen_values = true)]
     timeout: Option<Duration>,
-    /// With --backtracks, stop a run that needs more memory: 500 (MiB), 64K, 2G
+    /// With --backtracks, --throws or --counts, stop a run that needs more memory: 500 (MiB), 64K, 2G
     #[arg(long, value_name = "SIZE", value_parser = size, allow_hyphen_values = true)]
-    #[arg(requires = "backtracks")]
+    #[arg(requires = "story")]
     max_memory: Option<usize>,
 }
 
@@ -53,13 +62,23 @@ impl Trace {
         let strategy = self.evaluation.strategy();
         // The literal machines need no translation, but they too run only what has one.
         let (translated, origins) = query.clone().under(strategy)?;
-        if self.backtracks {
-            let limits = Limits {
-                timeout: self.timeout,
-                memory: self.max_memory,
-                ..Limits::default()
+        let mut limits = Limits {
+            timeout: self.timeout,
+            memory: self.max_memory,
+            ..Limits::default()
+        };
+        if self.counts {
+            limits.interrupt = interrupt::catch()?;
+            return counts::show(&translated, &origins, &limits, self.json);
+        }
+        if self.backtracks || self.throws {
+            let settings = story::Settings {
+                limits,
+                only_throws: self.throws,
+                most: self.steps,
+                is_json: self.json,
             };
-            return story::tell(&translated, &origins, &limits, self.steps, self.json);
+            return story::tell(&translated, &origins, &settings);
         }
         let settings = steps::Settings {
             strategy,

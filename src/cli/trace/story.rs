@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 
 use dlpaw_frontend::source::Location;
 use dlpaw_frontend::span::Span;
+use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use dlpaw_frontend::unparse::Origins;
 use dlpaw_interpreter::{Cell, Event, Executable};
 use dlpaw_kernel::answer::{Answer, Shape};
@@ -19,13 +20,21 @@ use crate::Error;
 use crate::cli::failure::{Failure, Status};
 use crate::query::Query;
 
-pub fn tell(
-    query: &Query,
-    origins: &Origins,
-    limits: &Limits,
-    most: Option<u64>,
-    is_json: bool,
-) -> Result<Status, Failure> {
+pub struct Settings {
+    pub limits: Limits,
+    /// Leaves out the forces, and gives each other event its cause in the user's own files.
+    pub only_throws: bool,
+    pub most: Option<u64>,
+    pub is_json: bool,
+}
+
+pub fn tell(query: &Query, origins: &Origins, settings: &Settings) -> Result<Status, Failure> {
+    let &Settings {
+        only_throws,
+        most,
+        is_json,
+        ..
+    } = settings;
     let mut journal = Journal::open(is_json, &json!({}), "events")?;
     let mut narrator = Narrator {
         query,
@@ -34,8 +43,13 @@ pub fn tell(
         shapes: HashMap::new(),
     };
     let (mut count, mut told) = (0, Ok(()));
-    let executable = Executable::new(query.program.core(), query.entry.item);
-    let outcome = executable.observe(limits, |event| {
+    let sources = &query.program.loader.sources;
+    let is_cause = |span| only_throws && !is_standard(sources.name(origins.of(span).file));
+    let executable = Executable::with_causes(query.program.core(), query.entry.item, is_cause);
+    let outcome = executable.observe(&settings.limits, |event| {
+        if only_throws && matches!(event, Event::Force(_)) {
+            return ControlFlow::Continue(());
+        }
         let sentence = narrator.sentence(&event);
         told = match (most == Some(count), is_json) {
             (true, _) => Err(cut_short(count, "event")),
@@ -52,6 +66,13 @@ pub fn tell(
     journal.close(query, end)
 }
 
+fn is_standard(file: &str) -> bool {
+    let module = file.strip_prefix("std.");
+    STANDARD_LIBRARY
+        .iter()
+        .any(|(name, _)| module == Some(name))
+}
+
 /// Works out each place and each formula once, since a run meets the same few again and again.
 struct Narrator<'a> {
     query: &'a Query,
@@ -63,6 +84,8 @@ struct Narrator<'a> {
 struct Sentence<'a> {
     verb: &'static str,
     location: Location<'a>,
+    /// The place in the user's own files that led to it.
+    cause: Option<Location<'a>>,
     /// A covariable or a cell.
     name: &'a str,
     index: Option<String>,
@@ -73,21 +96,30 @@ struct Sentence<'a> {
 impl<'a> Narrator<'a> {
     fn sentence<'s>(&'s mut self, event: &'s Event) -> Sentence<'s> {
         match event {
-            Event::Force(cell) => self.about("force", cell, None),
-            Event::Reenter { cell, value } => self.about("re-enter", cell, value.as_ref()),
+            Event::Force(cell) => self.about("force", cell, None, None),
+            Event::Reenter { cell, value, cause } => {
+                self.about("re-enter", cell, value.as_ref(), *cause)
+            }
             Event::Throw {
                 target,
                 formula,
                 span,
                 value,
+                cause,
             } => {
                 let (location, signatures) = (self.locate(*span), self.query.program.signatures());
+                // A throw of the user's own is its own cause.
+                let cause = cause.map(|cause| match is_standard(location.file) {
+                    true => self.locate(cause),
+                    false => location,
+                });
                 let shape = self.shapes.entry(*span);
                 let shape = shape.or_insert_with(|| shape_of(formula, signatures));
                 let witnesses = value.iter().flat_map(|value| value.witnesses(shape));
                 Sentence {
                     verb: "throw",
                     location,
+                    cause,
                     name: target,
                     index: None,
                     value: value.as_ref(),
@@ -102,12 +134,14 @@ impl<'a> Narrator<'a> {
         verb: &'static str,
         cell: &'s Cell,
         value: Option<&'s Answer>,
+        cause: Option<Span>,
     ) -> Sentence<'s> {
         // The cell of a proof that is delayed by need has no name, and its index says nothing.
         let is_named = &**cell.name != "_";
         Sentence {
             verb,
             location: self.locate(cell.span),
+            cause: cause.map(|cause| self.locate(cause)),
             name: if is_named { cell.name } else { "cell" },
             index: cell
                 .index
@@ -128,7 +162,8 @@ impl<'a> Narrator<'a> {
 
 impl Sentence<'_> {
     fn text(&self) -> String {
-        let mut text = format!("{}: {} {}", self.location, self.verb, self.name);
+        let place = self.cause.unwrap_or(self.location);
+        let mut text = format!("{place}: {} {}", self.verb, self.name);
         if let Some(index) = &self.index {
             let _ = write!(text, " at {index}");
         }
@@ -138,6 +173,9 @@ impl Sentence<'_> {
         }
         if let (Some(value), []) = (self.value, &*self.witnesses) {
             let _ = write!(text, " with {value}");
+        }
+        if place != self.location {
+            let _ = write!(text, " (in {})", self.location);
         }
         text
     }
@@ -151,6 +189,9 @@ impl Sentence<'_> {
             "line": line,
             "column": column,
         });
+        if let Some(Location { file, line, column }) = self.cause {
+            object["cause"] = json!({ "file": file, "line": line, "column": column });
+        }
         if let Some(index) = &self.index {
             object["index"] = json!(index);
         }
