@@ -16,11 +16,16 @@
 
 pub mod build;
 
+use std::mem;
+use std::sync::Mutex;
+
 use dashu_int::UBig;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::arith::Certificate;
 use dlpaw_kernel::deep::Shared;
-use dlpaw_kernel::index::{Abstraction, Binder, Index, ItemId, Signature, Tag, Variable};
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Index, ItemId, Memory, Normaliser, Signature, Tag, Variable,
+};
 use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
 use crate::span::Span;
@@ -31,6 +36,17 @@ pub use dlpaw_kernel::target::{Branch, Hypothesis};
 pub struct Program {
     signatures: Vec<Signature>,
     items: Vec<Item>,
+    memory: Notes,
+}
+
+/// What elaborating the last items has learnt about those before them.
+#[derive(Debug, Default)]
+struct Notes(Mutex<Memory>);
+
+impl Clone for Notes {
+    fn clone(&self) -> Notes {
+        Notes::default()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +82,20 @@ impl Program {
     pub fn truncate(&mut self, length: usize) {
         self.signatures.truncate(length);
         self.items.truncate(length);
+        self.memory = Notes::default();
+    }
+
+    /// A normaliser for the next item, which knows what the last one learnt.
+    pub(crate) fn normaliser(&self) -> Normaliser<'_> {
+        let memory = self.memory.0.lock().map(|mut kept| mem::take(&mut *kept));
+        Normaliser::resume(&self.signatures, memory.unwrap_or_default())
+    }
+
+    /// Keeps what one of this program's normalisers has learnt.
+    pub(crate) fn remember(&self, normaliser: Normaliser) {
+        if let Ok(mut kept) = self.memory.0.lock() {
+            *kept = normaliser.into_memory();
+        }
     }
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = ItemId> + ExactSizeIterator + use<> {

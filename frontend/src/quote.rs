@@ -1,18 +1,36 @@
 //! From values back to syntax, in the names of a scope. It never looks under a binder.
 
-use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{
-    Abstraction, Binder, Closure, Index, IndexKind, Node, Normaliser, Value, Variable,
+    Abstraction, Binder, Block, Closure, Environment, Fault, Frame, Index, IndexKind, Node,
+    Normaliser, Substitution, Value, Variable, Variables,
 };
 use rustc_hash::FxHashMap;
+
+/// A frame of so few values is quoted as soon as it is looked up.
+const FEW: usize = 4;
 
 /// Variables with their values. Each variable is bound once, to an unknown or an alias of its own.
 #[derive(Default)]
 pub struct Scope {
     values: Vec<Option<Value>>,
+    /// The variables that have a value, and those that `environment` is wrong about, by block.
+    blocks: Vec<Status>,
+    environment: Environment,
     /// What each value was last quoted as, which holds while its variables stay in scope.
     quoted: FxHashMap<Value, Index>,
+    /// Likewise for the frames of closures.
+    frames: FxHashMap<Frame, Pending>,
 }
+
+#[derive(Clone, Copy, Default)]
+struct Status {
+    bound: u64,
+    stale: u64,
+}
+
+/// What a frame is written as: nothing, if each of its variables stands for itself.
+type Pending = Option<Shared<Substitution>>;
 
 /// One quotation. It fails with an unknown that no variable in scope stands for.
 struct Quotation<'a, 'b> {
@@ -27,14 +45,38 @@ impl Scope {
     pub fn bind(&mut self, variable: Variable, value: Value) {
         let position = variable.0 as usize;
         if self.values.len() <= position {
-            self.values.resize(position + 1, None);
+            self.values
+                .resize((position + 1).next_multiple_of(64), None);
+            self.blocks
+                .resize(self.values.len() / 64, Status::default());
         }
         self.values[position] = Some(value);
+        let Block { number, bits } = Block::of(variable);
+        self.blocks[number as usize].bound |= bits;
+        self.blocks[number as usize].stale |= bits;
         self.quoted.insert(value, Index::variable(variable));
     }
 
     pub fn unbind(&mut self, variable: Variable) {
         self.values[variable.0 as usize] = None;
+        let Block { number, bits } = Block::of(variable);
+        self.blocks[number as usize].bound &= !bits;
+        self.blocks[number as usize].stale |= bits;
+    }
+
+    pub fn evaluate(&mut self, normaliser: &mut Normaliser, index: &Index) -> Result<Value, Fault> {
+        for &Block { number, bits } in index.variables().blocks() {
+            let status = self.blocks.get_mut(number as usize);
+            if let Some(status) = status.filter(|status| status.stale & bits != 0) {
+                status.stale = 0;
+                let bits = status.bound;
+                let block = Block { number, bits };
+                let values = block.iter().filter_map(|variable| self.value(variable));
+                self.environment
+                    .set(normaliser.frame(block, values.collect()));
+            }
+        }
+        normaliser.evaluate_in(index, &self.environment)
     }
 
     pub fn value(&self, variable: Variable) -> Option<Value> {
@@ -65,13 +107,25 @@ impl Scope {
     }
 
     fn remembered(&self, value: Value) -> Option<&Index> {
-        let in_scope = |index: &&Index| {
-            index
-                .free()
-                .iter()
-                .all(|variable| self.value(*variable).is_some())
-        };
-        self.quoted.get(&value).filter(in_scope)
+        self.quoted
+            .get(&value)
+            .filter(|index| self.covers(index.variables()))
+    }
+
+    fn remembered_frame(&self, frame: Frame) -> Option<&Pending> {
+        self.frames.get(&frame).filter(|pending| match pending {
+            Some(substitution) => self.covers(substitution.free()),
+            None => self.binds(frame.block()),
+        })
+    }
+
+    fn covers(&self, variables: &Variables) -> bool {
+        variables.blocks().iter().all(|block| self.binds(*block))
+    }
+
+    fn binds(&self, Block { number, bits }: Block) -> bool {
+        let status = self.blocks.get(number as usize);
+        status.is_some_and(|status| bits & !status.bound == 0)
     }
 }
 
@@ -125,17 +179,33 @@ impl<'a, 'b> Quotation<'a, 'b> {
     }
 
     fn closure(&mut self, closure: Closure) -> Result<Abstraction, Value> {
-        let code = self.normaliser.code(closure);
         let mut substitution = Vec::new();
-        for (variable, value) in code.captured().zip(self.normaliser.captured(closure)) {
-            let index = self.value(*value)?;
-            if !matches!(index.kind(), IndexKind::Variable(same) if *same == variable) {
-                substitution.push((variable, index));
-            }
+        for frame in self.normaliser.environment(closure).frames() {
+            substitution.extend(self.frame(*frame)?);
         }
         Ok(Abstraction {
-            code: code.clone(),
+            code: self.normaliser.code(closure).clone(),
             substitution: substitution.into(),
         })
+    }
+
+    fn frame(&mut self, frame: Frame) -> Result<Pending, Value> {
+        let values = self.normaliser.row(frame);
+        let is_kept = values.len() > FEW
+            && (self.oldest_replaced).is_none_or(|oldest| values.iter().all(|at| *at < oldest));
+        if is_kept && let Some(pending) = self.scope.remembered_frame(frame) {
+            return Ok(pending.clone());
+        }
+        let (mut indices, mut is_identity) = (Vec::with_capacity(values.len()), true);
+        for (variable, value) in frame.block().iter().zip(values) {
+            let index = self.value(*value)?;
+            is_identity &= matches!(index.kind(), IndexKind::Variable(same) if *same == variable);
+            indices.push(index);
+        }
+        let pending = (!is_identity).then(|| Substitution::new(frame.block(), indices).into());
+        if is_kept {
+            self.scope.frames.insert(frame, pending.clone());
+        }
+        Ok(pending)
     }
 }

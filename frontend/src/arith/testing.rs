@@ -5,7 +5,7 @@
 
 use dashu_int::UBig;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Closure, Form, Node, Normaliser, Value};
+use dlpaw_kernel::index::{Abstraction, Closure, Environment, Form, Node, Normaliser, Value};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -131,18 +131,14 @@ impl Trial<'_, '_> {
     fn copy_closure(&mut self, closure: Closure) -> Option<Closure> {
         let code = self.source.code(closure);
         let abstraction = Abstraction::new(code.binders.clone(), code.body.clone());
-        let mut environment = FxHashMap::default();
-        for (variable, value) in abstraction
-            .code
-            .captured()
-            .zip(self.source.captured(closure).to_vec())
-        {
-            environment.insert(variable, self.copy(value)?);
+        let mut environment = Environment::default();
+        let values: Vec<_> = self.source.captured(closure).collect();
+        for (variable, value) in abstraction.code.captured().zip(values) {
+            let copy = self.copy(value)?;
+            self.target.bind(&mut environment, variable, copy);
         }
         self.target
-            .evaluate_abstraction(&abstraction, &|variable| {
-                environment.get(&variable).copied()
-            })
+            .evaluate_abstraction(&abstraction, &environment)
             .ok()
     }
 }

@@ -16,7 +16,7 @@ use crate::span::Span;
 pub const VARIABLE_LIMIT: usize = 4_096;
 
 pub fn check_variables(index: &Index, span: Span) -> Result<()> {
-    if index.free().len() > VARIABLE_LIMIT {
+    if index.variables().len() > VARIABLE_LIMIT {
         Problem::TooManyVariables.at(span)
     } else {
         Ok(())

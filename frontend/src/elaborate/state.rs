@@ -92,7 +92,7 @@ impl<'a> Elaborator<'a> {
         Elaborator {
             program,
             namespace,
-            normaliser: Normaliser::new(program.signatures()),
+            normaliser: program.normaliser(),
             scope: Scope::default(),
             locals: Vec::new(),
             visible: FxHashMap::default(),
@@ -112,6 +112,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        self.program.remember(self.normaliser);
         let report = |error: Error| error.problem.report(error.span.unwrap_or(self.item_span));
         self.errors.into_iter().filter_map(report).collect()
     }
@@ -277,9 +278,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn evaluate(&mut self, index: &Index) -> Result<Value> {
-        Ok(self
-            .normaliser
-            .evaluate(index, &|variable| self.scope.value(variable))?)
+        Ok(self.scope.evaluate(&mut self.normaliser, index)?)
     }
 
     /// The value that types know an expression by, if it is a term or NEF.

@@ -71,16 +71,16 @@ impl Printer<'_> {
     fn shows(&self, phrase: &Phrase, skipped: &[Binder], name: &Name, steps: &mut u32) -> bool {
         let mut free = phrase
             .0
-            .free()
+            .variables()
             .iter()
-            .filter(|free| skipped.iter().all(|binder| binder.variable != **free));
+            .filter(|free| skipped.iter().all(|binder| binder.variable != *free));
         free.any(|variable| {
             *steps += 1;
             *steps > 200
-                || match phrase.meaning(*variable) {
+                || match phrase.meaning(variable) {
                     Some(Meaning::Name(shown)) => shown == name,
                     Some(Meaning::Phrase(inner)) => self.shows(inner, &[], name, steps),
-                    None => self.names.get(variable) == Some(name),
+                    None => self.names.get(&variable) == Some(name),
                 }
         })
     }

@@ -33,7 +33,7 @@ impl Phrase {
     /// The body of an abstraction that stands in this phrase.
     pub(super) fn enter(&self, abstraction: &Abstraction, arguments: &[Meaning]) -> Phrase {
         let code = &abstraction.code;
-        let meanings = code.body.free().iter().filter_map(|&variable| {
+        let meanings = code.body.variables().iter().filter_map(|variable| {
             let meaning = match (code.position(variable), abstraction.substitute(variable)) {
                 (Some(position), _) => arguments.get(position).cloned(),
                 (None, Some(index)) => Some(Meaning::Phrase(self.part(index))),

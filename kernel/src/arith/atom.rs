@@ -142,11 +142,10 @@ fn parts(
     };
     if closures
         .iter()
-        .all(|&(f, g)| std::ptr::eq(normaliser.code(f), normaliser.code(g)))
+        .all(|&(f, g)| normaliser.code(f).address() == normaliser.code(g).address())
     {
         for (f, g) in closures {
-            let captured = normaliser.captured(f).iter().zip(normaliser.captured(g));
-            parts.extend(captured.map(|(one, other)| (*one, *other)));
+            parts.extend(normaliser.captured(f).zip(normaliser.captured(g)));
         }
         return Ok(Some(parts));
     }

@@ -6,13 +6,16 @@ use super::types::Type;
 use super::{Reason, Result};
 use crate::deep::grow;
 use crate::index::{
-    Abstraction, Binder, Classified, Closure, Index, Normaliser, Signature, Value, Variable,
+    Abstraction, Binder, Classified, Closure, Environment, Frame, Index, Normaliser, Value,
+    Variable,
 };
 use crate::target::{AnswerVariable, Local};
 
 pub struct Checker<'a> {
     pub normaliser: Normaliser<'a>,
     variables: FxHashMap<Variable, Binding>,
+    /// The indices of `variables`.
+    environment: Environment,
     pub locals: FxHashMap<Local, Type>,
     /// For each `R`, the classifier of its argument.
     pub answers: FxHashMap<AnswerVariable, Value>,
@@ -36,31 +39,31 @@ pub enum Presence {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(signatures: &'a [Signature]) -> Self {
+    pub fn new(normaliser: Normaliser<'a>) -> Self {
         Checker {
-            normaliser: Normaliser::new(signatures),
+            normaliser,
+            environment: Environment::default(),
             variables: FxHashMap::default(),
             locals: FxHashMap::default(),
             answers: FxHashMap::default(),
         }
     }
 
-    /// Gives the binding that this one hides.
+    /// Gives the binding that this one hides, and the frame that it replaces.
     pub fn declare(
         &mut self,
-        binder: &Binder,
+        &Binder { variable, .. }: &Binder,
         classifier: Value,
         index: Value,
         presence: Presence,
-    ) -> Option<Binding> {
-        self.variables.insert(
-            binder.variable,
-            Binding {
-                classifier,
-                index,
-                presence,
-            },
-        )
+    ) -> (Option<Binding>, Frame) {
+        let binding = Binding {
+            classifier,
+            index,
+            presence,
+        };
+        let frame = self.normaliser.bind(&mut self.environment, variable, index);
+        (self.variables.insert(variable, binding), frame)
     }
 
     /// Runs `work` with `binder : ⟦classifier⟧(index)`.
@@ -86,8 +89,9 @@ impl<'a> Checker<'a> {
         let Some((&(binder, bound, presence), rest)) = bindings.split_first() else {
             return work(self);
         };
-        let hidden = self.declare(binder, bound.classifier, bound.value, presence);
+        let (hidden, frame) = self.declare(binder, bound.classifier, bound.value, presence);
         let result = grow(|| self.with_all(rest, work));
+        self.environment.set(frame);
         match hidden {
             Some(hidden) => self.variables.insert(binder.variable, hidden),
             None => self.variables.remove(&binder.variable),
@@ -121,20 +125,14 @@ impl<'a> Checker<'a> {
 
     /// An index that is in scope and has a sort.
     pub fn index(&mut self, index: &Index) -> Result<Value> {
-        let value = self.normaliser.evaluate(index, &|variable| {
-            Some(self.variables.get(&variable)?.index)
-        })?;
+        let value = self.normaliser.evaluate_in(index, &self.environment)?;
         self.normaliser.category(value)?;
         Ok(value)
     }
 
     /// Its instances have yet to be checked.
     pub fn closure(&mut self, abstraction: &Abstraction) -> Result<Closure> {
-        Ok(self
-            .normaliser
-            .evaluate_abstraction(abstraction, &|variable| {
-                Some(self.variables.get(&variable)?.index)
-            })?)
+        Ok((self.normaliser).evaluate_abstraction(abstraction, &self.environment)?)
     }
 
     pub fn inhabitant(&mut self, index: &Index, classifier: Value) -> Result<Value> {

@@ -19,7 +19,10 @@ impl Checker<'_> {
             _ => return Err(Reason::Expected("the kind of a type or of a predicate")),
         };
         let itself = self.normaliser.fresh(kind)?;
-        if (self.declare(&declaration.itself, kind, itself, Presence::Erased)).is_some() {
+        if (self.declare(&declaration.itself, kind, itself, Presence::Erased))
+            .0
+            .is_some()
+        {
             return Err(Reason::Expected("distinct parameters"));
         }
         for constructor in &declaration.constructors {

@@ -9,7 +9,7 @@ mod value;
 
 use self::context::{Checker, Presence};
 use self::types::Type;
-use crate::index::{Category, Fault, ItemId, Signature};
+use crate::index::{Category, Fault, ItemId, Memory, Normaliser, Signature};
 use crate::target::Item;
 use crate::{Name, arith};
 
@@ -18,6 +18,7 @@ use crate::{Name, arith};
 pub struct Kernel {
     signatures: Vec<Signature>,
     items: Vec<Item>,
+    memory: Memory,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -46,7 +47,11 @@ type Result<T> = std::result::Result<T, Reason>;
 impl Kernel {
     /// Checks an item against those before it, and adds it.
     pub fn accept(&mut self, item: Item) -> std::result::Result<ItemId, Refusal> {
-        if let Err(reason) = Checker::new(&self.signatures).item(&item) {
+        let memory = std::mem::take(&mut self.memory);
+        let mut checker = Checker::new(Normaliser::resume(&self.signatures, memory));
+        let verdict = checker.item(&item);
+        self.memory = checker.normaliser.into_memory();
+        if let Err(reason) = verdict {
             return Err(Refusal {
                 item: item.signature.name,
                 reason,
@@ -77,6 +82,7 @@ impl Kernel {
     pub fn truncate(&mut self, length: usize) {
         self.signatures.truncate(length);
         self.items.truncate(length);
+        self.memory = Memory::default();
     }
 }
 
@@ -106,10 +112,8 @@ impl Checker<'_> {
                     return Err(Reason::Expected("kinds in the schema and nowhere else"));
                 }
                 let unknown = self.normaliser.fresh(classifier)?;
-                if self
-                    .declare(&parameter.binder, classifier, unknown, presence)
-                    .is_some()
-                {
+                let (hidden, _) = self.declare(&parameter.binder, classifier, unknown, presence);
+                if hidden.is_some() {
                     return Err(Reason::Expected("distinct parameters"));
                 }
             }

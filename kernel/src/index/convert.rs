@@ -21,12 +21,12 @@ impl Normaliser<'_> {
             return Ok(true);
         }
         let key = (left.min(right), left.max(right), effort);
-        if let Some(verdict) = self.compared.get(&key) {
+        if let Some(verdict) = self.graph.compared.get(&key) {
             return Ok(*verdict);
         }
         self.spend(1)?;
         let verdict = self.descend(|this| this.compare_anew(left, right, effort))?;
-        self.compared.insert(key, verdict);
+        self.graph.compared.insert(key, verdict);
         Ok(verdict)
     }
 

@@ -1,75 +1,68 @@
 //! From syntax to values. Evaluation substitutes and reduces nothing, so it is safe on any index.
 
-use super::normaliser::Capture;
+use super::environment::Row;
+use super::graph::Capture;
 use super::{
-    Abstraction, Closure, Fault, Index, IndexKind, Normaliser, Signature, Value, Variable,
+    Abstraction, Closure, Environment, Fault, Frame, Index, IndexKind, Normaliser, Signature,
+    Substitution, Value, Variable,
 };
+use crate::deep::Shared;
 
 /// Annotations share their parts, so those above this size are evaluated once.
 const REMEMBERED_SIZE: u32 = 12;
 
-/// The values of the variables in scope.
-type Environment<'a> = &'a dyn Fn(Variable) -> Option<Value>;
-
 impl Normaliser<'_> {
-    pub fn evaluate(&mut self, index: &Index, environment: Environment) -> Result<Value, Fault> {
+    /// Asks `value` for each free variable, so [`Normaliser::evaluate_in`] is faster on many.
+    pub fn evaluate(
+        &mut self,
+        index: &Index,
+        value: &dyn Fn(Variable) -> Option<Value>,
+    ) -> Result<Value, Fault> {
+        let mut environment = Environment::default();
+        for block in index.variables().blocks() {
+            let mut row = Row::new();
+            for variable in block.iter() {
+                row.push(value(variable).ok_or(Fault::OutOfScope(variable))?);
+            }
+            environment.set(self.frame(*block, row));
+        }
+        self.evaluate_in(index, &environment)
+    }
+
+    pub fn evaluate_in(
+        &mut self,
+        index: &Index,
+        environment: &Environment,
+    ) -> Result<Value, Fault> {
         if index.size() <= REMEMBERED_SIZE {
             return self.evaluate_anew(index, environment);
         }
-        let values = index
-            .free()
-            .iter()
-            .map(|variable| look_up(*variable, environment));
-        let key = (index.address(), values.collect::<Result<_, _>>()?);
-        if let Some((value, _)) = self.evaluated.get(&key) {
+        let key = (
+            index.address(),
+            self.restrict(environment, index.variables())?,
+        );
+        if let Some((value, _)) = self.graph.evaluated.get(&key) {
             return Ok(*value);
         }
-        self.spend(1 + key.1.len() as u64 / 32)?;
-        let value = self.descend(|this| this.evaluate_anew(index, environment))?;
-        self.evaluated.insert(key, (value, index.clone()));
+        self.spend(1 + key.1.frames().len() as u64 / 8)?;
+        let value = self.descend(|this| this.evaluate_anew(index, &key.1))?;
+        self.graph.evaluated.insert(key, (value, index.clone()));
         Ok(value)
     }
 
     pub fn evaluate_abstraction(
         &mut self,
         abstraction: &Abstraction,
-        environment: Environment,
+        environment: &Environment,
     ) -> Result<Closure, Fault> {
-        let values =
-            abstraction
-                .code
-                .captured()
-                .map(|variable| match abstraction.substitute(variable) {
-                    Some(index) => self.evaluate(index, environment),
-                    None => look_up(variable, environment),
-                });
-        let values: Box<[Value]> = values.collect::<Result<_, _>>()?;
-        self.spend(1 + values.len() as u64 / 32)?;
-        Ok(self.close(Capture {
-            code: abstraction.code.clone(),
-            values,
-        }))
+        let environment = self.environment_of(abstraction, environment)?;
+        let code = abstraction.code.clone();
+        Ok(self.close(Capture { code, environment }))
     }
 
     /// The body of a closure, with one argument for each binder.
     pub fn instantiate(&mut self, closure: Closure, arguments: &[Value]) -> Result<Value, Fault> {
-        let Capture { code, values } = self.capture(closure);
-        let code = code.clone();
-        if code.binders.len() != arguments.len() {
-            return Err(Fault::IllFormed("it binds the wrong number of variables"));
-        }
-        let free = code.body.free();
-        let mut captured = values.iter();
-        let values: Vec<_> = free
-            .iter()
-            .map(|variable| match code.position(*variable) {
-                Some(position) => Some(arguments[position]),
-                None => captured.next().copied(),
-            })
-            .collect();
-        self.evaluate(&code.body, &|variable| {
-            values[free.binary_search(&variable).ok()?]
-        })
+        self.enter(self.capture(closure).clone(), arguments)
     }
 
     /// A part of a signature, at schema arguments and then at some first arguments.
@@ -79,25 +72,19 @@ impl Normaliser<'_> {
         part: &Index,
         arguments: &[Value],
     ) -> Result<Value, Fault> {
+        self.specialisations += 1;
         self.evaluate(part, &|variable| {
-            let mut parameters = signature
-                .schema
-                .iter()
-                .chain(&signature.parameters)
-                .zip(arguments);
-            parameters.find_map(|(parameter, value)| {
-                (parameter.binder.variable == variable).then_some(*value)
-            })
+            arguments.get(signature.position(variable)?).copied()
         })
     }
 
-    fn evaluate_anew(&mut self, index: &Index, environment: Environment) -> Result<Value, Fault> {
+    fn evaluate_anew(&mut self, index: &Index, environment: &Environment) -> Result<Value, Fault> {
         let (body, arguments) = match index.kind() {
-            IndexKind::Variable(variable) => return look_up(*variable, environment),
+            IndexKind::Variable(variable) => return self.look_up(environment, *variable),
             IndexKind::Form(form) => {
                 let form = form.try_map(
                     self,
-                    |this, part| this.evaluate(part, environment),
+                    |this, part| this.evaluate_in(part, environment),
                     |this, part| this.evaluate_abstraction(part, environment),
                 )?;
                 return Ok(self.build(form));
@@ -105,15 +92,67 @@ impl Normaliser<'_> {
             IndexKind::Let(value, body) => (body, std::slice::from_ref(value)),
             IndexKind::Instance(body, arguments) => (body, &**arguments),
         };
-        let arguments = arguments
-            .iter()
-            .map(|argument| self.evaluate(argument, environment));
-        let arguments: Vec<_> = arguments.collect::<Result<_, _>>()?;
-        let closure = self.evaluate_abstraction(body, environment)?;
-        self.instantiate(closure, &arguments)
+        let arguments = self.evaluate_all(arguments, environment)?;
+        let environment = self.environment_of(body, environment)?;
+        let code = body.code.clone();
+        self.enter(Capture { code, environment }, &arguments)
     }
-}
 
-fn look_up(variable: Variable, environment: Environment) -> Result<Value, Fault> {
-    environment(variable).ok_or(Fault::OutOfScope(variable))
+    fn evaluate_all(&mut self, indices: &[Index], environment: &Environment) -> Result<Row, Fault> {
+        let mut values = Row::new();
+        for index in indices {
+            values.push(self.evaluate_in(index, environment)?);
+        }
+        Ok(values)
+    }
+
+    pub(super) fn enter(&mut self, capture: Capture, arguments: &[Value]) -> Result<Value, Fault> {
+        let (code, mut environment) = (capture.code, capture.environment);
+        if code.binders.len() != arguments.len() {
+            return Err(Fault::IllFormed("it binds the wrong number of variables"));
+        }
+        for (binder, argument) in code.binders.iter().zip(arguments) {
+            if code.body.mentions(binder.variable) {
+                self.bind(&mut environment, binder.variable, *argument);
+            }
+        }
+        self.evaluate_in(&code.body, &environment)
+    }
+
+    /// The values of the variables that an abstraction captures.
+    fn environment_of(
+        &mut self,
+        abstraction: &Abstraction,
+        outer: &Environment,
+    ) -> Result<Environment, Fault> {
+        let mut inner = Environment::default();
+        for block in abstraction.code.captured.blocks() {
+            inner.0.push(match abstraction.pending(*block) {
+                Some(substitution) => self.substitute(substitution, outer)?,
+                None => self.narrow(outer, *block)?,
+            });
+        }
+        self.spend(1 + inner.frames().len() as u64 / 8)?;
+        Ok(inner)
+    }
+
+    fn substitute(
+        &mut self,
+        substitution: &Shared<Substitution>,
+        environment: &Environment,
+    ) -> Result<Frame, Fault> {
+        if substitution.size <= REMEMBERED_SIZE {
+            let row = self.evaluate_all(&substitution.indices, environment)?;
+            return Ok(self.frame(substitution.block, row));
+        }
+        let environment = self.restrict(environment, &substitution.free)?;
+        let key = (substitution.address(), environment);
+        if let Some((frame, _)) = self.graph.substituted.get(&key) {
+            return Ok(*frame);
+        }
+        let row = self.evaluate_all(&substitution.indices, &key.1)?;
+        let frame = self.frame(substitution.block, row);
+        (self.graph.substituted).insert(key, (frame, substitution.clone()));
+        Ok(frame)
+    }
 }

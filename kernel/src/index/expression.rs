@@ -1,12 +1,8 @@
 //! Indices as syntax: trees that share their parts and know their free variables.
 
-use super::{Declaration, Form, Part};
+use super::{Block, Declaration, Form, Part, Variable, Variables};
 use crate::Name;
 use crate::deep::Shared;
-
-/// Numbered within one item, so only a binder tells what another item's variable is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Variable(pub u32);
 
 #[derive(Clone, Debug)]
 pub struct Binder {
@@ -60,7 +56,7 @@ pub struct Index(Shared<Tree>);
 #[derive(Debug)]
 struct Tree {
     kind: IndexKind,
-    free: Vec<Variable>,
+    free: Variables,
     size: u32,
 }
 
@@ -80,8 +76,17 @@ pub enum IndexKind {
 #[derive(Clone, Debug)]
 pub struct Abstraction {
     pub code: Shared<Code>,
-    /// Simultaneous, sorted by variable, and outside the binders' scope.
-    pub substitution: Box<[(Variable, Index)]>,
+    /// Simultaneous, in the order of their blocks, and outside the binders' scope.
+    pub substitution: Box<[Shared<Substitution>]>,
+}
+
+/// An index for each variable of one of the blocks that some code captures.
+#[derive(Debug)]
+pub struct Substitution {
+    pub(super) block: Block,
+    pub(super) indices: Box<[Index]>,
+    pub(super) free: Variables,
+    pub(super) size: u32,
 }
 
 /// A spelling of `forall` with no variable. Its symbol stands as the binder's name.
@@ -104,32 +109,47 @@ impl Connective {
 pub struct Code {
     pub binders: Box<[Binder]>,
     pub body: Index,
+    pub(super) captured: Variables,
+}
+
+impl Signature {
+    /// Which of the schema and then the parameters binds a variable.
+    pub(super) fn position(&self, variable: Variable) -> Option<usize> {
+        let key = |parameter: &Parameter| parameter.binder.variable;
+        // They are usually in order.
+        match self.parameters.binary_search_by_key(&variable, key) {
+            Ok(position) => Some(self.schema.len() + position),
+            Err(_) => {
+                (self.schema.iter().chain(&self.parameters)).position(|at| key(at) == variable)
+            }
+        }
+    }
 }
 
 impl Index {
     pub fn new(kind: IndexKind) -> Index {
-        let mut free = Vec::new();
+        let mut free = Variables::default();
         let mut size = 1u32;
         let mut include = |part: Part<&Index, &Abstraction>| match part {
             Part::Plain(index) => {
-                free.extend(index.free());
+                free.add(index.variables().blocks());
                 size = size.saturating_add(index.size());
             }
             Part::Bound(abstraction) => {
                 size = size.saturating_add(abstraction.code.body.size());
-                for variable in abstraction.code.captured() {
-                    match abstraction.substitute(variable) {
-                        Some(index) => {
-                            free.extend(index.free());
-                            size = size.saturating_add(index.size());
+                for block in abstraction.code.captured.blocks() {
+                    match abstraction.pending(*block) {
+                        Some(substitution) => {
+                            free.add(substitution.free.blocks());
+                            size = size.saturating_add(substitution.size);
                         }
-                        None => free.push(variable),
+                        None => free.add(&[*block]),
                     }
                 }
             }
         };
         match &kind {
-            IndexKind::Variable(variable) => free.push(*variable),
+            IndexKind::Variable(variable) => free.add(&[Block::of(*variable)]),
             IndexKind::Form(form) => drop(form.visit(include)),
             IndexKind::Let(value, body) => {
                 include(Part::Plain(value));
@@ -142,9 +162,6 @@ impl Index {
                 include(Part::Bound(body));
             }
         }
-        // The stable sort merges the sorted runs in linear time.
-        free.sort();
-        free.dedup();
         Index(Shared::new(Tree { kind, free, size }))
     }
 
@@ -165,13 +182,18 @@ impl Index {
         &self.0.kind
     }
 
-    /// In increasing order.
-    pub fn free(&self) -> &[Variable] {
+    /// Its free variables, in increasing order.
+    pub fn free(&self) -> Vec<Variable> {
+        self.variables().iter().collect()
+    }
+
+    /// Its free variables.
+    pub fn variables(&self) -> &Variables {
         &self.0.free
     }
 
     pub fn mentions(&self, variable: Variable) -> bool {
-        self.free().binary_search(&variable).is_ok()
+        self.variables().contains(variable)
     }
 
     /// The number of nodes with nothing shared, as far as a `u32` goes.
@@ -187,10 +209,13 @@ impl Index {
 
 impl Abstraction {
     pub fn new(binders: impl Into<Box<[Binder]>>, body: Index) -> Abstraction {
+        let (binders, mut captured) = (binders.into(), body.variables().clone());
+        (binders.iter()).for_each(|binder| captured.remove(binder.variable));
         Abstraction {
             code: Shared::new(Code {
-                binders: binders.into(),
+                binders,
                 body,
+                captured,
             }),
             substitution: Box::default(),
         }
@@ -210,18 +235,42 @@ impl Abstraction {
 
     /// What is pending for one of the code's captured variables.
     pub fn substitute(&self, variable: Variable) -> Option<&Index> {
-        let position = self
-            .substitution
-            .binary_search_by_key(&variable, |(key, _)| *key);
-        position.ok().map(|position| &self.substitution[position].1)
+        let mut pending = self.substitution.iter();
+        pending.find_map(|part| part.indices.get(part.block.position(variable)?))
+    }
+
+    pub(super) fn pending(&self, block: Block) -> Option<&Shared<Substitution>> {
+        let position =
+            (self.substitution).binary_search_by_key(&block.number, |at| at.block.number);
+        Some(&self.substitution[position.ok()?]).filter(|found| found.block == block)
+    }
+}
+
+impl Substitution {
+    /// The indices are in the order of [`Block::iter`].
+    pub fn new(block: Block, indices: Vec<Index>) -> Substitution {
+        let (mut free, mut size) = (Variables::default(), 0u32);
+        for index in &indices {
+            free.add(index.variables().blocks());
+            size = size.saturating_add(index.size());
+        }
+        Substitution {
+            block,
+            indices: indices.into(),
+            free,
+            size,
+        }
+    }
+
+    pub fn free(&self) -> &Variables {
+        &self.free
     }
 }
 
 impl Code {
     /// The free variables of the body that the binders do not bind, in increasing order.
     pub fn captured(&self) -> impl Iterator<Item = Variable> {
-        let free = self.body.free().iter().copied();
-        free.filter(|variable| self.position(*variable).is_none())
+        self.captured.iter()
     }
 
     /// Which binder binds the variable.

@@ -5,21 +5,28 @@
 
 mod convert;
 mod declaration;
+mod environment;
 mod evaluate;
 mod expression;
 mod fingerprint;
 mod form;
+mod graph;
 mod normaliser;
 mod reduce;
 mod replace;
 mod sort;
 mod stream;
+mod variables;
 
 pub use declaration::{Alternative, Classified, Constructor, Declaration, Declared, Field, Tag};
+pub use environment::{Environment, Frame};
 pub use expression::{
-    Abstraction, Binder, Code, Connective, Index, IndexKind, ItemId, Parameter, Signature, Variable,
+    Abstraction, Binder, Code, Connective, Index, IndexKind, ItemId, Parameter, Signature,
+    Substitution,
 };
 pub use form::{Evidence, Form, Part, Projection};
-pub use normaliser::{Closure, Fault, Node, Normaliser, Value};
+pub use graph::{Closure, Memory, Node, Value};
+pub use normaliser::{Fault, Normaliser};
 pub use sort::Category;
 pub use stream::{Occurrence, Stream};
+pub use variables::{Block, Variable, Variables};

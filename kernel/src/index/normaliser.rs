@@ -1,93 +1,38 @@
-//! The graph of values, and the budget that bounds all work on it.
-
-use std::hash::{Hash, Hasher};
+//! Making values, and the budget that bounds all work on them.
 
 use dashu_int::UBig;
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::reduce::Effort;
+use super::environment::Row;
+use super::graph::{Capture, Graph, Known, Origin, Unknown};
 use super::replace::Replacement;
 use super::sort::{Sort, Sorts};
-use super::stream::Occurrence;
-use super::{Code, Form, Index, ItemId, Signature, Variable};
+use super::{Closure, Code, Environment, Form, ItemId, Memory, Node, Signature, Value, Variable};
 use crate::deep::{Shared, grow};
 
 /// The steps that one item may take. A step allocates about one node.
 const WORK_LIMIT: u64 = 6_000_000;
 /// How many reductions may wait on one another.
 const DEPTH_LIMIT: u32 = 400_000;
-/// Enough nodes for a small lemma, so that its tables need not grow.
-const USUAL_SIZE: usize = 112;
+/// Each item takes these serial numbers first. Its parameters are then the unknowns that the last
+/// item had, and what was learnt there applies. They are new all the same, since an item meets no
+/// value but those that it makes.
+const COMMON_SERIALS: u32 = 32;
+/// An item that looks into others more often than this leaves a graph that is worth keeping.
+const MANY_SPECIALISATIONS: u32 = 128;
 
 /// Evaluates, reduces and compares the indices of one item.
 pub struct Normaliser<'a> {
     signatures: &'a [Signature],
-    nodes: IndexSet<Node, FxBuildHasher>,
-    closures: IndexSet<Capture, FxBuildHasher>,
-    pub(super) known: Vec<Known>,
+    pub(super) graph: Graph,
     pub(super) sorts: Sorts,
-    /// Each entry holds its index, to keep the address from being reused.
-    pub(super) evaluated: FxHashMap<Evaluation, (Value, Index)>,
-    pub(super) compared: FxHashMap<(Value, Value, Effort), bool>,
-    pub(super) occurrences: FxHashMap<Value, Option<Occurrence>>,
     pub(super) replacements: Vec<Replacement>,
     /// Identifies the replacements in force.
     pub(super) era: u32,
+    pub(super) specialisations: u32,
+    inherited: usize,
     serial: u32,
     work_left: u64,
     depth: u32,
-}
-
-/// An index's address, and the values of its variables.
-type Evaluation = (usize, Box<[Value]>);
-
-/// An evaluated index. It refers only to values made before it, which compare as less.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Value(u32);
-
-/// Code with the values of the variables that it captures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Closure(u32);
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
-    Unknown(Unknown),
-    /// Equal to the value it holds, but a node of its own, so that it can keep a name.
-    Alias(u32, Value),
-    Form(Form<Value, Closure>),
-}
-
-/// A value of which only the sort is known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Unknown {
-    pub(super) origin: Origin,
-    pub(super) sort: Sort,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Origin {
-    Fresh(u32),
-    /// Stands for the nth bound variable of a value. Being younger, it cannot occur in that value
-    /// or in any older one; being the same each time, it lets results be reused.
-    Probe(Value, u32),
-}
-
-/// What has been worked out about a value.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Known {
-    pub sort: Option<Sort>,
-    /// The rest holds only under the replacements of this era.
-    era: u32,
-    pub heads: [Option<Value>; 2],
-    pub fingerprint: Option<u32>,
-}
-
-#[derive(Clone)]
-pub(super) struct Capture {
-    pub code: Shared<Code>,
-    /// In the order of [`Code::captured`].
-    pub values: Box<[Value]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -120,21 +65,34 @@ impl Fault {
 impl<'a> Normaliser<'a> {
     /// Indices may mention the items of `signatures`.
     pub fn new(signatures: &'a [Signature]) -> Self {
+        Self::resume(signatures, Memory::default())
+    }
+
+    /// Goes on from a normaliser whose signatures were the first of these.
+    pub fn resume(signatures: &'a [Signature], Memory(mut graph, sorts): Memory) -> Self {
+        graph.rows.insert(Row::new());
         Self {
             signatures,
-            nodes: IndexSet::with_capacity_and_hasher(USUAL_SIZE, FxBuildHasher),
-            closures: IndexSet::with_capacity_and_hasher(USUAL_SIZE / 4, FxBuildHasher),
-            known: Vec::with_capacity(USUAL_SIZE),
-            sorts: Sorts::with_capacity(USUAL_SIZE / 4),
-            evaluated: FxHashMap::default(),
-            compared: FxHashMap::default(),
-            occurrences: FxHashMap::default(),
+            inherited: graph.nodes.len(),
+            graph,
+            sorts,
             replacements: Vec::new(),
             era: 0,
+            specialisations: 0,
             serial: 0,
             work_left: WORK_LIMIT,
             depth: 0,
         }
+    }
+
+    pub fn into_memory(mut self) -> Memory {
+        self.restore(0);
+        if self.specialisations > MANY_SPECIALISATIONS {
+            self.graph.precious += self.graph.nodes.len() - self.inherited;
+        }
+        let mut memory = Memory(self.graph, self.sorts);
+        memory.trim();
+        memory
     }
 
     /// One that may take only so many steps.
@@ -157,16 +115,21 @@ impl<'a> Normaliser<'a> {
     }
 
     pub fn node(&self, value: Value) -> &Node {
-        &self.nodes[value.0 as usize]
+        &self.graph.nodes[value.0 as usize]
     }
 
     pub fn code(&self, closure: Closure) -> &Shared<Code> {
         &self.capture(closure).code
     }
 
+    pub fn environment(&self, closure: Closure) -> &Environment {
+        &self.capture(closure).environment
+    }
+
     /// The values of [`Code::captured`].
-    pub fn captured(&self, closure: Closure) -> &[Value] {
-        &self.capture(closure).values
+    pub fn captured(&self, closure: Closure) -> impl Iterator<Item = Value> {
+        let frames = self.environment(closure).frames().iter();
+        frames.flat_map(|frame| self.row(*frame)).copied()
     }
 
     /// The value with this constructor and these parts, unreduced.
@@ -210,21 +173,35 @@ impl<'a> Normaliser<'a> {
         self.intern(Node::Unknown(Unknown { origin, sort }))
     }
 
+    pub(super) fn specimen(&mut self, sort: Sort) -> Value {
+        let origin = Origin::Specimen;
+        self.intern(Node::Unknown(Unknown { origin, sort }))
+    }
+
     pub(super) fn next_serial(&mut self) -> u32 {
-        self.serial += 1;
-        self.serial
+        if self.serial < COMMON_SERIALS {
+            self.serial += 1;
+            return self.serial;
+        }
+        self.unique_serial()
+    }
+
+    /// One that no other item has had.
+    pub(super) fn unique_serial(&mut self) -> u32 {
+        self.graph.serials += 1;
+        COMMON_SERIALS + self.graph.serials
     }
 
     pub(super) fn capture(&self, closure: Closure) -> &Capture {
-        &self.closures[closure.0 as usize]
+        &self.graph.closures[closure.0 as usize]
     }
 
     pub(super) fn close(&mut self, capture: Capture) -> Closure {
-        Closure(self.closures.insert_full(capture).0 as u32)
+        Closure(self.graph.closures.insert_full(capture).0 as u32)
     }
 
     pub(super) fn known(&mut self, value: Value) -> &mut Known {
-        let known = &mut self.known[value.0 as usize];
+        let known = &mut self.graph.known[value.0 as usize];
         if known.era != self.era {
             (known.era, known.heads, known.fingerprint) = (self.era, [None; 2], None);
         }
@@ -247,26 +224,12 @@ impl<'a> Normaliser<'a> {
     }
 
     fn intern(&mut self, node: Node) -> Value {
-        let (position, is_new) = self.nodes.insert_full(node);
+        let (position, is_new) = self.graph.nodes.insert_full(node);
         if is_new {
-            self.known.push(Known::default());
+            self.graph.known.push(Known::default());
             // The next `descend` reports an empty budget.
             self.work_left = self.work_left.saturating_sub(1);
         }
         Value(position as u32)
-    }
-}
-
-impl PartialEq for Capture {
-    fn eq(&self, other: &Self) -> bool {
-        self.code.address() == other.code.address() && self.values == other.values
-    }
-}
-
-impl Eq for Capture {}
-
-impl Hash for Capture {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.code.address(), &self.values).hash(state);
     }
 }

@@ -24,12 +24,12 @@ impl Normaliser<'_> {
     pub fn replace(&mut self, old: Value, new: Value) -> Result<(), Fault> {
         let old = self.whnf(old)?;
         if old != self.whnf(new)? {
-            let era = self.next_serial();
+            let era = self.unique_serial();
             self.replacements.push(Replacement {
                 old,
                 new,
                 era: replace(&mut self.era, era),
-                compared: take(&mut self.compared),
+                compared: take(&mut self.graph.compared),
             });
         }
         Ok(())
@@ -43,7 +43,7 @@ impl Normaliser<'_> {
     /// Undoes all but the first `count` replacements.
     pub fn restore(&mut self, count: usize) {
         if let Some(first) = self.replacements.drain(count..).next() {
-            (self.era, self.compared) = (first.era, first.compared);
+            (self.era, self.graph.compared) = (first.era, first.compared);
         }
     }
 

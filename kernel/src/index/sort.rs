@@ -6,6 +6,8 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::environment::Row;
+use super::graph::Capture;
 use super::{Closure, Declared, Fault, Form, ItemId, Node, Normaliser, Tag, Value};
 use crate::deep::grow;
 
@@ -48,6 +50,7 @@ enum Structure {
     Any,
 }
 
+#[derive(Default)]
 pub(super) struct Sorts {
     structures: IndexSet<Structure, FxBuildHasher>,
     silent: Vec<bool>,
@@ -375,8 +378,7 @@ impl Normaliser<'_> {
         };
         let sort = predicate(&mut self.sorts, itself);
         let sort = self.sorts.intern(sort);
-        let arguments = [self.fresh_of_sort(sort), self.fresh_of_sort(domain)];
-        let body = self.instantiate(body, &arguments)?;
+        let body = self.open_at(body, &[sort, domain])?;
         let body = self.proofs(body)?;
         let body = self.sorts.replace(body, |_| itself, Structure::Itself);
         Ok(predicate(&mut self.sorts, Structure::Stream(body)))
@@ -397,8 +399,30 @@ impl Normaliser<'_> {
     }
 
     fn open(&mut self, value: Value, position: usize, closure: Closure) -> Result<Value, Fault> {
-        let probes = self.probes(value, position)?;
-        self.instantiate(closure, &probes)
+        let sorts = self.bound_sorts(value, position)?;
+        self.open_at(closure, &sorts)
+    }
+
+    /// The body of a closure with specimens for all its variables. The sort of a body follows from
+    /// the sorts of its variables, so all the instances of some code are checked as one.
+    fn open_at(&mut self, closure: Closure, sorts: &[Sort]) -> Result<Value, Fault> {
+        let mut capture: Capture = self.capture(closure).clone();
+        for frame in &mut capture.environment.0 {
+            if let Some(specimens) = self.graph.specimens.get(frame) {
+                *frame = *specimens;
+                continue;
+            }
+            let mut row = Row::from_slice(self.row(*frame));
+            for value in &mut row {
+                let sort = self.sort(*value)?;
+                *value = self.specimen(sort);
+            }
+            let specimens = self.frame(frame.block(), row);
+            self.graph.specimens.insert(*frame, specimens);
+            *frame = specimens;
+        }
+        let arguments: Row = sorts.iter().map(|sort| self.specimen(*sort)).collect();
+        self.enter(capture, &arguments)
     }
 
     fn all_have<T, const N: usize>(
@@ -442,13 +466,6 @@ fn same(one: Sort, other: Sort) -> Result<Sort, Fault> {
 }
 
 impl Sorts {
-    pub(super) fn with_capacity(capacity: usize) -> Sorts {
-        Sorts {
-            structures: IndexSet::with_capacity_and_hasher(capacity, FxBuildHasher),
-            silent: Vec::with_capacity(capacity),
-        }
-    }
-
     /// Whether the sort has one value: evidence, or a tuple of it.
     pub(super) fn says_nothing(&self, sort: Sort) -> bool {
         self.silent[sort.0 as usize]

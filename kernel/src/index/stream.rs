@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{
-    Abstraction, Binder, Closure, Fault, Form, Index, Node, Normaliser, Part, Value, Variable,
+    Abstraction, Binder, Closure, Environment, Fault, Form, Index, Node, Normaliser, Part, Value,
+    Variable,
 };
 
 /// A place where the `X` of a `nu` may not stand.
@@ -53,7 +54,9 @@ impl Normaliser<'_> {
             }],
             body,
         );
-        let body = self.evaluate_abstraction(&body, &|_| Some(predicate))?;
+        let mut environment = Environment::default();
+        self.bind(&mut environment, outer, predicate);
+        let body = self.evaluate_abstraction(&body, &environment)?;
         Ok(self.build(Form::Forall(domain, body)))
     }
 
@@ -71,7 +74,7 @@ impl Normaliser<'_> {
 
     /// Why a [`Form::Nu`] is not positive, if it is not.
     pub fn misplaced_occurrence(&mut self, predicate: Value) -> Result<Option<Occurrence>, Fault> {
-        if let Some(verdict) = self.occurrences.get(&predicate) {
+        if let Some(verdict) = self.graph.occurrences.get(&predicate) {
             return Ok(*verdict);
         }
         let Some(&Form::Nu(domain, body)) = self.form(predicate) else {
@@ -80,7 +83,7 @@ impl Normaliser<'_> {
         let point = self.arbitrary_point(domain)?;
         let body = self.instantiate(body, &point)?;
         let verdict = self.find_misplaced(point[0], body)?;
-        self.occurrences.insert(predicate, verdict);
+        self.graph.occurrences.insert(predicate, verdict);
         Ok(verdict)
     }
 

@@ -1,0 +1,131 @@
+//! The graph of values, in which equal nodes are one node, and what has been learnt about them.
+//!
+//! All that is learnt about a value follows from it and from the items that it mentions. So the
+//! graph may outlive the item that it was made for, and the next need not unfold again what this
+//! one has.
+
+use std::hash::{Hash, Hasher};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::environment::Row;
+use super::reduce::Effort;
+use super::sort::{Sort, Sorts};
+use super::{Code, Environment, Form, Frame, Index, Occurrence, Substitution};
+use crate::deep::Shared;
+
+/// An evaluated index. It refers only to values made before it, which compare as less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(pub(super) u32);
+
+/// Code with the values of the variables that it captures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Closure(pub(super) u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Unknown(Unknown),
+    /// Equal to the value it holds, but a node of its own, so that it can keep a name.
+    Alias(u32, Value),
+    Form(Form<Value, Closure>),
+}
+
+/// A value of which only the sort is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Unknown {
+    pub(super) origin: Origin,
+    pub(super) sort: Sort,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Origin {
+    Fresh(u32),
+    /// Stands for the nth bound variable of a value. Being younger, it cannot occur in that value
+    /// or in any older one; being the same each time, it lets results be reused.
+    Probe(Value, u32),
+    /// Stands for every value of its sort, while a sort is worked out. Conversion never sees one.
+    Specimen,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Known {
+    pub sort: Option<Sort>,
+    /// The rest holds only under the replacements of this era.
+    pub era: u32,
+    pub heads: [Option<Value>; 2],
+    pub fingerprint: Option<u32>,
+}
+
+#[derive(Clone)]
+pub(super) struct Capture {
+    pub code: Shared<Code>,
+    pub environment: Environment,
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    pub nodes: IndexSet<Node, FxBuildHasher>,
+    pub known: Vec<Known>,
+    pub closures: IndexSet<Capture, FxBuildHasher>,
+    pub rows: IndexSet<Row, FxBuildHasher>,
+    pub evaluated: ByAddress<Value, Index>,
+    pub substituted: ByAddress<Frame, Shared<Substitution>>,
+    pub narrowed: FxHashMap<(Frame, u64), Frame>,
+    pub specimens: FxHashMap<Frame, Frame>,
+    pub compared: FxHashMap<(Value, Value, Effort), bool>,
+    pub occurrences: FxHashMap<Value, Option<Occurrence>>,
+    /// The serial numbers taken so far, besides the common ones.
+    pub serials: u32,
+    /// The nodes made by items that had to look into many others.
+    pub precious: usize,
+}
+
+/// The values of syntax. Each entry holds the syntax too, to keep its address from being reused.
+type ByAddress<V, S> = FxHashMap<(usize, Environment), (V, S)>;
+
+/// What one item's normaliser leaves to the next. It holds for as long as no item is taken back.
+#[derive(Default)]
+pub struct Memory(pub(super) Graph, pub(super) Sorts);
+
+impl Memory {
+    /// A small graph stays in the processor's cache, so it is emptied often: but only once the work
+    /// of making its precious part again has been paid for several times.
+    pub(super) fn trim(&mut self) {
+        const SMALL: usize = 4_000;
+        const HUGE: usize = 3_000_000;
+        if self.0.nodes.len() > HUGE.min(SMALL + 8 * self.0.precious) {
+            *self = Memory::default();
+            self.0.nodes.reserve(7 * SMALL / 4);
+            self.0.rows.reserve(SMALL / 2);
+            self.0.closures.reserve(SMALL / 2);
+        }
+    }
+}
+
+/// A copy has all to learn again.
+impl Clone for Memory {
+    fn clone(&self) -> Memory {
+        Memory::default()
+    }
+}
+
+impl std::fmt::Debug for Memory {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{} nodes", self.0.nodes.len())
+    }
+}
+
+impl PartialEq for Capture {
+    fn eq(&self, other: &Self) -> bool {
+        self.code.address() == other.code.address() && self.environment == other.environment
+    }
+}
+
+impl Eq for Capture {}
+
+impl Hash for Capture {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.code.address(), &self.environment).hash(state);
+    }
+}
