@@ -3,6 +3,7 @@
 //! This crate is the second opinion: it runs core as the checker left it, skips no proof, and
 //! shares nothing with the compiler but the frontend.
 
+mod constructor;
 pub mod literal;
 mod machine;
 mod natural;

@@ -121,6 +121,7 @@ impl Closure {
             (Tag::Fold | Tag::Cofix, ..) => Layer::Leaf(Answer::Stream),
             (Tag::Inject(side), _, [payload]) => Layer::Inject(*side, payload),
             (Tag::Pair, _, [first, second]) => Layer::Pair(first, second),
+            (Tag::Construct(constructor), _, fields) => constructor.layer(fields.iter().collect()),
             _ => unreachable!("a run ends in a value"),
         }
     }

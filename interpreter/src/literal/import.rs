@@ -1,15 +1,16 @@
 //! From core to the syntax of the literal machines, which has no annotations.
 
 use dlpaw_frontend::core::{
-    Command, Context, ContextKind, Covariable, Expression, Kind, Program, Stratum,
+    Command, Context, ContextKind, Covariable, Elimination, Expression, Kind, Program, Stratum,
 };
 use dlpaw_frontend::strategy::Strategy;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Binder, ItemId, Variable};
+use dlpaw_kernel::index::{self, Binder, ItemId, Variable};
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Node, Sort, Spellings, Symbol, Tag};
+use super::syntax::{Arm, Node, Sort, Spellings, Symbol, Tag};
+use crate::constructor::Constructor;
 
 /// The items that an entry reaches.
 #[derive(Debug, Default)]
@@ -33,6 +34,7 @@ pub fn import(program: &Program, entry: ItemId, strategy: Strategy) -> Library {
             continue;
         }
         let mut importer = Importer {
+            program,
             strategy,
             spellings: &mut library.spellings,
             pending: &mut pending,
@@ -57,6 +59,7 @@ pub fn import(program: &Program, entry: ItemId, strategy: Strategy) -> Library {
 }
 
 struct Importer<'a> {
+    program: &'a Program,
     strategy: Strategy,
     spellings: &'a mut Spellings,
     /// The items met so far, with the sorts of their arguments.
@@ -91,11 +94,20 @@ impl Importer<'_> {
         symbol
     }
 
-    /// For a binder whose sort only its mentions tell. If it has none, its sort plays no part.
-    fn under(&mut self, binder: &Binder, body: impl FnOnce(&mut Self) -> Node) -> (Symbol, Node) {
-        self.bind(binder, Sort::Term);
+    /// For binders whose sorts only their mentions tell. If one has none, its sort plays no part.
+    fn under(
+        &mut self,
+        binders: &[&Binder],
+        body: impl FnOnce(&mut Self) -> Node,
+    ) -> (Vec<Symbol>, Node) {
+        for binder in binders {
+            self.bind(binder, Sort::Term);
+        }
         let body = body(self);
-        (self.variables[&binder.variable], body)
+        let symbols = binders
+            .iter()
+            .map(|binder| self.variables[&binder.variable]);
+        (symbols.collect(), body)
     }
 
     fn mention(&mut self, variable: Variable, sort: Sort) -> Node {
@@ -128,8 +140,8 @@ impl Importer<'_> {
             Kind::Lambda {
                 parameter, body, ..
             } => {
-                let (parameter, body) = self.under(parameter, |this| this.expression(body));
-                Node::new(Tag::Lambda, own, [parameter], [body])
+                let (parameter, body) = self.under(&[parameter], |this| this.expression(body));
+                Node::new(Tag::Lambda, own, parameter, [body])
             }
             Kind::Induction(induction) => {
                 let binders = [
@@ -163,10 +175,17 @@ impl Importer<'_> {
                 Node::new(Tag::If, own, binders, parts)
             }
             Kind::Witness(proof) => plain(self, Tag::Witness, &[proof]),
-            Kind::Construct { .. } | Kind::Elimination(_) | Kind::Replace { .. } | Kind::Ghost => {
-                unreachable!("no source has data")
+            Kind::Construct { item, tag, fields } => {
+                let constructor = Constructor::new(self.program, *item, *tag);
+                plain(
+                    self,
+                    Tag::Construct(constructor.into()),
+                    &Vec::from_iter(fields),
+                )
             }
-            Kind::Unit => Node::leaf(Tag::Unit, own),
+            Kind::Elimination(elimination) => self.elimination(elimination, own),
+            Kind::Replace { body, .. } => self.expression(body),
+            Kind::Unit | Kind::Ghost => Node::leaf(Tag::Unit, own),
             Kind::Refl | Kind::Arith { .. } => Node::leaf(Tag::Refl, own),
             Kind::Pair(first, second) => plain(self, Tag::Pair, &[first, second]),
             Kind::Inject(side, proof) => plain(self, Tag::Inject(*side), &[proof]),
@@ -200,6 +219,30 @@ impl Importer<'_> {
         })
     }
 
+    fn elimination(&mut self, elimination: &Elimination, own: Sort) -> Node {
+        let (mut arms, mut symbols) = (Vec::new(), Vec::new());
+        let mut parts = vec![self.expression(&elimination.subject)];
+        for (tag, branch) in (0..).map(index::Tag).zip(&elimination.branches) {
+            let hypotheses = branch.hypotheses.iter();
+            let binders = (branch.fields.iter()).chain(hypotheses.clone().map(|each| &each.binder));
+            let (bound, body) = self.under(&Vec::from_iter(binders), |this| {
+                this.expression(&branch.body)
+            });
+            symbols.extend(bound);
+            parts.push(body);
+            // A term is substituted whatever its parameter's sort, so each may count as a proof.
+            let hypotheses = hypotheses.map(|each| {
+                let parameters = (0..each.arity).map(|_| self.symbol(&"y".into(), Sort::Proof));
+                (each.field, parameters.collect())
+            });
+            arms.push(Arm {
+                hypotheses: hypotheses.collect(),
+                constructor: Constructor::new(self.program, elimination.item, tag),
+            });
+        }
+        Node::new(Tag::Elimination(arms.into()), own, symbols, parts)
+    }
+
     /// `top` is what stands for `tp`.
     fn command(&mut self, command: &Command, top: &Node) -> Node {
         let producer = self.expression(&command.producer);
@@ -223,9 +266,8 @@ impl Importer<'_> {
                 Node::context(Tag::Bind, [binder], [self.command(body, top)])
             }
             ContextKind::Split(first, second, body) => {
-                let second = self.bind(second, Sort::Proof);
-                let (first, body) = self.under(first, |this| this.command(body, top));
-                Node::context(Tag::Split, [first, second], [body])
+                let (binders, body) = self.under(&[first, second], |this| this.command(body, top));
+                Node::new(Tag::Split, Sort::Context, binders, [body])
             }
             ContextKind::Case { left, right, .. } => {
                 let binders = [left, right].map(|(binder, _)| self.bind(binder, Sort::Proof));

@@ -7,7 +7,7 @@ use dlpaw_kernel::deep::grow;
 
 use super::closure::{Closure, Frozen};
 use super::import::Library;
-use super::syntax::{Node, Sort, Symbol, Tag};
+use super::syntax::{Arm, Node, Sort, Symbol, Tag};
 
 /// How much of a closure to show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,6 +157,23 @@ impl<'a> Printer<'a> {
             Tag::Pair => "(@, @)",
             Tag::Inject(side) => side.pick("inl #", "inr #"),
             Tag::Fold => "fold #",
+            Tag::Construct(constructor) => {
+                owned = format!("{}{}", constructor.name, " #".repeat(parts.len()));
+                &owned
+            }
+            Tag::Elimination(arms) => {
+                let keyword = if node.sort() == Sort::Term {
+                    "rec"
+                } else {
+                    "fix"
+                };
+                owned = format!("{keyword} # {}", arms_template(arms));
+                &owned
+            }
+            Tag::Arms(arms) => {
+                owned = format!("{} · @", arms_template(arms));
+                &owned
+            }
             Tag::Successor => "S #",
             Tag::Operate(operator) => {
                 owned = format!("# {} #", operator.symbol());
@@ -204,4 +221,13 @@ impl<'a> Printer<'a> {
             }
         });
     }
+}
+
+fn arms_template(arms: &[Arm]) -> String {
+    let arm = |arm: &Arm| {
+        let fields = " $".repeat(arm.constructor.arity);
+        let hypotheses = ", $".repeat(arm.hypotheses.len());
+        format!("{}{fields}{hypotheses} => @", arm.constructor.name)
+    };
+    format!("{{{}}}", Vec::from_iter(arms.iter().map(arm)).join(" | "))
 }

@@ -3,13 +3,14 @@
 
 use dashu_int::UBig;
 use dlpaw_frontend::strategy::Strategy;
+use dlpaw_kernel::deep::Shared;
 use dlpaw_kernel::limits::Stopped;
 use dlpaw_kernel::operator::{Operator, Side};
 
 use super::closure::{Closure, Frozen};
 use super::import::Library;
 use super::rule::Rule;
-use super::syntax::{Node, Progress, Sort, Symbol, Tag};
+use super::syntax::{Arm, Node, Progress, Sort, Symbol, Tag};
 use crate::natural;
 
 #[derive(Clone, Copy)]
@@ -103,6 +104,11 @@ impl Reducer {
                 (Rule::Item, command)
             }
             (Tag::Induction, ..) => self.induct(producer, context),
+            (Tag::Elimination(arms), binders, [subject, bodies @ ..]) => {
+                let parts = [bodies, std::slice::from_ref(context)].concat();
+                let arms = Tag::Arms(arms.clone());
+                push(subject, Node::new(arms, Sort::Context, binders, parts))
+            }
             (Tag::Cofix, &[call, _], _) => {
                 let cell = self.closure.append(call, producer.clone());
                 (Rule::Cofix, to(&cell))
@@ -154,7 +160,7 @@ impl Reducer {
     fn open_operand(&self, producer: &Node, context: &Node) -> Reduct {
         let (tag, _, parts) = producer.view();
         let operands = match tag {
-            Tag::Pair | Tag::Inject(_) | Tag::Fold => parts,
+            Tag::Pair | Tag::Inject(_) | Tag::Fold | Tag::Construct(_) => parts,
             Tag::Successor | Tag::Operate(_) | Tag::Decide(_) => parts,
             Tag::Induction | Tag::Cofix => &parts[..1],
             _ => return None,
@@ -165,7 +171,7 @@ impl Reducer {
         };
         let position = operands.iter().position(|part| part.progress() < enough)?;
         if let (true, Tag::Pair, [witness, certificate]) = (self.co_delimits, tag, parts)
-            && witness.sort() == Sort::Term
+            && (witness.sort(), certificate.sort()) == (Sort::Term, Sort::Proof)
         {
             return Some((Rule::CoShift, self.co_shift(witness, certificate, context)));
         }
@@ -199,11 +205,46 @@ impl Reducer {
         let below = numeral(number(subject) - UBig::ONE);
         let step = step.substitute(predecessor, &below);
         let recursion = induction.with_part(0, below);
-        let step = match induction.sort() {
-            Sort::Term => self.store(hypothesis, &recursion, &step),
-            _ => self.bind(hypothesis, &recursion, &step),
-        };
+        let step = self.suspend(hypothesis, &recursion, &step);
         (Rule::FixSuccessor, Node::cut(&step, context))
+    }
+
+    /// The arm of a constructor, with its fields and then its hypotheses bound.
+    fn select(&mut self, value: &Node, arms: &Shared<Vec<Arm>>, context: &Node) -> (Rule, Node) {
+        let ((Tag::Construct(constructor), _, fields), (_, binders, [bodies @ .., rest])) =
+            (value.view(), context.view())
+        else {
+            unreachable!("arms take a constructor, and have a context after them")
+        };
+        let position = constructor.tag.position();
+        let skipped = arms[..position].iter().map(Arm::binders).sum();
+        let mut names = binders[skipped..].iter();
+        let (mut body, own) = (bodies[position].clone(), bodies[position].sort());
+        for (field, &name) in fields.iter().zip(&mut names) {
+            body = self.bind(name, field, &body);
+        }
+        for ((field, parameters), &name) in arms[position].hypotheses.iter().zip(names) {
+            let premise = parameters
+                .iter()
+                .fold(fields[*field].clone(), |function, &y| {
+                    Node::new(Tag::Apply, own, [], [function, Node::variable(y)])
+                });
+            let parts = [&[premise], bodies].concat();
+            let recursion = Node::new(Tag::Elimination(arms.clone()), own, binders, parts);
+            let hypothesis = (parameters.iter()).rfold(recursion, |body, &y| {
+                Node::new(Tag::Lambda, own, [y], [body])
+            });
+            body = self.suspend(name, &hypothesis, &body);
+        }
+        (Rule::FixConstructor, Node::cut(&body, rest))
+    }
+
+    /// The recursive result of a term is a cell under every strategy.
+    fn suspend(&mut self, hypothesis: Symbol, recursion: &Node, body: &Node) -> Node {
+        match recursion.sort() {
+            Sort::Term => self.store(hypothesis, recursion, body),
+            _ => self.bind(hypothesis, recursion, body),
+        }
     }
 
     fn consume(&mut self, value: &Node, context: &Node) -> Reduct {
@@ -264,6 +305,7 @@ impl Reducer {
                 let (name, body) = side.pick((yes, left), (no, right));
                 (Rule::Case, self.bind(name, payload, body))
             }
+            ((Tag::Construct(_), ..), (Tag::Arms(arms), ..)) => self.select(value, arms, context),
             ((Tag::Refl, ..), (Tag::Rewrite, _, [body])) => (Rule::Rewrite, body.clone()),
             ((Tag::Fold, _, [content]), (Tag::Unfold, _, [rest])) => {
                 (Rule::Unfold, Node::cut(content, rest))

@@ -47,11 +47,13 @@ pub enum Rule {
     FixZero,
     /// `⟨fix (S k) ‖ e⟩τ → ⟨step ‖ e⟩τ[ih := fix k]`
     FixSuccessor,
+    /// `⟨C V ‖ {C x, ih => q | …} · e⟩τ → ⟨q[V/x] ‖ e⟩τ[ih := fix V]`
+    FixConstructor,
     /// An operator or a comparison, on numerals.
     Compute,
     /// `⟨name q ‖ e⟩ → ⟨q ‖ μ̃a.⟨body ‖ e⟩⟩`
     Item,
-    /// `t u`, `let`, `if`, `wit` or `force` moves all but its subject into the context.
+    /// `t u`, `let`, `if`, `wit`, `force` or an elimination of data moves all but its subject into the context.
     Push,
     /// The focus of a context-free machine moves on by one level.
     Focus,
@@ -81,6 +83,7 @@ impl fmt::Display for Rule {
             Rule::Cofix => "cofix",
             Rule::FixZero => "fix-0",
             Rule::FixSuccessor => "fix-S",
+            Rule::FixConstructor => "fix-C",
             Rule::Compute => "compute",
             Rule::Item => "item",
             Rule::Push => "push",

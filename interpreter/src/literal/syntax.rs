@@ -10,6 +10,8 @@ use dlpaw_kernel::index::ItemId;
 use dlpaw_kernel::operator::{Comparison, Operator, Side};
 use rustc_hash::FxHashMap;
 
+use crate::constructor::Constructor;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Sort {
     Term,
@@ -47,7 +49,7 @@ impl Spellings {
     }
 }
 
-/// A constructor. Its comment gives its binders and its parts, in their order in a [`Node`].
+/// A form of node. Its comment gives its binders and its parts, in their order in a [`Node`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tag {
     Variable(Symbol),
@@ -64,6 +66,8 @@ pub enum Tag {
     Inject(Side),
     /// `fold p`: a filled cell.
     Fold,
+    /// `C p q …`: data or a derivation.
+    Construct(Shared<Constructor>),
 
     // Other terms and proofs.
     /// `S t`
@@ -86,6 +90,8 @@ pub enum Tag {
     Item(ItemId),
     /// `fix t { 0 => p | S k, ih => q }`
     Induction,
+    /// `fix p { C x …, ih … => q | … }`, on data or a derivation.
+    Elimination(Shared<Vec<Arm>>),
     /// `cofix b (x := t) => p`
     Cofix,
     /// `μα.c`
@@ -118,6 +124,8 @@ pub enum Tag {
     Split,
     /// `μ̃{inl a.c | inr b.c}`
     Case,
+    /// `{ C x …, ih … => q | … } · e`: an elimination that waits for its subject.
+    Arms(Shared<Vec<Arm>>),
     /// `μ̃refl.c`
     Rewrite,
     /// `μ̃ťp.c`
@@ -125,6 +133,20 @@ pub enum Tag {
 
     /// `⟨p ‖ e⟩`
     Cut,
+}
+
+/// One branch of an elimination. The node binds its fields and then its hypotheses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Arm {
+    pub constructor: Constructor,
+    /// The field that each is about, and the parameters that it takes.
+    pub hypotheses: Vec<(usize, Vec<Symbol>)>,
+}
+
+impl Arm {
+    pub fn binders(&self) -> usize {
+        self.constructor.arity + self.hypotheses.len()
+    }
 }
 
 /// How far a term or a proof is from a value.
@@ -161,7 +183,7 @@ impl Node {
         let progress = match tag {
             Tag::Variable(_) => Progress::Weak,
             Tag::Numeral(_) | Tag::Unit | Tag::Refl | Tag::Lambda => Progress::Strong,
-            Tag::Pair | Tag::Inject(_) | Tag::Fold => {
+            Tag::Pair | Tag::Inject(_) | Tag::Fold | Tag::Construct(_) => {
                 let progress = parts.iter().map(Node::progress);
                 progress.fold(Progress::Strong, Progress::min)
             }

@@ -9,6 +9,7 @@ use dlpaw_kernel::index::{self, ItemId};
 use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
 use super::value::Value;
+use crate::constructor::Constructor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CodeId(pub u32);
@@ -16,6 +17,14 @@ pub struct CodeId(pub u32);
 /// The position of a [`Site`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SiteId(pub u32);
+
+/// The position of a [`Constructor`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ConstructorId(pub u32);
+
+/// The position of the [`Arm`]s of an elimination.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ArmsId(pub u32);
 
 /// The position of an expression that events may name as their cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +51,8 @@ pub enum Code {
     },
     /// Runs a proof of `False`, which needs no continuation.
     Absurd(CodeId),
-    /// Gives a new cell of a `cofix`, whose index is on top of the environment.
+    /// Gives a new cell, whose index is on top of the environment: the seed of a `cofix`, or the
+    /// field that a hypothesis is about.
     Suspend {
         body: Branch,
         site: SiteId,
@@ -71,6 +81,11 @@ pub enum Unary {
         step: Branch,
         site: SiteId,
     },
+    /// Takes the arm of a constructor or a rule, with `surplus` bindings off the environment.
+    Eliminate {
+        arms: ArmsId,
+        surplus: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +93,8 @@ pub enum Binary {
     Operate(Operator),
     Decide(Comparison),
     Pair,
+    /// Its operands are the two parts of a [`Node::Construct`](super::value::Node::Construct).
+    Construct(ConstructorId),
     Apply,
     /// Puts one more argument on the environment that is being built for an item.
     Extend,
@@ -87,6 +104,17 @@ pub enum Binary {
 #[derive(Clone, Copy, Debug)]
 pub struct Branch {
     pub binds: bool,
+    pub code: CodeId,
+}
+
+/// What an elimination does with one constructor.
+#[derive(Clone, Debug)]
+pub struct Arm {
+    /// Whether each field takes a place in the environment.
+    pub binds: Vec<bool>,
+    /// Those that are mentioned, each as a field and direct code. With that field on top of the
+    /// environment of the elimination, the code gives the cell or the function.
+    pub hypotheses: Vec<(usize, CodeId)>,
     pub code: CodeId,
 }
 
@@ -111,6 +139,8 @@ pub struct Listing {
     pub numerals: Vec<UBig>,
     pub sites: Vec<Site>,
     pub causes: Vec<Span>,
+    pub constructors: Vec<Constructor>,
+    pub arms: Vec<Vec<Arm>>,
 }
 
 impl Listing {
@@ -155,6 +185,16 @@ impl Listing {
 
     pub fn cause(&self, id: CauseId) -> Span {
         self.causes[id.0 as usize]
+    }
+
+    #[inline]
+    pub fn constructor(&self, id: ConstructorId) -> &Constructor {
+        &self.constructors[id.0 as usize]
+    }
+
+    #[inline]
+    pub fn arm(&self, arms: ArmsId, constructor: &Constructor) -> &Arm {
+        &self.arms[arms.0 as usize][constructor.tag.position()]
     }
 
     pub fn site(&self, id: SiteId) -> &Site {

@@ -126,6 +126,15 @@ impl Heap {
             .map_err(refused)
     }
 
+    /// The same, if `count` is more than any step may allocate without asking.
+    #[inline]
+    pub fn expect(&mut self, count: usize) -> Result<(), Stopped> {
+        match count > BLOCK {
+            true => self.reserve(count),
+            false => Ok(()),
+        }
+    }
+
     /// Records bytes that are held beside the nodes.
     pub fn charge(&mut self, bytes: usize) {
         self.side_bytes += bytes;

@@ -1,6 +1,7 @@
 //! The environment machine: code, an environment and a continuation, all in a collected heap.
 
 mod code;
+mod data;
 mod heap;
 mod order;
 mod read;

@@ -28,6 +28,11 @@ impl Machine<'_> {
             Node::Refl => Layer::Leaf(Answer::Refl),
             Node::Pair(first, second) => Layer::Pair(first, second),
             Node::Inject(side, payload) => Layer::Inject(side, payload),
+            Node::Construct { .. } => {
+                let mut fields = Vec::new();
+                let constructor = self.take_apart(value, &mut fields);
+                constructor.layer(fields)
+            }
             Node::Closure { .. } => Layer::Leaf(Answer::Function),
             Node::Cell { .. } | Node::Folded(_) => Layer::Leaf(Answer::Stream),
             _ => unreachable!("environments and continuations are not values"),

@@ -33,6 +33,8 @@ pub struct Machine<'a> {
     store: Store,
     worlds: Worlds,
     pub continuation: NodeId,
+    /// Room for the fields of one constructor.
+    pub fields: Vec<Value>,
     statistics: Statistics,
     limits: &'a Limits,
     started: Instant,
@@ -49,6 +51,7 @@ impl<'a> Machine<'a> {
             store: Store::new(),
             worlds: Worlds::default(),
             continuation: NodeId::HALT,
+            fields: Vec::new(),
             statistics: Statistics::default(),
             limits,
             started: Instant::now(),
@@ -260,15 +263,10 @@ impl<'a> Machine<'a> {
 
     /// Evaluates code for which [`Listing::is_direct`] holds.
     #[inline(always)]
-    fn direct(&mut self, code: CodeId, mut environment: NodeId) -> Result<Value, Stopped> {
+    pub fn direct(&mut self, code: CodeId, environment: NodeId) -> Result<Value, Stopped> {
         match self.listing[code] {
             Code::Constant(value) => Ok(value),
-            Code::Variable(distance) => {
-                for _ in 0..distance {
-                    environment = self.top(environment).1;
-                }
-                Ok(self.top(environment).0)
-            }
+            Code::Variable(distance) => Ok(self.top(self.below(environment, distance)).0),
             _ => self.compound(code, environment),
         }
     }
@@ -317,6 +315,9 @@ impl<'a> Machine<'a> {
                 _ => unreachable!("the checker gives `case` only injections"),
             },
             Unary::Induct { base, step, .. } => self.induct(code, base, step, operand, outer)?,
+            Unary::Eliminate { arms, surplus } => {
+                self.eliminate(arms, operand, self.below(outer, surplus))?
+            }
         })
     }
 
@@ -368,6 +369,7 @@ impl<'a> Machine<'a> {
             Code::Unary(Unary::Induct { base, step, .. }, _) => {
                 self.induct(code, base, step, index, outer)
             }
+            Code::Suspend { body, .. } if !body.binds => Ok(Task::Evaluate(body.code, environment)),
             Code::Suspend { body, .. } => {
                 let call = self.make(Node::Closure {
                     body: code,
@@ -437,6 +439,7 @@ impl<'a> Machine<'a> {
                 Value::node(side.pick(NodeId::INL_REFL, NodeId::INR_REFL))
             }
             Binary::Pair => self.make(Node::Pair(left, right)),
+            Binary::Construct(constructor) => self.data(constructor, left, right),
             Binary::Extend => Value::node(self.bind(right, left.id())),
             Binary::Apply => unreachable!("an application runs more code"),
         })
@@ -479,7 +482,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn bind(&mut self, value: Value, rest: NodeId) -> NodeId {
+    pub fn bind(&mut self, value: Value, rest: NodeId) -> NodeId {
         self.heap.allocate(Node::Binding { value, rest })
     }
 
@@ -497,7 +500,12 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn parts(&self, pair: Value) -> (Value, Value) {
+    fn below(&self, environment: NodeId, bindings: u32) -> NodeId {
+        (0..bindings).fold(environment, |environment, _| self.top(environment).1)
+    }
+
+    #[inline(always)]
+    pub fn parts(&self, pair: Value) -> (Value, Value) {
         match self.heap[pair.id()] {
             Node::Pair(first, second) => (first, second),
             _ => unreachable!("the checker splits only pairs"),

@@ -2,7 +2,7 @@
 
 use dlpaw_kernel::operator::Side;
 
-use super::code::{CauseId, CodeId, SiteId};
+use super::code::{CauseId, CodeId, ConstructorId, SiteId};
 
 /// The place of a node in the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -112,6 +112,15 @@ pub enum Node {
     Refl,
     Pair(Value, Value),
     Inject(Side, Value),
+    /// Data or a derivation. `rest` holds the fields after the first, in pairs that nest to the
+    /// right. A part with no field to hold is `Unit`.
+    Construct {
+        constructor: ConstructorId,
+        /// Whether it is known to reach no cell, so that no world needs to look inside.
+        is_inert: bool,
+        first: Value,
+        rest: Value,
+    },
     Closure {
         body: CodeId,
         environment: NodeId,
@@ -194,7 +203,9 @@ impl Node {
             Node::Stub { world, original } => (&mut [], &mut [world, original]),
             Node::Opened(copy) => (&mut [], &mut [copy]),
             Node::Binding { value, rest } => (&mut [value], &mut [rest]),
-            Node::Pair(first, second) => (&mut [first, second], &mut []),
+            Node::Pair(first, rest) | Node::Construct { first, rest, .. } => {
+                (&mut [first, rest], &mut [])
+            }
             Node::Inject(_, value) | Node::Folded(value) | Node::Content { value, .. } => {
                 (&mut [value], &mut [])
             }

@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use dashu_int::UBig;
 use dlpaw_frontend::span::Span;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::answer::Answer;
@@ -43,8 +42,8 @@ pub enum Event<'a> {
 pub struct Cell<'a> {
     /// The recursive result of a `fix` or `rec`, or the function that a `cofix` binds.
     pub name: &'a Name,
-    /// The predecessor, or the index of the `cofix` if that is a natural.
-    pub index: Option<UBig>,
+    /// The predecessor, the field or the index of the `cofix`, if that has something to show.
+    pub index: Option<Answer>,
     pub span: Span,
 }
 
@@ -87,17 +86,15 @@ impl<'a> Machine<'a> {
         else {
             unreachable!("only an induction or a `cofix` makes a cell")
         };
-        // A natural is the same in every world.
+        // An answer is the same in every world.
         while let Node::Stub { original: id, .. } | Node::Opened(id) = self.heap[environment] {
             environment = id;
         }
         let site = self.listing.site(site);
+        let index = self.glimpse(self.top(environment).0);
         Cell {
             name: &site.name,
-            index: match self.glimpse(self.top(environment).0) {
-                Some(Answer::Natural(number)) => Some(number),
-                _ => None,
-            },
+            index: index.filter(|index| !matches!(index, Answer::Function | Answer::Derivation)),
             span: site.span,
         }
     }

@@ -193,6 +193,7 @@ impl Copier<'_> {
         self.heap.reserve(Copier::MOST_NODES)?;
         let node = match self.heap[id] {
             Node::Cell { .. } => return Ok(Some(self.cell(id))),
+            Node::Construct { is_inert: true, .. } => return Ok(Some(id)),
             Node::Update {
                 cell,
                 owner,

@@ -10,6 +10,8 @@ pub struct Declaration {
     /// Stands in the constructors for what is declared, at its own schema.
     pub itself: Binder,
     pub constructors: Vec<Constructor>,
+    /// Whether it is the `List` of `std.list`, which prints in brackets. Checking ignores it.
+    pub is_list: bool,
 }
 
 #[derive(Debug)]

@@ -4,6 +4,8 @@
 //! covariable of the nearest `μ`, or against `tp`, is then a plain return, so natural deduction
 //! costs no capture of a continuation.
 
+mod data;
+
 use dashu_int::UBig;
 use dlpaw_frontend::core::{
     Cofix, Command, ContextKind, Covariable, CovariableBinder, Expression, Induction, Kind, Program,
@@ -165,11 +167,10 @@ impl Resolver<'_> {
                     Code::Unary(Unary::Case(left, right), self.expression(test))
                 }
                 Kind::Witness(proof) => Code::Unary(Unary::First, self.expression(proof)),
-                Kind::Construct { .. }
-                | Kind::Elimination(_)
-                | Kind::Replace { .. }
-                | Kind::Ghost => unreachable!("no source has data"),
-                Kind::Unit => Code::Constant(Value::node(NodeId::UNIT)),
+                Kind::Construct { item, tag, fields } => self.construct(*item, *tag, fields),
+                Kind::Elimination(elimination) => self.elimination(elimination, expression),
+                Kind::Replace { body, .. } => return self.expression(body),
+                Kind::Unit | Kind::Ghost => Code::Constant(Value::node(NodeId::UNIT)),
                 Kind::Refl | Kind::Arith { .. } => Code::Constant(Value::node(NodeId::REFL)),
                 Kind::Pair(first, second) => self.binary(Binary::Pair, first, second),
                 Kind::Inject(side, proof) => {
@@ -269,8 +270,7 @@ impl Resolver<'_> {
             ContextKind::Empty => return self.push(Code::Absurd(code)),
             ContextKind::Bind(binder, body) => Unary::Let(branch(self, binder, body)),
             ContextKind::Split(first, second, body) => {
-                let scope = self.open();
-                self.bound.insert(first.variable, scope);
+                let scope = self.open_for(first);
                 let body = branch(self, second, body);
                 let binds_first = self.close(scope);
                 Unary::Split { binds_first, body }
@@ -311,8 +311,7 @@ impl Resolver<'_> {
     }
 
     fn under(&mut self, binder: &Binder, body: impl FnOnce(&mut Self) -> CodeId) -> Branch {
-        let scope = self.open();
-        self.bound.insert(binder.variable, scope);
+        let scope = self.open_for(binder);
         let code = body(self);
         let binds = self.close(scope);
         Branch { binds, code }
@@ -327,8 +326,13 @@ impl Resolver<'_> {
     }
 
     fn open_used(&mut self, binder: &Binder) -> ScopeId {
-        let scope = self.open();
+        let scope = self.open_for(binder);
         self.scopes[scope].is_used = true;
+        scope
+    }
+
+    fn open_for(&mut self, binder: &Binder) -> ScopeId {
+        let scope = self.open();
         self.bound.insert(binder.variable, scope);
         scope
     }
