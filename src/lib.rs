@@ -33,7 +33,8 @@ mod phases;
 mod program;
 mod query;
 mod source;
-mod statement;
+#[doc(hidden)]
+pub mod statement;
 mod strategy;
 
 #[doc(hidden)]

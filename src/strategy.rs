@@ -1,32 +1,31 @@
 //! A query under another evaluation strategy.
 
-use std::sync::Arc;
-
 use dlpaw_frontend::strategy::{Strategy, translate};
-use dlpaw_frontend::unparse::Origins;
-use dlpaw_kernel::Kernel;
+use dlpaw_kernel::index::ItemId;
 
+use crate::Error;
 use crate::query::Query;
-use crate::{Error, Program};
 
 impl Query {
-    /// A query that does by value what this one does under `strategy`, and that the kernel has
-    /// checked anew; and where the parts of its source came from.
-    pub fn under(mut self, strategy: Strategy) -> Result<(Query, Origins), Error> {
+    /// A query that does by value what this one does under `strategy`, and the items that it needs.
+    /// The kernel has checked those that are new.
+    pub fn under(mut self, strategy: Strategy) -> Result<(Query, Vec<ItemId>), Error> {
+        let program = &mut self.program;
         if strategy == Strategy::Value {
-            return Ok((self, Origins::default()));
+            let items = program.core().ids().collect();
+            return Ok((self, items));
         }
-        let translation = || translate(&self.program.loader, &self.entry, strategy);
-        let translation = self.program.phases.time("delay", translation);
-        let translation = translation.map_err(|fault| self.program.rejection(vec![*fault]))?;
-        let mut program = Program {
-            loader: translation.loader,
-            scope: Arc::new(translation.scope),
-            kernel: Kernel::default(),
-            phases: self.program.phases,
-        };
-        program.recheck()?;
-        let entry = translation.entry;
-        Ok((Query { program, entry }, translation.origins))
+        let translation = || translate(&mut program.loader.program, self.entry.item, strategy);
+        let translation = program.phases.time("delay", translation);
+        let translation = translation.map_err(|fault| program.rejection(vec![*fault]))?;
+        if let Err(error) = program.recheck() {
+            let refused = ItemId(program.kernel.len() as u32);
+            return Err(match (&error, translation.dependency_in(refused)) {
+                (Error::Internal(_), Some(fault)) => program.rejection(vec![fault]),
+                _ => error,
+            });
+        }
+        self.entry.item = translation.entry;
+        Ok((self, translation.items))
     }
 }

@@ -9,6 +9,7 @@ pub mod load;
 pub mod parse;
 pub mod print;
 pub mod quote;
+pub mod shape;
 pub mod source;
 pub mod span;
 pub mod standard;

@@ -61,8 +61,8 @@ impl Emit {
         let text = match self.stage {
             Stage::Core => self.core()?,
             Stage::Cps if self.is_translated() => {
-                let Query { program, .. } = self.evaluation.query(&self.target)?;
-                dlpaw_cps::print(&program.kernel, program.core().ids())
+                let (query, items) = self.target.query()?.under(self.evaluation.strategy())?;
+                dlpaw_cps::print(&query.program.kernel, items)
             }
             Stage::Cps => self.cps()?,
             Stage::Ir => self.listing(Listing::Ir)?,
@@ -81,12 +81,12 @@ impl Emit {
     }
 
     fn core(&self) -> Result<String, Failure> {
-        let (program, entry) = if self.is_translated() {
-            // The translation has named the expression, and its entry is only that name.
-            let Query { mut program, entry } = self.evaluation.query(&self.target)?;
-            program.loader.program.truncate(entry.item.position());
-            (program, None)
-        } else if self.target.has_expression() {
+        if self.is_translated() {
+            let (query, items) = self.target.query()?.under(self.evaluation.strategy())?;
+            let text = unparse::items(query.program.core(), &items, query.entry.item);
+            return Ok(text.map_err(|fault| query.program.rejection(vec![*fault]))?);
+        }
+        let (program, entry) = if self.target.has_expression() {
             let Query { program, entry } = self.target.query()?;
             (program, Some(entry.item))
         } else {

@@ -43,7 +43,9 @@ impl Run {
         let mut options = self.settings.options().engine(self.engine.into());
         options.backend.statistics = self.stats;
         let outcome = self.take.run(&query, &options)?;
-        let claims = self.verify.then(|| verify(&query, &outcome.answer));
+        let claims = self
+            .verify
+            .then(|| verify(query.program.core(), query.entry.item, &outcome.answer));
         let claims = claims.transpose().map_err(Failure::unreadable_statement)?;
         let written = match self.json {
             true => output::line(self.json(&outcome, claims.as_deref())),
@@ -73,7 +75,8 @@ impl Run {
     ) -> std::io::Result<()> {
         output::line(result_text(outcome))?;
         if outcome.value() == "<fun>" {
-            let other = match Plan::new(query, 1).is_ok_and(|plan| plan.reaches_a_natural()) {
+            let plan = Plan::new(query.program.core(), query.entry.item, 1);
+            let other = match plan.is_ok_and(|plan| plan.reaches_a_datum()) {
                 true => ", or try `--take 5`",
                 false => "; `arith` will do for a premise about numbers",
             };

@@ -4,8 +4,8 @@ use clap::Args;
 
 use super::failure::Failure;
 use crate::query::Query;
-use crate::statement::take::{Plan, TakeError};
-use crate::{Options, Outcome};
+use crate::statement::take::{Plan, Sampled, TakeError};
+use crate::{Error, Options, Outcome};
 
 #[derive(Args)]
 pub struct Take {
@@ -25,12 +25,31 @@ impl Take {
 
 /// Runs `query`, looking at the first `count` values of each function and stream in its result.
 pub fn sample(query: &Query, count: usize, options: &Options) -> Result<Outcome, Failure> {
-    let plan = Plan::new(query, count).map_err(|error| match error {
+    let Query { program, entry } = query;
+    let plan = Plan::new(program.core(), entry.item, count).map_err(|error| match error {
         TakeError::Statement(fault) => Failure::unreadable_statement(fault),
         _ => Failure::Limit(format!("cannot take {count} values: {error}")),
     })?;
-    let samples = plan.wrap(query)?.compile(options)?.run()?;
-    Ok(plan.unwrap(query, samples)?)
+    let mut program = program.clone();
+    let wrapper = plan.wrap(&mut program.loader.program);
+    let wrapper = wrapper.map_err(Failure::unreadable_statement)?;
+    program.recheck()?;
+    let wrapper = Query {
+        program,
+        entry: wrapper,
+    };
+    let outcome = wrapper.compile(options)?.run()?;
+    let Some(Sampled { answer, witnesses }) = plan.read(&outcome.answer) else {
+        return Err(Error::Internal("the samples are not those asked for".into()).into());
+    };
+    Ok(Outcome {
+        value: answer.to_string(),
+        answer,
+        witnesses,
+        statement: entry.statement.clone(),
+        shape: entry.shape.clone(),
+        ..outcome
+    })
 }
 
 fn count(text: &str) -> Result<usize, &'static str> {

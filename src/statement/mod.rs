@@ -1,16 +1,15 @@
 //! Looking at a result through the statement that it proves.
 
 pub mod take;
+mod term;
 pub mod verify;
 
-use dlpaw_kernel::index::{Fault, Normaliser, Value};
+use dlpaw_frontend::core::Program;
+use dlpaw_kernel::index::{Fault, ItemId, Normaliser, Value};
 
-use crate::query::Query;
-
-/// A normaliser for the query's program, and the statement in it.
-fn open(query: &Query) -> Result<(Normaliser<'_>, Value), Fault> {
-    let mut normaliser = Normaliser::new(query.program.signatures());
-    let signature = normaliser.signature(query.entry.item)?;
-    let statement = normaliser.evaluate(&signature.classifier, &|_| None)?;
+/// A normaliser for the program, and in it the statement of an item with no parameters.
+fn open(program: &Program, entry: ItemId) -> Result<(Normaliser<'_>, Value), Fault> {
+    let mut normaliser = Normaliser::new(program.signatures());
+    let statement = normaliser.evaluate(&program.signature(entry).classifier, &|_| None)?;
     Ok((normaliser, statement))
 }

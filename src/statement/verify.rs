@@ -1,11 +1,10 @@
 //! Evaluating a statement at the witnesses of an answer, without the proof and without an engine.
 
+use dlpaw_frontend::core::Program;
 use dlpaw_frontend::print::Printer;
 use dlpaw_frontend::quote::Scope;
 use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::index::{Binder, Fault, Form, Normaliser, Value, Variable};
-
-use crate::query::Query;
+use dlpaw_kernel::index::{Binder, Fault, Form, ItemId, Normaliser, Value, Variable};
 
 /// One part of the statement, with the witnesses put in.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,14 +25,14 @@ pub enum Verdict {
 const PRINTED_NODES: usize = 200;
 
 /// The claims that `answer` makes, left to right: both sides of a conjunction, and the side of a
-/// disjunction that it chose.
-pub fn verify(query: &Query, answer: &Answer) -> Result<Vec<Claim>, Fault> {
-    let (normaliser, statement) = super::open(query)?;
+/// disjunction that it chose, and each of its samples.
+pub fn verify(program: &Program, entry: ItemId, answer: &Answer) -> Result<Vec<Claim>, Fault> {
+    let (normaliser, statement) = super::open(program, entry)?;
     let mut verifier = Verifier {
         printer: Printer::new(normaliser.signatures()).eliding_after(PRINTED_NODES),
         normaliser,
         scope: Scope::default(),
-        next_variable: query.program.core().item(query.entry.item).variables,
+        next_variable: program.item(entry).variables,
         pending: vec![(statement, answer)],
     };
     let mut claims = Vec::new();
@@ -54,7 +53,7 @@ pub fn verify(query: &Query, answer: &Answer) -> Result<Vec<Claim>, Fault> {
 
 struct Verifier<'a> {
     normaliser: Normaliser<'a>,
-    /// Names the witnesses that are functions, which are known by name alone.
+    /// Names the witnesses that are functions, which are printed by name.
     scope: Scope,
     printer: Printer<'a>,
     next_variable: u32,
@@ -64,6 +63,12 @@ struct Verifier<'a> {
 impl<'a> Verifier<'a> {
     /// Judges an atomic formula, or leaves the parts of a compound one pending.
     fn examine(&mut self, formula: Value, answer: &'a Answer) -> Result<Option<Verdict>, Fault> {
+        if let Some(stream) = self.normaliser.stream(formula)?
+            && !matches!(answer, Answer::Stream)
+        {
+            (self.pending).push((self.normaliser.unfolding(stream)?, answer));
+            return Ok(None);
+        }
         let verdict = match (self.normaliser.view(formula)?, answer) {
             (Some(Form::And(left, right)), Answer::Pair(first, second)) => {
                 self.pending.extend([(right, &**second), (left, &**first)]);
@@ -80,9 +85,18 @@ impl<'a> Verifier<'a> {
                 self.pending.push((instance, proof));
                 return Ok(None);
             }
+            (Some(Form::Forall(_, body)), Answer::Samples(samples)) => {
+                self.pending.push((formula, &Answer::Function));
+                for (argument, sample) in samples.iter().enumerate().rev() {
+                    let argument = self.normaliser.numeral(argument);
+                    let instance = self.normaliser.instantiate(body, &[argument])?;
+                    self.pending.push((instance, sample));
+                }
+                return Ok(None);
+            }
             (Some(Form::True), Answer::Unit)
             | (Some(Form::Nat), Answer::Natural(_))
-            | (Some(Form::Arrow(..)), Answer::Function) => return Ok(None),
+            | (Some(Form::Arrow(..)), Answer::Function | Answer::Samples(_)) => return Ok(None),
             (Some(Form::Equal { left, right, .. }), Answer::Refl) => self.equation(left, right)?,
             // Such a proof may backtrack when it is used, so even a counterexample refutes nothing.
             (Some(Form::Forall(..)), Answer::Function) => {
@@ -96,15 +110,16 @@ impl<'a> Verifier<'a> {
     }
 
     fn witness(&mut self, binder: Binder, domain: Value, answer: &Answer) -> Result<Value, Fault> {
-        if let Answer::Natural(number) = answer {
-            return Ok(self.normaliser.numeral(number.clone()));
+        let term = super::term::term(&mut self.normaliser, domain, answer)?;
+        if let Answer::Natural(_) = answer {
+            return Ok(term);
         }
-        let unknown = self.normaliser.fresh(domain)?;
+        let named = self.normaliser.alias(term);
         let variable = Variable(self.next_variable);
         self.next_variable += 1;
-        self.scope.bind(variable, unknown);
+        self.scope.bind(variable, named);
         self.printer.bind_as_written(&Binder { variable, ..binder });
-        Ok(unknown)
+        Ok(named)
     }
 
     fn equation(&mut self, left: Value, right: Value) -> Result<Verdict, Fault> {
@@ -130,6 +145,7 @@ impl<'a> Verifier<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::query::Query;
     use crate::{Options, Source};
 
     const TEXT: &str = r"
@@ -142,7 +158,8 @@ mod tests {
     fn verdicts(stated: &str, answered: &str) -> Vec<Verdict> {
         let program = crate::check(&Source::text("a.paw", TEXT)).unwrap();
         let answer = program.run(answered, &Options::new()).unwrap().answer;
-        let claims = verify(&Query::new(program, stated).unwrap(), &answer).unwrap();
+        let Query { program, entry } = Query::new(program, stated).unwrap();
+        let claims = verify(program.core(), entry.item, &answer).unwrap();
         claims.iter().map(|claim| claim.verdict).collect()
     }
 
@@ -153,6 +170,33 @@ mod tests {
         assert_eq!(verdicts("half 7", "half 6"), [Verdict::Fails]);
         assert_eq!(verdicts("half 0", "half 2"), [Verdict::Fails]);
         assert_eq!(verdicts("half 7", "3"), [Verdict::Fails]);
+    }
+
+    #[test]
+    fn a_sample_is_held_to_the_samples_of_its_witness() {
+        use Verdict::{Fails, Holds, Undecided};
+        let program = crate::check(&Source::text("a.paw", TEXT)).unwrap();
+        let Query { program, entry } = Query::new(program, "shift").unwrap();
+        let pair = |first: Answer, second: Answer| Answer::Pair(first.into(), second.into());
+        let samples = |samples: &[Answer]| Answer::Samples(samples.to_vec().into());
+        let function = samples(&[1u8, 1, 3].map(|value| Answer::Natural(value.into())));
+        let rises = samples(&[const { Answer::Refl }; 4]);
+        let answer = pair(function, pair(Answer::Refl, pair(Answer::Refl, rises)));
+        let claims = verify(program.core(), entry.item, &answer).unwrap();
+        let found = Vec::from_iter(claims.iter().map(|claim| claim.verdict));
+        assert!(matches!(
+            found[..],
+            [
+                Holds,
+                Holds,
+                Holds,
+                Fails,
+                Holds,
+                Undecided(_),
+                Undecided(_)
+            ]
+        ));
+        assert_eq!(claims[3].formula, "1 < f 1");
     }
 
     #[test]

@@ -3,12 +3,15 @@
 use std::time::Duration;
 
 use dlpaw_backend::Options;
+use dlpaw_frontend::strategy::Strategy;
+use dlpaw_frontend::unparse::AS_WRITTEN;
+use dlpaw_interpreter::literal::Granularity;
 use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::limits::Limits;
 
 use crate::campaign::Campaign;
 use crate::generator::{ENTRY, generate, rule_names};
-use crate::pipeline::{Engine, Fault, check, guarded, jit};
+use crate::pipeline::{Engine, Fault, Query, check, guarded, jit};
 
 const PROGRAMS: u64 = 200;
 /// The literal machine copies its whole closure at each return from a cell, so it gets a bound.
@@ -18,13 +21,13 @@ const STRESSED_STEPS: u64 = 20_000;
 
 #[test]
 fn generated_programs_give_one_value_on_every_engine() {
-    let mut campaign = Campaign::new("programs", PROGRAMS);
-    campaign.run(|campaign, seed| {
+    let campaign = Campaign::run("programs", PROGRAMS, |case| {
+        let seed = case.seed;
         let program = generate(seed);
         let text = program.text();
-        campaign.record(format!("-- seed {seed}: {ENTRY}\n{text}").as_bytes());
-        (program.rules()).for_each(|rule| campaign.count(&format!("rule: {rule}")));
-        let Err(fault) = examine(&text, seed, &mut |fact| campaign.count(fact)) else {
+        case.record(format!("-- seed {seed}: {ENTRY}\n{text}").as_bytes());
+        (program.rules()).for_each(|rule| case.count(&format!("rule: {rule}")));
+        let Err(fault) = examine(&text, seed, &mut |fact| case.count(fact)) else {
             return Ok(());
         };
         let fault_of = |text: &str| examine(text, seed, &mut |_| ()).err();
@@ -39,7 +42,12 @@ fn generated_programs_give_one_value_on_every_engine() {
         (50.0, "run: fills a cell in place"),
         (25.0, "run: rewinds a cell"),
         (10.0, "run: copies a cell"),
+        (3.0, "run: reaches worlds inside worlds"),
         (3.0, "run: ends in a big natural"),
+        (70.0, "core: no item is copied"),
+        (10.0, "take: has something to sample"),
+        (3.0, "take: verifies an equation in a sample"),
+        (1.0, "take: takes a witness back"),
     ] {
         campaign.expect_at_least(percent, fact);
     }
@@ -86,16 +94,22 @@ fn examine(text: &str, seed: u64, count: &mut dyn FnMut(&str)) -> Result<(), Fau
         let query = checked.clone().query(ENTRY)?;
         let reference = query.interpret()?;
         let (answer, steps) = (&reference.answer, reference.statistics.steps);
-        count(match query.confirm_literally(answer, LITERAL_STEPS)? {
-            true => "engine: the literal machine finishes",
-            false => "engine: the literal machine reaches its step bound",
-        });
+        let machine = (Granularity::BigStep, Strategy::Value);
+        count(
+            match query.confirm_literally(answer, machine, LITERAL_STEPS)? {
+                true => "engine: the literal machine finishes",
+                false => "engine: the literal machine reaches its step bound",
+            },
+        );
+
+        let core = checked.core_text()?;
+        Engine::Core.compare(check(&core)?.query(ENTRY)?.interpret()?.answer, answer)?;
+        if !core.contains(AS_WRITTEN) {
+            count("core: no item is copied");
+        }
+        examine_samples(&query, answer, 1 + seed as usize % 5, count)?;
 
         // The low bits of the seed vary the options, so that each mix gets its share.
-        if seed % 4 == 2 {
-            let again = checked.through_core()?.query(ENTRY)?.interpret()?;
-            Engine::Core.compare(again.answer, answer)?;
-        }
         let mut stress = |turn| {
             let is_stressed = seed % 4 == turn && steps <= STRESSED_STEPS;
             match (is_stressed, seed % 4 == turn) {
@@ -133,12 +147,44 @@ fn examine(text: &str, seed: u64, count: &mut dyn FnMut(&str)) -> Result<(), Fau
                 "run: re-enters cells 5 times or more",
                 native.rewinds + native.copies >= 5,
             ),
+            (
+                "run: reaches worlds inside worlds",
+                reference.statistics.nested_stubs > 0,
+            ),
             ("run: takes 1,000 steps or more", steps >= 1000),
             ("run: ends in a big natural", holds_a_big_natural(answer)),
         ];
         (facts.iter().filter(|(_, holds)| *holds)).for_each(|(fact, _)| count(fact));
         Ok(())
     })
+}
+
+/// `--verify` finds nothing false in the answer, nor in the samples of `--take`, on which the engines
+/// agree.
+fn examine_samples(
+    query: &Query,
+    answer: &Answer,
+    samples: usize,
+    count: &mut dyn FnMut(&str),
+) -> Result<(), Fault> {
+    let verified = query.verify(answer)?;
+    let Some((wrapper, plan)) = query.sampling(samples)? else {
+        return Ok(());
+    };
+    let seen = wrapper.interpret()?.answer;
+    let sampled = plan.read(&seen).expect("it fits its plan").answer;
+    if !query.is_provisional(answer) {
+        return Engine::Take.compare(sampled, answer);
+    }
+    count("take: has something to sample");
+    wrapper.confirm_natively(&seen, jit(true))?;
+    if query.verify(&sampled)? > verified {
+        count("take: verifies an equation in a sample");
+    }
+    if query.witnesses(&sampled) != query.witnesses(answer) {
+        count("take: takes a witness back");
+    }
+    Ok(())
 }
 
 /// Several of the programs that `cargo test` runs would fail if the compiler had this fault.

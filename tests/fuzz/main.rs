@@ -3,6 +3,8 @@
 mod arithmetic;
 mod campaign;
 mod differential;
+mod fragment;
 mod generator;
 mod mutation;
 mod pipeline;
+mod strategies;

@@ -5,22 +5,31 @@ use std::mem::discriminant;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
+use dlpaw::statement::take::{Plan, TakeError};
+use dlpaw::statement::verify::{Verdict, verify};
 use dlpaw_backend as backend;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
 use dlpaw_frontend::elaborate::Entry;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_frontend::source::Colour;
+use dlpaw_frontend::strategy::{self, Strategy};
 use dlpaw_frontend::unparse;
 use dlpaw_interpreter as interpreter;
 use dlpaw_interpreter::literal::{Granularity, Machine};
 use dlpaw_kernel::Kernel;
 use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::index::{self, ItemId};
 use dlpaw_kernel::limits::{Limits, Stopped};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {
     #[error("the checker rejects it:\n{rendered}")]
-    Rejected { codes: Vec<Code>, rendered: String },
+    Rejected {
+        codes: Vec<Code>,
+        /// The text that each fault points at.
+        places: Vec<String>,
+        rendered: String,
+    },
     #[error("the elaborator accepts it and the kernel does not: {0}")]
     Refused(String),
     #[error("the kernel reaches its limit: {0}")]
@@ -43,10 +52,12 @@ pub enum Fault {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Engine {
-    Literal,
+    Literal(Granularity, Strategy),
     Interpreter,
     /// The interpreter, on what `emit core` prints.
     Core,
+    /// The interpreter, under `--take`.
+    Take,
     Jit(backend::Options),
 }
 
@@ -59,6 +70,7 @@ pub struct Checked {
 }
 
 /// A checked expression, with the bounds on its runs.
+#[derive(Clone)]
 pub struct Query {
     checked: Checked,
     entry: Entry,
@@ -113,10 +125,9 @@ impl Checked {
         })
     }
 
-    /// The same items, written out as core and checked again.
-    pub fn through_core(&self) -> Result<Checked, Fault> {
-        let text = unparse::program(&self.loader, None);
-        check(text.map_err(|diagnostic| self.rejection(&[*diagnostic]))?)
+    /// What `emit core` prints.
+    pub fn core_text(&self) -> Result<String, Fault> {
+        unparse::program(&self.loader, None).map_err(|fault| self.rejection(&[*fault]))
     }
 
     fn recheck(&mut self) -> Result<(), Fault> {
@@ -135,8 +146,10 @@ impl Checked {
 
     fn rejection(&self, diagnostics: &[Diagnostic]) -> Fault {
         let render = |diagnostic| self.loader.sources.render(diagnostic, Colour::Plain);
+        let place = |found: &Diagnostic| self.loader.sources.slice(found.primary.span).to_owned();
         Fault::Rejected {
             codes: diagnostics.iter().map(|found| found.code).collect(),
+            places: diagnostics.iter().map(place).collect(),
             rendered: diagnostics.iter().map(render).collect(),
         }
     }
@@ -149,14 +162,83 @@ impl Query {
         (executable.run(&self.limits)).map_err(|cause| Engine::Interpreter.stopped(cause))
     }
 
-    /// Whether the literal machine finishes within `steps`. If it does, it must give `expected`.
-    pub fn confirm_literally(&self, expected: &Answer, steps: u64) -> Result<bool, Fault> {
-        let program = &self.checked.loader.program;
-        match Machine::new(program, self.entry.item, Granularity::BigStep).run(steps) {
-            Ok(Some(found)) => Engine::Literal.compare(found, expected).map(|()| true),
+    /// Whether a literal machine finishes within `steps`. If it does, it must give `expected`.
+    pub fn confirm_literally(
+        &self,
+        expected: &Answer,
+        (granularity, strategy): (Granularity, Strategy),
+        steps: u64,
+    ) -> Result<bool, Fault> {
+        let (program, engine) = (
+            &self.checked.loader.program,
+            Engine::Literal(granularity, strategy),
+        );
+        let machine = Machine::with_strategy(program, self.entry.item, granularity, strategy);
+        match (machine.map_err(|fault| self.checked.rejection(&[*fault]))?).run(steps) {
+            Ok(Some(found)) => engine.compare(found, expected).map(|()| true),
             Ok(None) => Ok(false),
-            Err(cause) => Err(Engine::Literal.stopped(cause)),
+            Err(cause) => Err(engine.stopped(cause)),
         }
+    }
+
+    /// The translation for a strategy, which the kernel has checked, and its text as core.
+    pub fn under(&self, strategy: Strategy) -> Result<(Query, String), Fault> {
+        let mut query = self.clone();
+        let checked = &mut query.checked;
+        let translation =
+            strategy::translate(&mut checked.loader.program, self.entry.item, strategy);
+        let translation = translation.map_err(|fault| checked.rejection(&[*fault]))?;
+        checked.recheck().map_err(|fault| {
+            let refused = ItemId(checked.kernel.len() as u32);
+            (translation.dependency_in(refused)).map_or(fault, |why| checked.rejection(&[why]))
+        })?;
+        let text = unparse::items(
+            &checked.loader.program,
+            &translation.items,
+            translation.entry,
+        );
+        let text = text.map_err(|fault| checked.rejection(&[*fault]))?;
+        query.entry.item = translation.entry;
+        Ok((query, text))
+    }
+
+    /// The query of `--take count`, which the kernel has checked, with the plan to read its answer.
+    /// `None` if that is too many parts.
+    pub fn sampling(&self, count: usize) -> Result<Option<(Query, Plan)>, Fault> {
+        let mut query = self.clone();
+        let program = &mut query.checked.loader.program;
+        let plan = match Plan::new(program, self.entry.item, count) {
+            Err(TakeError::Statement(fault)) => return Err(unreadable(fault)),
+            Err(_) => return Ok(None),
+            Ok(plan) => plan,
+        };
+        query.entry = plan.wrap(program).map_err(unreadable)?;
+        query.checked.recheck()?;
+        Ok(Some((query, plan)))
+    }
+
+    pub fn is_provisional(&self, answer: &Answer) -> bool {
+        answer.is_provisional(&self.entry.shape)
+    }
+
+    /// The naturals that an answer gives as witnesses, outside all functions and streams.
+    pub fn witnesses(&self, answer: &Answer) -> Vec<Answer> {
+        let witnesses = answer.witnesses(&self.entry.shape).into_iter();
+        let naturals = witnesses.filter(|(_, value)| matches!(value, Answer::Natural(_)));
+        naturals.map(|(_, value)| value.clone()).collect()
+    }
+
+    /// How many equations `--verify` finds true of an answer. None may be false.
+    pub fn verify(&self, answer: &Answer) -> Result<usize, Fault> {
+        let claims = verify(&self.checked.loader.program, self.entry.item, answer);
+        let claims = claims.map_err(unreadable)?;
+        if let Some(claim) = claims.iter().find(|claim| claim.verdict == Verdict::Fails) {
+            return Err(Fault::Unsound(format!("{} of {answer}", claim.formula)));
+        }
+        Ok(claims
+            .iter()
+            .filter(|it| it.verdict == Verdict::Holds)
+            .count())
     }
 
     /// Native code must give `expected`.
@@ -177,6 +259,13 @@ impl Query {
             })?;
         engine.compare(outcome.answer, expected)?;
         Ok(outcome.statistics)
+    }
+}
+
+fn unreadable(fault: index::Fault) -> Fault {
+    match fault.is_limit() {
+        true => Fault::KernelLimit(fault.to_string()),
+        false => Fault::Refused(format!("its statement cannot be read: {fault}")),
     }
 }
 
@@ -203,9 +292,12 @@ impl Engine {
 impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Engine::Literal => out.write_str("the literal machine"),
+            Engine::Literal(granularity, strategy) => {
+                write!(out, "the literal machine, {granularity:?} by {strategy},")
+            }
             Engine::Interpreter => out.write_str("the interpreter"),
             Engine::Core => out.write_str("its core, read back,"),
+            Engine::Take => out.write_str("`--take`"),
             Engine::Jit(options) => write!(out, "the JIT with {options:?}"),
         }
     }

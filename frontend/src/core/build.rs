@@ -94,6 +94,12 @@ pub fn case_index(subject: &Purity, left: (&Binder, &Purity), right: (&Binder, &
     )
 }
 
+/// A function's formula at an argument. It does not mention one that is classical.
+pub fn result_at(result: &Abstraction, argument: &Expression) -> Index {
+    let unseen = || Index::form(Form::Opaque(Evidence::Function));
+    result.at([argument.purity.index().cloned().unwrap_or_else(unseen)])
+}
+
 /// Writes the body of one item for a pass from core to core. It takes each classifier on trust,
 /// since the kernel checks the result.
 pub struct Builder {
@@ -205,10 +211,7 @@ impl Builder {
         argument: Expression,
         result: Abstraction,
     ) -> Expression {
-        let classifier = match argument.purity.index() {
-            Some(index) => result.at([index.clone()]),
-            None => result.at([Index::form(Form::Opaque(Evidence::Function))]),
-        };
+        let classifier = result_at(&result, &argument);
         if function.stratum == Stratum::Term {
             let purity = combine([&function.purity, &argument.purity], |[function, term]| {
                 Index::form(Form::Apply(function, term))

@@ -10,6 +10,7 @@ use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed};
 use crate::core::{self, Item, ItemKind, Stratum};
+use crate::shape::shape;
 use crate::span::Span;
 use crate::syntax;
 
@@ -42,7 +43,7 @@ impl Elaborator<'_> {
         let described = self.scoped(expression.span, |this| {
             let typed = this.infer(expression)?;
             Ok((
-                this.shape(typed.classifier)?,
+                shape(&mut this.normaliser, typed.classifier)?,
                 this.show(typed.classifier)?,
                 typed.core,
             ))

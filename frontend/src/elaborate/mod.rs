@@ -19,7 +19,6 @@ mod problem;
 mod recursion;
 mod report;
 mod schema;
-mod shape;
 mod state;
 mod unify;
 

@@ -13,11 +13,6 @@ impl<'a> Printer<'a> {
         declaration.map_or(&[], |declaration| &declaration.constructors)
     }
 
-    /// Text that is cut short is for people, who need no schema and like the notation of lists.
-    fn is_for_people(&self) -> bool {
-        self.budget != usize::MAX
-    }
-
     fn is_list(&self, item: ItemId) -> bool {
         let outline = self.constructors(item).iter();
         let outline = outline.map(|constructor| (&*constructor.name, constructor.fields.len()));
@@ -31,10 +26,10 @@ impl<'a> Printer<'a> {
         [schema, fields]: [&[Index]; 2],
         level: Level,
     ) {
-        if self.is_for_people() && self.is_list(item) {
+        if self.is_for_people && self.is_list(item) {
             return self.list(phrase.clone(), level);
         }
-        let schema = if self.is_for_people() { &[] } else { schema };
+        let schema = if self.is_for_people { &[] } else { schema };
         let name = &self.constructors(item)[tag.position()].name;
         self.usage(phrase, name, [schema, fields], level);
     }

@@ -24,8 +24,8 @@ pub struct Printer<'a> {
     suffixes: FxHashMap<Name, u32>,
     budget: usize,
     left: usize,
-    /// Whether what was printed last has lost something that the checker needs to read it.
-    is_lossy: bool,
+    /// People need no schema on a constructor, and like the notation of lists.
+    is_for_people: bool,
     out: String,
 }
 
@@ -58,13 +58,19 @@ impl<'a> Printer<'a> {
             suffixes: FxHashMap::default(),
             budget: usize::MAX,
             left: 0,
-            is_lossy: false,
+            is_for_people: false,
             out: String::new(),
         }
     }
 
     /// Prints `…` for whatever follows the first `nodes` nodes of each index.
     pub fn eliding_after(mut self, nodes: usize) -> Self {
+        self.is_for_people = true;
+        self.within(nodes)
+    }
+
+    /// Likewise, but until then it prints all that the checker needs.
+    pub fn within(mut self, nodes: usize) -> Self {
         self.budget = nodes;
         self
     }
@@ -78,23 +84,12 @@ impl<'a> Printer<'a> {
         self.print(index, Level::Atom)
     }
 
-    /// Whether the last text would not check again. An index keeps no function's body, and no
-    /// formula for a proof that it takes apart.
-    pub fn was_lossy(&self) -> bool {
-        self.is_lossy
-    }
-
-    /// Notes that the checker will have to infer this phrase.
-    fn infer(&mut self, phrase: Phrase) {
-        let (head, _) = self.spine(phrase);
-        self.is_lossy |= !matches!(
-            head.0.kind(),
-            IndexKind::Variable(_) | IndexKind::Form(Form::Item { .. } | Form::Project(..))
-        );
+    /// Whether the last text used up its nodes.
+    pub fn has_elided(&self) -> bool {
+        self.left == 0
     }
 
     fn print(&mut self, index: &Index, level: Level) -> String {
-        self.is_lossy = false;
         self.left = self.budget;
         self.phrase(
             &Phrase(index.clone(), Shared::new(Vec::new())),
@@ -206,9 +201,6 @@ impl<'a> Printer<'a> {
             }
             IndexKind::Let(value, body) => self.bracket(level, Level::Binder, |this| {
                 this.under(phrase, body, |this, names, body| {
-                    if is_proof {
-                        this.infer(phrase.part(value));
-                    }
                     let _ = write!(this.out, "let {} := ", names[0]);
                     this.phrase(&phrase.part(value), Level::Binder, false);
                     this.text(" in ");

@@ -58,16 +58,9 @@ impl Printer<'_> {
             Form::Numeral(number) => self.text(&number.to_string()),
             Form::Opaque(Evidence::Unit) => self.text("()"),
             Form::Opaque(Evidence::Refl) => self.text("refl"),
-            Form::Opaque(
-                evidence @ (Evidence::Arith | Evidence::Function | Evidence::Derivation),
-            ) => {
-                self.is_lossy = true;
-                self.text(match evidence {
-                    Evidence::Arith => "arith",
-                    Evidence::Derivation => "<derivation>",
-                    _ => "<fun>",
-                });
-            }
+            Form::Opaque(Evidence::Arith) => self.text("arith"),
+            Form::Opaque(Evidence::Function) => self.text("<fun>"),
+            Form::Opaque(Evidence::Derivation) => self.text("<derivation>"),
             Form::Arrow(from, to) => infix(self, from, "->", &phrase.part(to), Level::Arrow),
             Form::Product(left, right) => self.bracket(level, Level::Product, |this| {
                 this.phrase(&phrase.part(left), Level::Application, false);
@@ -131,10 +124,7 @@ impl Printer<'_> {
                 this.release(&start);
             }),
             Form::Successor(term) => prefix(self, "S", term, false),
-            Form::Project(projection, pair) => {
-                self.infer(phrase.part(pair));
-                prefix(self, projection.keyword(), pair, true);
-            }
+            Form::Project(projection, pair) => prefix(self, projection.keyword(), pair, true),
             Form::Inject { side, payload, .. } => {
                 prefix(self, side.pick("inl", "inr"), payload, true)
             }
@@ -282,7 +272,6 @@ impl Printer<'_> {
             });
         }
         self.bracket(level, Level::Application, |this| {
-            this.infer(subject.clone());
             this.text("case ");
             this.phrase(&subject, Level::Application, true);
             this.branch(phrase, " { inl ", left, true);

@@ -2,20 +2,24 @@
 
 use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Binder, Evidence, Form, Index};
+use dlpaw_kernel::index::{Binder, Index};
 
 use super::expression::{Level, Mode, suits};
 use super::writer::Writer;
-use crate::core::{Command, Context, ContextKind, CovariableBinder, Expression, Stratum};
-use crate::strategy::{Construct, Strategy};
+use crate::core::{Command, Context, ContextKind, CovariableBinder};
 
 impl Writer<'_> {
-    /// `μα.c`, or `μtp.c` with no binder. A calculus with no dependency has no delimiter either.
+    /// `μα.c`, or `μtp.c` with no binder.
     pub fn mu(&mut self, binder: Option<&CovariableBinder>, command: &Command, level: Level) {
-        let name = match binder {
-            Some(binder) => self.covariable(&binder.name),
-            None if self.strategy == Strategy::Value => "tp".into(),
-            None => self.covariable(&"k".into()),
+        let name = match (binder, &*command.context.kind) {
+            (None, _) => "tp".into(),
+            // `catch _ => p` is the one form that uses a covariable with no name.
+            (Some(binder), &ContextKind::Covariable(end))
+                if &*binder.name == "_" && end == binder.covariable =>
+            {
+                self.covariable(&"k".into())
+            }
+            (Some(binder), _) => self.covariable(&binder.name),
         };
         if let Some(binder) = binder {
             (self.page.covariables).insert(binder.covariable, name.clone());
@@ -24,9 +28,9 @@ impl Writer<'_> {
             this.text(&format!("mu {name} =>"));
             if ends_in_a_name(&command.context) {
                 this.text(" ");
-                this.command(command, &name);
+                this.command(command);
             } else {
-                this.indented(|this| this.command(command, &name));
+                this.indented(|this| this.command(command));
             }
         });
         self.page.covariables_in_scope.remove(&name);
@@ -43,8 +47,7 @@ impl Writer<'_> {
         name
     }
 
-    /// `top` is how to write `tp`.
-    fn command(&mut self, command: &Command, top: &str) {
+    fn command(&mut self, command: &Command) {
         let Command {
             producer, context, ..
         } = command;
@@ -53,10 +56,6 @@ impl Writer<'_> {
         match &*context.kind {
             ContextKind::Covariable(_) | ContextKind::Top | ContextKind::Empty => {
                 self.expression(producer, Mode::Check, Level::Sum);
-            }
-            ContextKind::Bind(..) if self.is_delayed(producer) => {
-                self.argument(producer, Level::Sum);
-                stated = Some(producer);
             }
             ContextKind::Bind(..) if !suits(producer, Mode::Infer) => {
                 self.expression(producer, Mode::Check, Level::Sum);
@@ -70,65 +69,38 @@ impl Writer<'_> {
         self.text(" || ");
         match (&*context.kind, stated) {
             (ContextKind::Bind(binder, body), Some(producer)) => {
-                self.mark(producer.span);
-                let delayed = self.is_delayed(producer);
-                self.binding(binder, Some(&producer.classifier), delayed, body, top);
+                self.binding(binder, Some(&producer.classifier), body);
             }
-            _ => grow(|| self.context(context, top)),
+            _ => grow(|| self.context(context)),
         }
         self.text(" >>");
     }
 
-    fn binding(
-        &mut self,
-        binder: &Binder,
-        classifier: Option<&Index>,
-        delayed: bool,
-        body: &Command,
-        top: &str,
-    ) {
+    fn binding(&mut self, binder: &Binder, classifier: Option<&Index>, body: &Command) {
         self.text("mu~ ");
         self.bind(binder);
-        if delayed {
-            self.page.delayed.insert(binder.variable);
-        }
         if let Some(classifier) = classifier {
             self.text(" : ");
-            match delayed {
-                true => self.annotation_of_delayed(classifier),
-                false => self.annotation(classifier),
-            }
+            self.annotation(classifier);
         }
         self.text(" =>");
         self.newline();
-        grow(|| self.command(body, top));
+        grow(|| self.command(body));
         self.printer.unbind(binder);
     }
 
-    fn context(&mut self, mut context: &Context, top: &str) {
-        while let ContextKind::Push {
-            argument,
-            result,
-            rest,
-        } = &*context.kind
-        {
-            if let (ContextKind::Bind(binder, body), Strategy::Name | Strategy::Need) =
-                (&*rest.kind, self.strategy)
-            {
-                let result = result.at([stand_in(argument)]);
-                return self.delayed_application(argument, &result, binder, body, top);
-            }
-            self.argument(argument, Level::Sum);
+    fn context(&mut self, mut context: &Context) {
+        while let ContextKind::Push { argument, rest, .. } = &*context.kind {
+            self.expression(argument, Mode::Check, Level::Sum);
             self.text(" :: ");
             context = rest;
         }
-        self.mark(context.span);
         match &*context.kind {
             ContextKind::Push { .. } => unreachable!("the arguments are all written"),
             ContextKind::Covariable(name) => self.text(&self.page.covariables[name].clone()),
-            ContextKind::Top => self.text(top),
+            ContextKind::Top => self.text("tp"),
             ContextKind::Empty => self.text("[]"),
-            ContextKind::Bind(binder, body) => self.binding(binder, None, false, body, top),
+            ContextKind::Bind(binder, body) => self.binding(binder, None, body),
             ContextKind::Split(first, second, body) => {
                 self.text("mu~ (");
                 self.bind(first);
@@ -136,7 +108,7 @@ impl Writer<'_> {
                 self.bind(second);
                 self.text(") =>");
                 self.newline();
-                self.command(body, top);
+                self.command(body);
                 self.printer.unbind(second);
                 self.printer.unbind(first);
             }
@@ -147,8 +119,7 @@ impl Writer<'_> {
             } => {
                 self.text("mu~");
                 if let Some(motive) = motive {
-                    self.exclude(Construct::Dependency);
-                    self.motive(motive, [" as ", " return "], false);
+                    self.motive(motive, [" as ", " return "]);
                 }
                 self.text(" {");
                 for (opening, (binder, body)) in [("| inl ", left), ("| inr ", right)] {
@@ -156,59 +127,23 @@ impl Writer<'_> {
                     self.text(opening);
                     self.bind(binder);
                     self.text(" => ");
-                    self.nested(|this| this.command(body, top));
+                    self.nested(|this| this.command(body));
                     self.printer.unbind(binder);
                 }
                 self.newline();
                 self.text("}");
             }
             ContextKind::Rewrite { motive, body, .. } => {
-                let bound = match &*body.context.kind {
-                    ContextKind::Bind(binder, rest) if self.is_delayed(&body.producer) => {
-                        Some((binder, rest))
-                    }
-                    _ => None,
-                };
-                self.motive(motive, ["mu~ refl [", " => "], bound.is_some());
+                self.motive(motive, ["mu~ refl [", " => "]);
                 self.text("] =>");
                 self.newline();
                 self.text("<< ");
-                if let Some((binder, rest)) = bound {
-                    self.argument(&body.producer, Level::Sum);
-                    self.text(" || ");
-                    self.binding(binder, None, true, rest, top);
-                } else {
-                    self.expression(&body.producer, Mode::Check, Level::Sum);
-                    self.text(" || ");
-                    grow(|| self.context(&body.context, top));
-                }
+                self.expression(&body.producer, Mode::Check, Level::Sum);
+                self.text(" || ");
+                grow(|| self.context(&body.context));
                 self.text(" >>");
             }
         }
-    }
-
-    /// `[q · μ̃a.c]  =  μ̃f.⟨delay (f [q]) ‖ μ̃a.[c]⟩`: the function runs at once, but not its body.
-    fn delayed_application(
-        &mut self,
-        argument: &Expression,
-        result: &Index,
-        binder: &Binder,
-        body: &Command,
-        top: &str,
-    ) {
-        let function = self.fresh("f".into());
-        self.text("mu~ ");
-        self.bind(&function);
-        self.text(" => << ");
-        self.delay(Level::Sum, |this| {
-            this.mention(function.variable, Level::Application);
-            this.text(" ");
-            this.argument(argument, Level::Atom);
-        });
-        self.text(" || ");
-        self.binding(binder, Some(result), true, body, top);
-        self.text(" >>");
-        self.printer.unbind(&function);
     }
 }
 
@@ -220,12 +155,4 @@ fn ends_in_a_name(mut context: &Context) -> bool {
         *context.kind,
         ContextKind::Covariable(_) | ContextKind::Top | ContextKind::Empty
     )
-}
-
-/// What a formula with no dependency on proofs may see of an argument.
-fn stand_in(argument: &Expression) -> Index {
-    match (argument.stratum, argument.purity.index()) {
-        (Stratum::Term, Some(term)) => term.clone(),
-        _ => Index::form(Form::Opaque(Evidence::Unit)),
-    }
 }

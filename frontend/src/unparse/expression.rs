@@ -6,7 +6,6 @@ use dlpaw_kernel::operator::Operator;
 
 use super::writer::Writer;
 use crate::core::{Cofix, Command, ContextKind, Expression, Induction, Kind, Stratum};
-use crate::strategy::{Construct, Strategy};
 
 /// What the checker will know of an expression when it reads it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,7 +47,7 @@ pub fn suits(expression: &Expression, mode: Mode) -> bool {
 
 impl Writer<'_> {
     pub fn expression(&mut self, expression: &Expression, mode: Mode, level: Level) {
-        self.mark(expression.span);
+        self.page.place = expression.span;
         if suits(expression, mode) {
             grow(|| self.form(expression, mode, level));
         } else {
@@ -59,8 +58,8 @@ impl Writer<'_> {
     pub fn ascribed(&mut self, expression: &Expression) {
         self.text("(");
         self.nested(|this| this.expression(expression, Mode::Check, Level::Binder));
-        self.mark(expression.span);
         self.text(" : ");
+        self.page.place = expression.span;
         self.annotation(&expression.classifier);
         self.text(")");
     }
@@ -86,7 +85,9 @@ impl Writer<'_> {
             Kind::Construct { .. } | Kind::Elimination(_) | Kind::Replace { .. } | Kind::Ghost => {
                 unreachable!("no source has data")
             }
-            Kind::Variable(variable) | Kind::Recall(variable) => self.mention(*variable, level),
+            Kind::Variable(variable) | Kind::Recall(variable) => {
+                self.text(&self.printer.name(*variable))
+            }
             Kind::Item {
                 item,
                 schema,
@@ -139,13 +140,11 @@ impl Writer<'_> {
                 alternative: (no, alternative),
             } => self.conditional(test, [(yes, consequent), (no, alternative)], mode, level),
             Kind::Witness(proof) => {
-                self.exclude(Construct::Witness);
                 self.prefix("wit ", proof, Mode::Subject, level);
             }
             Kind::Unit => self.text("()"),
             Kind::Refl => self.text("refl"),
             Kind::Arith { .. } => {
-                self.exclude(Construct::Arith);
                 self.text("arith");
             }
             Kind::Pair(first, second) => self.tuple(first, second),
@@ -155,7 +154,6 @@ impl Writer<'_> {
             Kind::Decide(..) => unreachable!("a test stands only in an `if`"),
             Kind::Cofix(cofix) => self.bracket(level, Level::Binder, |this| this.cofix(cofix)),
             Kind::Fold(unfolded) => {
-                self.exclude(Construct::Nu);
                 // Only a constructor takes its goal from a stream's unfolding.
                 let mode = match &*unfolded.kind {
                     Kind::Mu(..) | Kind::Delimit(_) | Kind::Cofix(_) => Mode::Infer,
@@ -164,7 +162,6 @@ impl Writer<'_> {
                 self.expression(unfolded, mode, level);
             }
             Kind::Force(stream) => {
-                self.exclude(Construct::Nu);
                 self.expression(stream, Mode::Subject, level);
             }
             Kind::Mu(binder, command) => self.mu(Some(binder), command, level),
@@ -176,7 +173,6 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, item: ItemId, schema: &[Index], arguments: &[Expression], level: Level) {
-        self.reached.push(item);
         let own = match arguments {
             [] => Level::Atom,
             _ => Level::Application,
@@ -190,15 +186,12 @@ impl Writer<'_> {
             this.text(if schema.is_empty() { "" } else { "]" });
             for argument in arguments {
                 this.text(" ");
-                this.argument(argument, Level::Atom);
+                this.expression(argument, Mode::Check, Level::Atom);
             }
         });
     }
 
     fn lambda(&mut self, parameter: &Binder, domain: &Index, body: &Expression, mode: Mode) {
-        if self.delays(domain) {
-            self.page.delayed.insert(parameter.variable);
-        }
         self.text(if mode == Mode::Check { "fun " } else { "fun (" });
         self.bind(parameter);
         if mode != Mode::Check {
@@ -227,14 +220,9 @@ impl Writer<'_> {
     }
 
     fn induction(&mut self, induction: &Induction, stratum: Stratum) {
-        // By name the hypothesis runs at each mention, so the induction gives a delayed proof.
-        let delayed = stratum == Stratum::Proof && self.strategy == Strategy::Name;
         let branch = |this: &mut Self, body: &Expression| {
             this.text(" => ");
-            this.nested(|this| match delayed {
-                true => this.argument(body, Level::Binder),
-                false => this.expression(body, Mode::Check, Level::Binder),
-            });
+            this.nested(|this| this.expression(body, Mode::Check, Level::Binder));
         };
         self.text(match stratum {
             Stratum::Term => "rec ",
@@ -242,7 +230,7 @@ impl Writer<'_> {
         });
         self.expression(&induction.subject, Mode::Check, Level::Atom);
         if stratum == Stratum::Proof {
-            self.motive(&induction.motive, [" as ", " return "], delayed);
+            self.motive(&induction.motive, [" as ", " return "]);
         } else {
             self.text(" return ");
             self.annotation(&induction.base.classifier);
@@ -256,18 +244,14 @@ impl Writer<'_> {
         self.bind(&induction.predecessor);
         self.text(", ");
         self.bind(&induction.hypothesis);
-        if delayed {
-            self.page.delayed.insert(induction.hypothesis.variable);
-        }
         branch(self, &induction.step);
         self.printer.unbind(&induction.hypothesis);
         self.printer.unbind(&induction.predecessor);
         self.newline();
-        self.text(if delayed { "} ()" } else { "}" });
+        self.text("}");
     }
 
     fn cofix(&mut self, cofix: &Cofix) {
-        self.exclude(Construct::Cofix);
         self.text("cofix ");
         self.bind(&cofix.call);
         self.text(" (");
@@ -276,15 +260,7 @@ impl Writer<'_> {
         self.expression(&cofix.seed, Mode::Check, Level::Binder);
         self.text(") => ");
         // The text has no binder for the predicate: it goes by its name in the `nu`, or not at all.
-        let predicate = &cofix.predicate;
-        let hidden = self
-            .page
-            .predicates
-            .insert(predicate.name.clone(), predicate.variable);
-        self.page.nameless.extend(hidden);
-        if self.printer.bind(predicate) != predicate.name {
-            self.page.nameless.insert(predicate.variable);
-        }
+        self.printer.bind(&cofix.predicate);
         self.expression(&cofix.body, Mode::Check, Level::Binder);
         for binder in [&cofix.predicate, &cofix.parameter, &cofix.call] {
             self.printer.unbind(binder);

@@ -7,66 +7,71 @@ use dlpaw_kernel::index::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Level, Mode};
-use crate::core::{Covariable, ItemKind, Program};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::core::{Covariable, Item, ItemKind, Program};
 use crate::print::Printer;
 use crate::span::Span;
-use crate::strategy::{Construct, Strategy};
 
 /// Deeper text is indented no further, which keeps it linear in the program.
 const MAX_INDENTATION: usize = 24;
 /// In nodes. Core shares the parts of a formula, and text cannot.
-const MAX_FORMULA: u32 = 1 << 22;
+const MAX_FORMULA: usize = 1 << 22;
 
 pub struct Writer<'a> {
     program: &'a Program,
     pub signatures: &'a [Signature],
-    pub strategy: Strategy,
-    /// The items that the pages so far mention.
-    pub reached: Vec<ItemId>,
     pub printer: Printer<'a>,
     pub page: Page,
 }
 
 /// The text of one item, and what is known only within it.
-#[derive(Default)]
 pub struct Page {
-    pub text: String,
-    /// For offsets in the text, the source of what starts there.
-    pub marks: Vec<(usize, Span)>,
+    text: String,
+    /// The source of what is being written.
+    pub place: Span,
     indentation: usize,
     next_variable: u32,
     pub covariables: FxHashMap<Covariable, Name>,
     pub covariables_in_scope: FxHashSet<Name>,
-    /// The schema's variables that stand for types.
-    pub types: FxHashSet<Variable>,
-    /// Whether some formula in the text would not check again.
-    pub is_lossy: bool,
-    /// The abstract predicate that each name has stood for last.
-    pub predicates: FxHashMap<Name, Variable>,
-    /// The abstract predicates of `cofix`es that an inner or an outer name makes unnameable.
-    pub nameless: FxHashSet<Variable>,
-    /// The variables that hold delayed proofs.
-    pub delayed: FxHashSet<Variable>,
-    fault: Option<Diagnostic>,
+    /// Where a formula was too large to write.
+    overflow: Option<Span>,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(program: &'a Program, signatures: &'a [Signature], strategy: Strategy) -> Self {
-        Writer {
-            program,
-            signatures,
-            strategy,
-            reached: Vec::new(),
-            printer: Printer::new(signatures),
-            page: Page::default(),
+impl Page {
+    fn new(item: &Item) -> Page {
+        Page {
+            text: String::new(),
+            place: item.span,
+            indentation: 0,
+            next_variable: item.variables,
+            covariables: FxHashMap::default(),
+            covariables_in_scope: FxHashSet::default(),
+            overflow: None,
         }
     }
+}
 
-    pub fn item(&mut self, id: ItemId) -> Result<Page, Box<Diagnostic>> {
+/// The text of each item, or else the place of a formula that is too large to write.
+pub fn write(
+    program: &Program,
+    signatures: &[Signature],
+    items: &[ItemId],
+) -> Vec<Result<String, Span>> {
+    let Some(&first) = items.first() else {
+        return Vec::new();
+    };
+    let mut writer = Writer {
+        program,
+        signatures,
+        printer: Printer::new(signatures).within(MAX_FORMULA),
+        page: Page::new(program.item(first)),
+    };
+    items.iter().map(|&id| writer.item(id)).collect()
+}
+
+impl Writer<'_> {
+    fn item(&mut self, id: ItemId) -> Result<String, Span> {
         let (item, signature) = (self.program.item(id), &self.signatures[id.position()]);
-        self.page.next_variable = item.variables;
-        self.mark(item.span);
+        self.page = Page::new(item);
         self.text(match item.kind {
             ItemKind::Def => "def ",
             ItemKind::Prop => "prop ",
@@ -74,7 +79,7 @@ impl<'a> Writer<'a> {
             ItemKind::Declaration | ItemKind::Constructor(..) => unreachable!("no source has data"),
         });
         self.text(&signature.name);
-        self.parameters(signature, item.kind);
+        self.parameters(signature);
         match (&item.body, &signature.definition) {
             (Some(body), _) => {
                 self.text(" : ");
@@ -89,17 +94,12 @@ impl<'a> Writer<'a> {
         for parameter in signature.schema.iter().chain(&signature.parameters) {
             self.printer.unbind(&parameter.binder);
         }
-        let mut page = std::mem::take(&mut self.page);
-        page.fault
-            .take()
-            .map_or(Ok(page), |fault| Err(fault.into()))
+        let text = std::mem::take(&mut self.page.text);
+        self.page.overflow.map_or(Ok(text), Err)
     }
 
-    fn parameters(&mut self, signature: &Signature, kind: ItemKind) {
+    fn parameters(&mut self, signature: &Signature) {
         for (position, parameter) in signature.schema.iter().enumerate() {
-            if let IndexKind::Form(Form::Type) = parameter.classifier.kind() {
-                self.page.types.insert(parameter.binder.variable);
-            }
             self.text(if position == 0 { " [" } else { ", " });
             self.bind(&parameter.binder);
             self.text(" : ");
@@ -110,15 +110,7 @@ impl<'a> Writer<'a> {
             self.text(" (");
             self.bind(&parameter.binder);
             self.text(" : ");
-            if self.delays(&parameter.classifier) {
-                if kind != ItemKind::Theorem {
-                    self.exclude(Construct::Dependency);
-                }
-                self.page.delayed.insert(parameter.binder.variable);
-                self.annotation_of_delayed(&parameter.classifier);
-            } else {
-                self.annotation(&parameter.classifier);
-            }
+            self.annotation(&parameter.classifier);
             self.text(")");
         }
     }
@@ -145,10 +137,6 @@ impl<'a> Writer<'a> {
 
     pub fn text(&mut self, text: &str) {
         self.page.text.push_str(text);
-    }
-
-    pub fn mark(&mut self, span: Span) {
-        self.page.marks.push((self.page.text.len(), span));
     }
 
     pub fn newline(&mut self) {
@@ -186,43 +174,23 @@ impl<'a> Writer<'a> {
     }
 
     pub fn annotation(&mut self, index: &Index) {
-        if index.size() > MAX_FORMULA {
-            let message = "a formula here is too large to write out";
-            return self.fail(|span| Diagnostic::new(Code::Limit, span, message));
+        if self.page.overflow.is_some() {
+            return;
         }
-        let index = self.translated(index);
-        let text = self.printer.index(&index);
-        self.text(&text);
-        let is_nameless = |free| self.page.nameless.contains(free);
-        self.page.is_lossy |= self.printer.was_lossy() || index.free().iter().any(is_nameless);
+        let text = (index.size() as usize <= MAX_FORMULA).then(|| self.printer.index(index));
+        match text.filter(|_| !self.printer.has_elided()) {
+            Some(text) => self.text(&text),
+            None => self.page.overflow = Some(self.page.place),
+        }
     }
 
     /// Writes `opening`, a name for the motive's variable, `middle`, and the motive at that name.
-    pub fn motive(&mut self, motive: &Abstraction, [opening, middle]: [&str; 2], delayed: bool) {
+    pub fn motive(&mut self, motive: &Abstraction, [opening, middle]: [&str; 2]) {
         let binder = self.fresh(motive.code.binders[0].name.clone());
         self.text(opening);
         self.bind(&binder);
         self.text(middle);
-        let instance = motive.at([Index::variable(binder.variable)]);
-        match delayed {
-            true => self.annotation_of_delayed(&instance),
-            false => self.annotation(&instance),
-        }
+        self.annotation(&motive.at([Index::variable(binder.variable)]));
         self.printer.unbind(&binder);
-    }
-
-    /// Notes a construct, which is a fault unless the strategy is by value.
-    pub fn exclude(&mut self, construct: Construct) {
-        let strategy = self.strategy;
-        if strategy != Strategy::Value {
-            self.fail(|span| construct.refusal(strategy, span));
-        }
-    }
-
-    /// The first fault is kept, at the place that was marked last.
-    fn fail(&mut self, fault: impl FnOnce(Span) -> Diagnostic) {
-        if let (None, Some(&(_, span))) = (&self.page.fault, self.page.marks.last()) {
-            self.page.fault = Some(fault(span));
-        }
     }
 }

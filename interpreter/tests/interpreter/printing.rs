@@ -3,7 +3,6 @@
 use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use dlpaw_frontend::unparse;
 
-use crate::fragment;
 use crate::support::{Checked, samples};
 
 fn reprinted(program: &Checked) -> Result<Checked, String> {
@@ -52,15 +51,6 @@ fn the_standard_library_survives_printing() {
         if let Err(fault) = reprinted(&program) {
             panic!("std.{name}\n{fault}");
         }
-    }
-}
-
-#[test]
-fn random_proofs_survive_printing() {
-    for seed in 0..100 {
-        let program = Checked::new(&fragment::program(seed));
-        let again = reprinted(&program).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
-        assert_eq!(again.query("main").value(), program.query("main").value());
     }
 }
 

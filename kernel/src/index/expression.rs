@@ -265,6 +265,10 @@ impl Substitution {
     pub fn free(&self) -> &Variables {
         &self.free
     }
+
+    pub fn parts(&self) -> (Block, &[Index]) {
+        (self.block, &self.indices)
+    }
 }
 
 impl Code {

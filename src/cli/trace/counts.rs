@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 
 use dlpaw_frontend::source::Location;
-use dlpaw_frontend::unparse::Origins;
 use dlpaw_interpreter::{Counts, Executable, Tally};
 use dlpaw_kernel::limits::Limits;
 use serde_json::{Value, json};
@@ -32,12 +31,7 @@ struct Row<'a> {
 }
 
 /// A run that is stopped still gets its table: it is the slow one that somebody wants to know about.
-pub fn show(
-    query: &Query,
-    origins: &Origins,
-    limits: &Limits,
-    is_json: bool,
-) -> Result<Status, Failure> {
+pub fn show(query: &Query, limits: &Limits, is_json: bool) -> Result<Status, Failure> {
     let (core, sources) = (query.program.core(), &query.program.loader.sources);
     let mut tally = Tally::default();
     let outcome = Executable::new(core, query.entry.item).count(limits, &mut tally);
@@ -48,7 +42,7 @@ pub fn show(
             true => "<expression>",
             false => &core.signature(item).name,
         },
-        location: sources.locate(origins.of(core.item(item).span)),
+        location: sources.locate(core.item(item).span),
         counts,
     });
     let rows: Vec<_> = rows.collect();

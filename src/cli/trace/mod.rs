@@ -61,7 +61,7 @@ impl Trace {
         let query = self.target.query()?;
         let strategy = self.evaluation.strategy();
         // The literal machines need no translation, but they too run only what has one.
-        let (translated, origins) = query.clone().under(strategy)?;
+        let (translated, _) = query.clone().under(strategy)?;
         let mut limits = Limits {
             timeout: self.timeout,
             memory: self.max_memory,
@@ -69,7 +69,7 @@ impl Trace {
         };
         if self.counts {
             limits.interrupt = interrupt::catch()?;
-            return counts::show(&translated, &origins, &limits, self.json);
+            return counts::show(&translated, &limits, self.json);
         }
         if self.backtracks || self.throws {
             let settings = story::Settings {
@@ -78,7 +78,7 @@ impl Trace {
                 most: self.steps,
                 is_json: self.json,
             };
-            return story::tell(&translated, &origins, &settings);
+            return story::tell(&translated, &settings);
         }
         let settings = steps::Settings {
             strategy,

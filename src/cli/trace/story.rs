@@ -7,7 +7,6 @@ use std::ops::ControlFlow;
 use dlpaw_frontend::source::Location;
 use dlpaw_frontend::span::Span;
 use dlpaw_frontend::standard::STANDARD_LIBRARY;
-use dlpaw_frontend::unparse::Origins;
 use dlpaw_interpreter::{Cell, Event, Executable};
 use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::deep::{Shared, grow};
@@ -28,7 +27,7 @@ pub struct Settings {
     pub is_json: bool,
 }
 
-pub fn tell(query: &Query, origins: &Origins, settings: &Settings) -> Result<Status, Failure> {
+pub fn tell(query: &Query, settings: &Settings) -> Result<Status, Failure> {
     let &Settings {
         only_throws,
         most,
@@ -38,13 +37,12 @@ pub fn tell(query: &Query, origins: &Origins, settings: &Settings) -> Result<Sta
     let mut journal = Journal::open(is_json, &json!({}), "events")?;
     let mut narrator = Narrator {
         query,
-        origins,
         locations: HashMap::new(),
         shapes: HashMap::new(),
     };
     let (mut count, mut told) = (0, Ok(()));
     let sources = &query.program.loader.sources;
-    let is_cause = |span| only_throws && !is_standard(sources.name(origins.of(span).file));
+    let is_cause = |span: Span| only_throws && !is_standard(sources.name(span.file));
     let executable = Executable::with_causes(query.program.core(), query.entry.item, is_cause);
     let outcome = executable.observe(&settings.limits, |event| {
         if only_throws && matches!(event, Event::Force(_)) {
@@ -76,7 +74,6 @@ fn is_standard(file: &str) -> bool {
 /// Works out each place and each formula once, since a run meets the same few again and again.
 struct Narrator<'a> {
     query: &'a Query,
-    origins: &'a Origins,
     locations: HashMap<Span, Location<'a>>,
     shapes: HashMap<Span, Shape>,
 }
@@ -154,9 +151,9 @@ impl<'a> Narrator<'a> {
     }
 
     fn locate(&mut self, span: Span) -> Location<'a> {
-        let (sources, origins) = (&self.query.program.loader.sources, self.origins);
+        let sources = &self.query.program.loader.sources;
         let location = self.locations.entry(span);
-        *location.or_insert_with(|| sources.locate(origins.of(span)))
+        *location.or_insert_with(|| sources.locate(span))
     }
 }
 

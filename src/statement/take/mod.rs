@@ -1,11 +1,12 @@
 //! The first values of the functions and streams in a result.
 //!
 //! Using one may backtrack and change what was seen before, so they cannot be sampled after the
-//! run. Instead the expression is wrapped in a proof that samples them all and gives the samples.
-//! The wrapper is checked and re-checked as any proof is.
+//! run. Instead a new item of core runs the expression, samples them all and gives the samples. The
+//! kernel checks it as it does any other.
 
 mod plan;
 mod read;
 mod wrap;
 
 pub use self::plan::{Plan, TakeError};
+pub use self::read::Sampled;

@@ -1,14 +1,15 @@
 //! Which parts of a result to look at.
 
 use std::collections::VecDeque;
-use std::ops::Index;
 
+use dlpaw_frontend::core::build::Builder;
+use dlpaw_frontend::core::{Program, Stratum};
+use dlpaw_frontend::quote::Scope;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::index::{Fault, Form, Normaliser, Stream, Value};
-use rustc_hash::FxHashMap;
-
-use crate::query::Query;
+use dlpaw_kernel::index::{
+    Binder, Category, Fault, Form, Index, ItemId, Normaliser, Stream, Value,
+};
 
 /// The most parts of a result that are looked at.
 const MAX_SEEN: usize = 100_000;
@@ -28,34 +29,54 @@ pub enum TakeError {
 
 /// A tree of parts, whose root comes first.
 pub struct Plan {
+    pub(super) entry: ItemId,
     parts: Vec<Part>,
     /// How many samples of each function, and how many cells of each stream.
     pub(super) count: usize,
+    /// Its variables are numbered below this.
+    pub(super) variables: u32,
 }
 
 #[derive(Clone, Copy)]
 pub struct PartId(usize);
 
-pub enum Part {
-    Natural,
-    /// Known from the statement alone.
+pub struct Part {
+    /// The variable that holds it.
+    pub binder: Binder,
+    /// In terms of the witnesses and arguments on the way to it.
+    pub classifier: Index,
+    pub stratum: Stratum,
+    pub kind: PartKind,
+}
+
+pub enum PartKind {
+    /// A term that is shown whole.
+    Datum,
+    /// Once there is a value at all, the statement alone says which.
     Plain(Answer),
     /// With the bound name, for an `exists`.
     Pair(Option<Name>, PartId, PartId),
     Sum(PartId, PartId),
-    /// A function on naturals, at 0, 1, 2, ...
-    Samples(PartId),
-    /// The unfolding of a stream's cell, with the cell's number.
-    Cell(usize, PartId),
+    /// A function on naturals, with its argument at 0, 1, 2, ...
+    Samples(Binder, PartId),
+    Cell {
+        /// How many functions and other streams it is inside.
+        depth: usize,
+        number: usize,
+        unfolding: PartId,
+    },
 }
 
 impl Plan {
     pub(super) const ROOT: PartId = PartId(0);
 
-    pub fn new(query: &Query, count: usize) -> Result<Plan, TakeError> {
-        let (normaliser, statement) = crate::statement::open(query)?;
+    pub fn new(program: &Program, entry: ItemId, count: usize) -> Result<Plan, TakeError> {
+        let (normaliser, statement) = crate::statement::open(program, entry)?;
+        let span = program.item(entry).span;
         let mut planner = Planner {
             normaliser,
+            scope: Scope::default(),
+            build: Builder { variables: 0, span },
             count,
             parts: Vec::new(),
             pending: VecDeque::new(),
@@ -63,24 +84,28 @@ impl Plan {
             seen: 0,
         };
         let root = Place {
-            streams: FxHashMap::default(),
+            around: Vec::new(),
             repeats: 1,
         };
         planner.schedule(statement, &root)?;
         while let Some((id, formula, place)) = planner.pending.pop_front() {
-            planner.parts[id.0] = planner.part(formula, place)?;
+            planner.parts[id.0].kind = planner.kind(formula, place)?;
         }
-        let parts = planner.parts;
-        Ok(Plan { parts, count })
+        Ok(Plan {
+            entry,
+            parts: planner.parts,
+            count,
+            variables: planner.build.variables,
+        })
     }
 
-    /// Whether the samples would show any number.
-    pub fn reaches_a_natural(&self) -> bool {
-        self.parts.iter().any(|part| matches!(part, Part::Natural))
+    /// Whether the samples would show any number or data.
+    pub fn reaches_a_datum(&self) -> bool {
+        (self.parts.iter()).any(|part| matches!(part.kind, PartKind::Datum))
     }
 }
 
-impl Index<PartId> for Plan {
+impl std::ops::Index<PartId> for Plan {
     type Output = Part;
 
     fn index(&self, id: PartId) -> &Part {
@@ -91,16 +116,24 @@ impl Index<PartId> for Plan {
 /// What a part is inside of.
 #[derive(Clone)]
 struct Place {
-    /// For each `nu`, its entry in [`Planner::cells`]. There is none if a function is between it
-    /// and here: a stream that branches so is not followed, as its size would be `count^count`.
-    streams: FxHashMap<Value, Option<usize>>,
+    /// Outermost first.
+    around: Vec<Enclosure>,
     /// How many times the part is looked at.
     repeats: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Enclosure {
+    Function,
+    /// A `nu`, with its entry in [`Planner::cells`].
+    Stream(Value, usize),
 }
 
 /// Works breadth first, so that a branching stream shows the cells nearest its root.
 struct Planner<'a> {
     normaliser: Normaliser<'a>,
+    scope: Scope,
+    build: Builder,
     count: usize,
     parts: Vec<Part>,
     pending: VecDeque<(PartId, Value, Place)>,
@@ -110,7 +143,7 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn schedule(&mut self, formula: Value, place: &Place) -> Result<PartId, TakeError> {
+    fn schedule(&mut self, classifier: Value, place: &Place) -> Result<PartId, TakeError> {
         self.seen = self.seen.saturating_add(place.repeats);
         if self.seen > MAX_SEEN {
             return Err(TakeError::TooManySamples);
@@ -119,67 +152,104 @@ impl Planner<'_> {
             return Err(TakeError::TooManyCells);
         }
         let id = PartId(self.parts.len());
-        self.parts.push(Part::Natural);
-        self.pending.push_back((id, formula, place.clone()));
+        let written = self.scope.quote(&self.normaliser, classifier);
+        self.parts.push(Part {
+            binder: self.build.binder("x"),
+            classifier: written.map_err(|_| Fault::IllFormed("it mentions no witness"))?,
+            stratum: match self.normaliser.category(classifier)? {
+                Category::Formula => Stratum::Proof,
+                _ => Stratum::Term,
+            },
+            kind: PartKind::Datum,
+        });
+        self.pending.push_back((id, classifier, place.clone()));
         Ok(id)
     }
 
-    fn part(&mut self, formula: Value, place: Place) -> Result<Part, TakeError> {
-        if let Some(stream) = self.normaliser.stream(formula)? {
+    /// An unknown that formulas call by this binder's name.
+    fn unknown(&mut self, binder: &Binder, domain: Value) -> Result<Value, Fault> {
+        let unknown = self.normaliser.fresh(domain)?;
+        self.scope.bind(binder.variable, unknown);
+        Ok(unknown)
+    }
+
+    fn kind(&mut self, classifier: Value, place: Place) -> Result<PartKind, TakeError> {
+        if let Some(stream) = self.normaliser.stream(classifier)? {
             return self.cell(stream, place);
         }
-        Ok(match self.normaliser.view(formula)? {
-            Some(Form::Nat) => Part::Natural,
-            Some(Form::Equal { .. }) => Part::Plain(Answer::Refl),
+        Ok(match self.normaliser.view(classifier)? {
+            Some(Form::Nat) => PartKind::Datum,
+            Some(Form::Equal { .. }) => PartKind::Plain(Answer::Refl),
             Some(Form::And(first, second)) => {
                 let first = self.schedule(first, &place)?;
-                Part::Pair(None, first, self.schedule(second, &place)?)
+                PartKind::Pair(None, first, self.schedule(second, &place)?)
             }
             Some(Form::Or(left, right)) => {
-                Part::Sum(self.schedule(left, &place)?, self.schedule(right, &place)?)
+                PartKind::Sum(self.schedule(left, &place)?, self.schedule(right, &place)?)
             }
             Some(Form::Exists(domain, body)) => {
                 let name = self.normaliser.code(body).binders[0].name.clone();
-                let unknown = self.normaliser.fresh(domain)?;
-                let rest = self.normaliser.instantiate(body, &[unknown])?;
                 let witness = self.schedule(domain, &place)?;
-                Part::Pair(Some(name), witness, self.schedule(rest, &place)?)
+                let unknown = self.unknown(&self.parts[witness.0].binder.clone(), domain)?;
+                let rest = self.normaliser.instantiate(body, &[unknown])?;
+                PartKind::Pair(Some(name), witness, self.schedule(rest, &place)?)
             }
-            Some(Form::Arrow(domain, result)) => self.samples(domain, result, place)?,
+            Some(Form::Arrow(domain, _) | Form::Forall(domain, _))
+                if self.normaliser.view(domain)? != Some(Form::Nat) =>
+            {
+                PartKind::Plain(Answer::Function)
+            }
+            Some(Form::Arrow(_, result)) => {
+                let argument = self.build.binder("n");
+                self.samples(argument, result, place)?
+            }
             Some(Form::Forall(domain, body)) => {
-                let unknown = self.normaliser.fresh(domain)?;
+                let argument = self.build.binder("n");
+                let unknown = self.unknown(&argument, domain)?;
                 let result = self.normaliser.instantiate(body, &[unknown])?;
-                self.samples(domain, result, place)?
+                self.samples(argument, result, place)?
             }
-            _ => Part::Plain(Answer::Unit),
+            _ => PartKind::Plain(Answer::Unit),
         })
     }
 
     fn samples(
         &mut self,
-        domain: Value,
+        argument: Binder,
         result: Value,
         mut place: Place,
-    ) -> Result<Part, TakeError> {
-        if self.normaliser.view(domain)? != Some(Form::Nat) {
-            return Ok(Part::Plain(Answer::Function));
-        }
+    ) -> Result<PartKind, TakeError> {
         place.repeats = place.repeats.saturating_mul(self.count);
-        place.streams.values_mut().for_each(|entry| *entry = None);
-        self.schedule(result, &place).map(Part::Samples)
+        place.around.push(Enclosure::Function);
+        Ok(PartKind::Samples(argument, self.schedule(result, &place)?))
     }
 
-    fn cell(&mut self, stream: Stream, mut place: Place) -> Result<Part, TakeError> {
-        let entry = *place.streams.entry(stream.predicate).or_insert_with(|| {
-            self.cells.push(0);
-            Some(self.cells.len() - 1)
+    fn cell(&mut self, stream: Stream, mut place: Place) -> Result<PartKind, TakeError> {
+        let mut around = place.around.iter().enumerate();
+        let found = around.find_map(|(depth, enclosure)| match *enclosure {
+            Enclosure::Stream(predicate, entry) if predicate == stream.predicate => {
+                Some((depth, entry))
+            }
+            _ => None,
         });
-        let Some(entry) = entry.filter(|&entry| self.cells[entry] < self.count) else {
-            return Ok(Part::Plain(Answer::Stream));
-        };
+        let (depth, entry) = found.unwrap_or_else(|| {
+            self.cells.push(0);
+            (place.around.len(), self.cells.len() - 1)
+        });
+        // A stream is not followed through a function, as its size would be `count^count`.
         let number = self.cells[entry];
+        if number == self.count || place.around[depth..].contains(&Enclosure::Function) {
+            return Ok(PartKind::Plain(Answer::Stream));
+        }
         self.cells[entry] += 1;
+        // A tail leaves the streams that it was found in, and its own are new ones.
+        place.around.truncate(depth);
+        (place.around).push(Enclosure::Stream(stream.predicate, entry));
         let unfolding = self.normaliser.unfolding(stream)?;
-        Ok(Part::Cell(number, self.schedule(unfolding, &place)?))
+        Ok(PartKind::Cell {
+            depth,
+            number,
+            unfolding: self.schedule(unfolding, &place)?,
+        })
     }
 }

@@ -1,30 +1,31 @@
 //! From the wrapper's answer back to the result that it sampled.
 
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::deep::grow;
+use std::fmt::Write;
 
-use super::plan::{Part, PartId, Plan};
-use crate::query::Query;
-use crate::{Error, Outcome, Witness};
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::deep::{Shared, grow};
+
+use super::plan::{PartId, PartKind, Plan};
+use crate::Witness;
+
+/// A result with its samples in it.
+pub struct Sampled {
+    /// A cell that was forced stands as what it holds.
+    pub answer: Answer,
+    /// Each is named with the numbers of the samples and cells that it is in, as `y[3]`.
+    pub witnesses: Vec<Witness>,
+}
 
 impl Plan {
-    /// Turns the outcome of the wrapper into one of `query`, with the samples in its text.
-    pub fn unwrap(&self, query: &Query, wrapped: Outcome) -> Result<Outcome, Error> {
+    /// `None` if this is no answer of the item that [`Plan::wrap`] adds.
+    pub fn read(&self, wrapped: &Answer) -> Option<Sampled> {
         let mut reader = Reader {
             plan: self,
             witnesses: Vec::new(),
         };
-        let Some((answer, value)) = reader.read(Self::ROOT, &wrapped.answer, "") else {
-            return Err(Error::Internal(
-                "the samples are not those asked for".into(),
-            ));
-        };
-        Ok(Outcome {
-            answer,
-            value,
+        Some(Sampled {
+            answer: reader.read(Self::ROOT, wrapped, &[])?,
             witnesses: reader.witnesses,
-            statement: query.entry.statement.clone(),
-            ..wrapped
         })
     }
 
@@ -58,52 +59,42 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// The answer that a part stands for, and its text with the samples in it. `indices` tell a
-    /// witness in one sample from that in the next.
-    fn read(&mut self, id: PartId, seen: &Answer, indices: &str) -> Option<(Answer, String)> {
-        grow(|| match (&self.plan[id], seen) {
-            (Part::Natural, Answer::Pair(number, _)) => {
-                Some(((**number).clone(), number.to_string()))
-            }
-            (Part::Plain(answer), _) => Some((answer.clone(), answer.to_string())),
-            (Part::Pair(name, first, second), Answer::Pair(left, right)) => {
-                let (left, head) = self.read(*first, left, indices)?;
-                self.witnesses.extend(name.iter().map(|name| Witness {
-                    name: format!("{name}{indices}"),
-                    value: head.clone(),
-                }));
-                let (right, tail) = self.read(*second, right, indices)?;
-                let text = match tail.strip_prefix('(').filter(|rest| *rest != ")") {
-                    Some(rest) => format!("({head}, {rest}"),
-                    None => format!("({head}, {tail})"),
-                };
-                Some((Answer::Pair(left.into(), right.into()), text))
-            }
-            (Part::Sum(left, right), Answer::Inject(side, payload)) => {
-                let (payload, text) = self.read(*side.pick(left, right), payload, indices)?;
-                let text = match text.starts_with("in") {
-                    true => format!("{} ({text})", side.pick("inl", "inr")),
-                    false => format!("{} {text}", side.pick("inl", "inr")),
-                };
-                Some((Answer::Inject(*side, payload.into()), text))
-            }
-            (Part::Samples(sample), _) => {
-                let mut text = String::from("[");
-                for (argument, seen) in self.plan.samples(seen)?.into_iter().enumerate() {
-                    text += &self
-                        .read(*sample, seen, &format!("{indices}[{argument}]"))?
-                        .1;
-                    text += ", ";
+    /// `numbers` say which sample or cell the part is in, of each function and stream around it.
+    fn read(&mut self, id: PartId, seen: &Answer, numbers: &[usize]) -> Option<Answer> {
+        grow(|| match (&self.plan[id].kind, seen) {
+            (PartKind::Datum, Answer::Pair(datum, _)) => Some(Answer::clone(datum)),
+            (PartKind::Plain(answer), _) => Some(answer.clone()),
+            (PartKind::Pair(name, first, second), Answer::Pair(left, right)) => {
+                let left = self.read(*first, left, numbers)?;
+                if let Some(name) = name {
+                    let (mut name, value) = (name.to_string(), left.to_string());
+                    (numbers.iter()).try_for_each(|it| write!(name, "[{it}]").ok())?;
+                    self.witnesses.push(Witness { name, value });
                 }
-                Some((Answer::Function, text + "...]"))
+                let right = self.read(*second, right, numbers)?;
+                Some(Answer::Pair(left.into(), right.into()))
             }
-            (Part::Cell(number, unfolding), _) => {
-                // A later cell takes the place of the one whose tail it is.
-                let outer = indices.rsplit_once('[').filter(|_| *number > 0);
-                let outer = outer.map_or(indices, |(outer, _)| outer);
-                let (_, text) = self.read(*unfolding, seen, &format!("{outer}[{number}]"))?;
-                Some((Answer::Stream, text))
+            (PartKind::Sum(left, right), Answer::Inject(side, payload)) => {
+                let payload = self.read(*side.pick(left, right), payload, numbers)?;
+                Some(Answer::Inject(*side, payload.into()))
             }
+            (PartKind::Samples(_, sample), _) => {
+                let samples = self.plan.samples(seen)?.into_iter().enumerate();
+                let samples = samples.map(|(argument, seen)| {
+                    self.read(*sample, seen, &[numbers, &[argument]].concat())
+                });
+                Some(Answer::Samples(Shared::new(
+                    samples.collect::<Option<_>>()?,
+                )))
+            }
+            (
+                &PartKind::Cell {
+                    depth,
+                    number,
+                    unfolding,
+                },
+                _,
+            ) => self.read(unfolding, seen, &[&numbers[..depth], &[number]].concat()),
             _ => None,
         })
     }

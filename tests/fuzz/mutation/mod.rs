@@ -12,7 +12,7 @@ use fastrand::Rng;
 
 use self::corpus::Corpus;
 use self::outline::Outline;
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, Case};
 use crate::pipeline::{Checked, Engine, Fault, check, guarded, jit};
 
 /// A mutant may well compute for ever, in practice.
@@ -21,15 +21,14 @@ const PATIENCE: Duration = Duration::from_millis(100);
 #[test]
 fn mutants_are_rejected_or_sound() {
     let corpus = Corpus::load();
-    let mut campaign = Campaign::new("mutants", 1500);
-    campaign.run(|campaign, seed| {
-        let mut random = Rng::with_seed(seed);
+    let campaign = Campaign::run("mutants", 1500, |case| {
+        let mut random = Rng::with_seed(case.seed);
         let original = corpus.sample(&mut random);
         let (mutant, edit) = edit::mutate(&mut random, &original.text, &corpus);
-        campaign.record(&mutant);
-        campaign.count(&format!("from: {}", original.origin));
-        campaign.count(&format!("edit: {edit}"));
-        let verdict = guarded(|| examine(&mutant, &original.entries, campaign));
+        case.record(&mutant);
+        case.count(&format!("from: {}", original.origin));
+        case.count(&format!("edit: {edit}"));
+        let verdict = guarded(|| examine(&mutant, &original.entries, case));
         verdict.map_err(|fault| format!("{}\n{fault}", String::from_utf8_lossy(&mutant)))
     });
     for (percent, fact) in [
@@ -51,7 +50,10 @@ fn every_sophism_is_rejected_for_its_flaw() {
         let flaw = sophism
             .lines()
             .find_map(|line| line.strip_prefix("-- error: "));
-        let Err(Fault::Rejected { codes, rendered }) = check(sophism) else {
+        let Err(Fault::Rejected {
+            codes, rendered, ..
+        }) = check(sophism)
+        else {
             panic!("this is not rejected:\n{sophism}");
         };
         let codes = Vec::from_iter(codes.into_iter().map(Code::as_str));
@@ -59,20 +61,20 @@ fn every_sophism_is_rejected_for_its_flaw() {
     }
 }
 
-fn examine(mutant: &[u8], entries: &[String], campaign: &mut Campaign) -> Result<(), Fault> {
+fn examine(mutant: &[u8], entries: &[String], case: &mut Case) -> Result<(), Fault> {
     let checked = match check(mutant) {
         Ok(checked) => checked,
         Err(Fault::Rejected { codes, .. }) => {
-            campaign.count(&format!("verdict: {}", codes[0].as_str()));
+            case.count(&format!("verdict: {}", codes[0].as_str()));
             return Ok(());
         }
         Err(Fault::KernelLimit(_)) => {
-            campaign.count("verdict: limit, in the kernel");
+            case.count("verdict: limit, in the kernel");
             return Ok(());
         }
         Err(fault) => return Err(fault),
     };
-    campaign.count("verdict: accepted");
+    case.count("verdict: accepted");
     let text = String::from_utf8_lossy(mutant);
     let constants = Outline::of(&text).constants;
     // Every false equation between numerals converts to `False`.
@@ -97,10 +99,10 @@ fn examine(mutant: &[u8], entries: &[String], campaign: &mut Campaign) -> Result
         }
     }
     if agreed {
-        campaign.count("verdict: accepted, and run on every engine");
+        case.count("verdict: accepted, and run on every engine");
     }
     if stopped {
-        campaign.count("verdict: accepted, and a run reaches a limit on the interpreter");
+        case.count("verdict: accepted, and a run reaches a limit on the interpreter");
     }
     Ok(())
 }

@@ -1,0 +1,71 @@
+//! An answer as a term, so that a statement can be evaluated at it.
+
+use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::deep::grow;
+use dlpaw_kernel::index::{Abstraction, Binder, Fault, Form, Index, Normaliser, Value, Variable};
+use dlpaw_kernel::operator::Comparison;
+
+/// A term of this type that has all that the answer shows, and is unknown beyond that.
+pub fn term(normaliser: &mut Normaliser, domain: Value, answer: &Answer) -> Result<Value, Fault> {
+    grow(|| match (normaliser.view(domain)?, answer) {
+        (_, Answer::Natural(number)) => Ok(normaliser.numeral(number.clone())),
+        (Some(Form::Arrow(_, range)), Answer::Samples(samples)) => {
+            let (table, mut pieces) = (Table::new(), Vec::new());
+            for sample in samples.iter() {
+                let value = term(normaliser, range, sample)?;
+                pieces.push(normaliser.evaluate(&table.constant, &|_| Some(value))?);
+            }
+            pieces.push(normaliser.fresh(domain)?);
+            table.join(normaliser, 0, &pieces)
+        }
+        _ => normaliser.fresh(domain),
+    })
+}
+
+/// The code of a function on naturals that finds its value by halving.
+struct Table {
+    /// `fun n => low`
+    constant: Index,
+    /// `fun n => if n < middle then low n else high n`
+    fork: Index,
+}
+
+impl Table {
+    fn new() -> Table {
+        let [low, middle, high, argument] = [0, 1, 2, 3].map(|it| Index::variable(Variable(it)));
+        let bind = |number, body| {
+            let (variable, name) = (Variable(number), "n".into());
+            Abstraction::new([Binder { variable, name }], body)
+        };
+        let function = |body| Index::form(Form::Lambda(Index::form(Form::Nat), bind(3, body)));
+        let branch = |half| bind(4, Index::form(Form::Apply(half, argument.clone())));
+        Table {
+            constant: function(low.clone()),
+            fork: function(Index::form(Form::Case {
+                left: branch(low),
+                right: branch(high),
+                subject: Index::form(Form::Decide(Comparison::Below, argument.clone(), middle)),
+            })),
+        }
+    }
+
+    /// The function that is `pieces[i]` at `start + i`, and the last piece from there on.
+    fn join(
+        &self,
+        normaliser: &mut Normaliser,
+        start: usize,
+        pieces: &[Value],
+    ) -> Result<Value, Fault> {
+        if let [only] = pieces {
+            return Ok(*only);
+        }
+        let (low, high) = pieces.split_at(pieces.len() / 2);
+        let middle = start + low.len();
+        let parts = [
+            self.join(normaliser, start, low)?,
+            normaliser.numeral(middle),
+            self.join(normaliser, middle, high)?,
+        ];
+        normaliser.evaluate(&self.fork, &|variable| Some(parts[variable.0 as usize]))
+    }
+}
