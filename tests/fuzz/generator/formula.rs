@@ -1,8 +1,10 @@
-//! The types and formulas that programs are generated at. None has a free term variable, and every
-//! goal has a proof, so generation never has to back out of a choice.
+//! The types and formulas that programs are generated at. Every goal has a proof, so generation never
+//! has to back out of a choice.
 
 use std::fmt;
 use std::rc::Rc;
+
+use super::open::Open;
 
 #[derive(Clone, PartialEq)]
 pub enum Type {
@@ -37,6 +39,7 @@ pub enum Formula {
     Next,
     /// `Next` as a goal, inside the `cofix` that binds this name.
     Tail(Rc<str>),
+    Open(Rc<Open>),
 }
 
 impl Type {
@@ -81,11 +84,18 @@ impl Formula {
 
     /// With `new` for each free occurrence of `leaf`.
     pub fn replace(&self, leaf: &Formula, new: &Formula) -> Formula {
-        use Formula::*;
-        let inside = |part: &Formula| Rc::new(part.replace(leaf, new));
         match self {
             _ if self == leaf => new.clone(),
-            Stream(_) if *leaf == Next => self.clone(),
+            Formula::Stream(_) if *leaf == Formula::Next => self.clone(),
+            _ => self.map(&|part| part.replace(leaf, new)),
+        }
+    }
+
+    /// With each immediate part changed.
+    pub fn map(&self, change: &dyn Fn(&Formula) -> Formula) -> Formula {
+        use Formula::*;
+        let inside = |part: &Formula| Rc::new(change(part));
+        match self {
             True | Equation | Guess | Ordered | Parameter | Next | Tail(_) => self.clone(),
             Report(body) => Report(inside(body)),
             Exists(domain, body) => Exists(domain.clone(), inside(body)),
@@ -96,6 +106,7 @@ impl Formula {
             Not(body) => Not(inside(body)),
             Lazy(body) => Lazy(inside(body)),
             Stream(body) => Stream(inside(body)),
+            Open(open) => open.map(&Rc::clone, change).into(),
         }
     }
 
@@ -104,7 +115,8 @@ impl Formula {
         use Formula::*;
         match self {
             Tail(_) => false,
-            True | Equation | Guess | Ordered | Parameter | Next | Not(_) | Stream(_) => true,
+            True | Equation | Guess | Ordered | Parameter | Next | Not(_) => true,
+            Stream(_) | Open(_) => true,
             Report(body) | Exists(_, body) | Forall(_, body) | Lazy(body) => body.is_writable(),
             And(left, right) | Or(left, right) | Implies(left, right) => {
                 left.is_writable() && right.is_writable()
@@ -119,6 +131,7 @@ impl Formula {
             Stream(_) | Next | Tail(_) => false,
             True | Equation | Guess | Ordered | Parameter | Not(_) => true,
             Forall(..) | Implies(..) => true,
+            Open(open) => open.has_nef_proof(),
             Report(body) | Exists(_, body) | Lazy(body) => body.has_nef_proof(),
             And(left, right) | Or(left, right) => left.has_nef_proof() && right.has_nef_proof(),
         }
@@ -141,6 +154,7 @@ impl Formula {
             Stream(body) => format!("(0, cofix b (_ := 0) => {})", body.simplest()),
             Next => "(0, b 0)".to_owned(),
             Tail(call) => format!("(0, {call} 0)"),
+            Open(open) => open.simplest(),
             Not(_) => unreachable!("a negation is never a goal"),
         }
     }
@@ -177,6 +191,7 @@ impl fmt::Display for Formula {
             Lazy(body) => write!(out, "Lazy[{body}]"),
             Stream(body) => write!(out, "(exists i : Nat, nu X (n : Nat := i), {body})"),
             Next => out.write_str("(exists i : Nat, X i)"),
+            Open(open) => open.fmt(out),
             Tail(_) => unreachable!("only writable formulas are written"),
         }
     }

@@ -5,9 +5,15 @@ use super::{Budget, Classifier, Generator};
 
 impl Generator {
     pub fn statement_of_main(&mut self) -> Formula {
-        let rest = match self.chance(10) {
-            true => self.formula(1),
-            false => Formula::True,
+        // These are what `--take` and `--verify` have to look at.
+        let rest = match self.random.u8(..10) {
+            0 => self.formula(2),
+            1 => self.formula(1),
+            2 | 3 => {
+                let (focus, depth) = (self.index(), self.random.usize(..3));
+                self.about(&focus, depth)
+            }
+            _ => Formula::True,
         };
         Formula::Report(rest.into())
     }
@@ -96,13 +102,17 @@ impl Generator {
     fn leaf(&mut self) -> Formula {
         let parameter = Classifier::Proof(Formula::Parameter);
         let is_schema = (self.scope.iter()).any(|variable| variable.classifier == parameter);
-        match self.random.u8(..12) {
+        match self.random.u8(..13) {
             0..4 if is_schema => Formula::Parameter,
             0..5 => Formula::exists(Type::Nat),
             5..9 => Formula::Guess,
             9 => Formula::Ordered,
             10 => Formula::Equation,
-            _ => Formula::True,
+            11 => Formula::True,
+            _ => {
+                let focus = self.index();
+                self.about(&focus, 0)
+            }
         }
     }
 }

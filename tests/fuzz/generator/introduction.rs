@@ -2,7 +2,7 @@
 
 use super::code::{Code, code};
 use super::formula::{Formula, Type};
-use super::{Budget, Classifier, Generator, Rule, rule};
+use super::{Budget, Classifier, Generator, Rule, dependent, rule};
 
 pub const RULES: [Rule<Formula, Code>; 9] = [
     rule("constructor", 4, Generator::constructor),
@@ -47,6 +47,7 @@ impl Generator {
                 "let i := $ in (i, {call} i)",
                 self.natural(half.size.min(1))
             ),
+            Open(open) => self.choose(&dependent::RULES, open, budget)?,
             Lazy(_) | Stream(_) | Next | Not(_) => return None,
         })
     }

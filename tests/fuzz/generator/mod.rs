@@ -5,15 +5,18 @@
 //! used yet, and `main` ends by reporting on what is in scope.
 
 mod code;
+mod dependent;
 mod formula;
 mod goal;
 mod induction;
 mod introduction;
+mod open;
 mod place;
 mod program;
 mod proof;
 mod statement;
 mod term;
+mod worlds;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -58,12 +61,21 @@ pub fn generate(seed: u64) -> Program {
 
 /// The name of every rule, as [`Program::rules`] gives them.
 pub fn rule_names() -> impl Iterator<Item = &'static str> {
-    (proof::RULES.iter().map(|rule| rule.name))
-        .chain(introduction::RULES.iter().map(|rule| rule.name))
-        .chain(statement::MAKING.iter().map(|rule| rule.name))
-        .chain(statement::USING.iter().map(|rule| rule.name))
-        .chain(induction::RULES.iter().map(|rule| rule.name))
-        .chain(term::RULES.iter().map(|rule| rule.name))
+    fn names<Goal, Output>(rules: &[Rule<Goal, Output>]) -> Vec<&'static str> {
+        rules.iter().map(|rule| rule.name).collect()
+    }
+    let tables = [
+        names(&proof::RULES),
+        names(&introduction::RULES),
+        names(&statement::MAKING),
+        names(&statement::USING),
+        names(&induction::RULES),
+        names(&term::RULES),
+        names(&dependent::RULES),
+        names(&dependent::MAKING),
+        names(&dependent::USING),
+    ];
+    tables.into_iter().flatten()
 }
 
 #[derive(Default)]

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::code::{Code, code};
 use super::formula::{Formula, Type};
+use super::open::Open;
 use super::{Budget, Classifier, Generator};
 
 /// A proof that infers its formula, or a stream that unfolds to it.
@@ -62,7 +63,12 @@ impl Generator {
     pub fn reading(&mut self) -> Option<Code> {
         let holds_data = |formula: &Formula| {
             use Formula::{Exists, Guess, Or, Ordered};
+            use Open::{Above, Bluff, Chosen, Exactly};
             matches!(formula, Guess | Ordered | Exists(..) | Or(..))
+                || matches!(
+                    formula.open(),
+                    Some(Above(_) | Exactly(_) | Bluff(..) | Chosen(..))
+                )
         };
         let place = self.place(Budget::classical(0).nef(), holds_data)?;
         Some(self.read(place.code, &place.formula))
@@ -70,7 +76,7 @@ impl Generator {
 
     fn read(&mut self, proof: Code, formula: &Formula) -> Code {
         match formula {
-            Formula::Guess => code!("wit #", proof),
+            Formula::Guess | Formula::Open(_) => code!("wit #", proof),
             Formula::Ordered => code!("wit # + wit (prf #)", proof.clone(), proof),
             Formula::Exists(domain, _) => self.saturate(code!("wit #", proof), domain),
             Formula::Or(left, right) => {
@@ -175,6 +181,10 @@ fn steps(from: &Formula) -> Vec<(Step, Formula)> {
         }
         Formula::Implies(domain, body) => {
             vec![to(Step::Apply(Classifier::Proof((**domain).clone())), body)]
+        }
+        Formula::Open(open) if let Open::Counting(name, start, head) = &**open => {
+            let tail = Open::Counting(name.clone(), format!("(S {start})").into(), head.clone());
+            vec![(Step::Force, head.at(name, start).and(tail.into()))]
         }
         _ => Vec::new(),
     }

@@ -91,7 +91,8 @@ impl Generator {
         let inner = budget.share(2);
         let [(a, first), (b, second)] = [left, right]
             .map(|side| self.scoped(|this| (this.bind_proof(side), this.proof(goal, inner))));
-        let template = match self.chance(15) {
+        // A `case` would put the injection for its subject in the goal, and not in what proves it.
+        let template = match self.chance(15) || goal.is_open() {
             true => format!(
                 "mu k => << $ || mu~ {{\n| inl {a} => << $ || k >>\n| inr {b} => << $ || k >> }} >>"
             ),

@@ -3,7 +3,7 @@
 use super::code::{Code, code};
 use super::formula::{Formula, Type};
 use super::place::Place;
-use super::{Budget, Classifier, Generator, Rule, Variable, rule};
+use super::{Budget, Classifier, Generator, Rule, Variable, dependent, rule};
 
 /// Its variables are in scope from when it is made.
 pub struct Statement {
@@ -24,7 +24,7 @@ pub struct Lemma {
 }
 
 /// Statements that put something new in scope.
-pub const MAKING: [Rule<(), Statement>; 9] = [
+pub const MAKING: [Rule<(), Statement>; 11] = [
     rule("let a cell", 20, Generator::cell),
     rule("let a cell that reads", 24, Generator::reading_cell),
     rule("let a stream", 7, Generator::any_stream),
@@ -34,10 +34,14 @@ pub const MAKING: [Rule<(), Statement>; 9] = [
     rule("let a lemma", 3, Generator::any_lemma),
     rule("countable choice", 1, Generator::countable_choice),
     rule("unused evidence", 3, Generator::unused_evidence),
+    rule("let a dependent proof", 12, |this, (), budget| {
+        this.choose(&dependent::MAKING, &(), budget)
+    }),
+    rule("minimal sequence", 4, Generator::minimal_sequence),
 ];
 
 /// Statements that work on what is in scope.
-pub const USING: [Rule<(), Statement>; 9] = [
+pub const USING: [Rule<(), Statement>; 10] = [
     rule("let a reading", 12, Generator::any_reading),
     rule("let a pair", 3, Generator::split),
     rule("let a call", 12, Generator::any_call),
@@ -47,6 +51,9 @@ pub const USING: [Rule<(), Statement>; 9] = [
     rule("case for its effect", 24, Generator::any_case),
     rule("effect under a test", 16, Generator::guarded),
     rule("challenges in a loop", 24, Generator::siege),
+    rule("use a dependent proof", 60, |this, (), budget| {
+        this.choose(&dependent::USING, &(), budget)
+    }),
 ];
 
 impl Generator {
@@ -91,7 +98,7 @@ impl Generator {
                 reading
             );
         }
-        Some(self.named(&formula, cell.shrinking_to(formula.simplest()), budget))
+        Some(self.stated(&formula, cell, budget))
     }
 
     fn any_stream(&mut self, (): &(), budget: Budget) -> Option<Statement> {
@@ -106,7 +113,7 @@ impl Generator {
     fn any_induction(&mut self, (): &(), budget: Budget) -> Option<Statement> {
         let formula = self.goal(budget);
         let value = self.induction(&formula, budget)?;
-        Some(self.named(&formula, value.shrinking_to(formula.simplest()), budget))
+        Some(self.stated(&formula, value, budget))
     }
 
     fn any_term(&mut self, (): &(), budget: Budget) -> Option<Statement> {
@@ -184,8 +191,8 @@ impl Generator {
                 this.bind_as("given", parameters[0].clone());
             }
             let (domain, premise) = (this.term_type(), this.goal(budget));
-            let (x, p) = (this.bind_term(&domain), this.bind_proof(&premise));
             let conclusion = this.goal(budget);
+            let (x, p) = (this.bind_term(&domain), this.bind_proof(&premise));
             let body = this.proof(&conclusion, budget);
             let item = code!(
                 "{header} ({x} : {domain}) ({p} : {premise}) : {conclusion} :=\n$",
@@ -220,7 +227,7 @@ impl Generator {
              (fun n => wit (nth[Guess] (n % 4) s), fun n => nth[Guess] (n % 4) s)",
             element,
         );
-        Some(self.named(&formula, value.shrinking_to(formula.simplest()), budget))
+        Some(self.stated(&formula, value, budget))
     }
 
     /// Shows a guess a number, which it backtracks to adopt if that is smaller.
@@ -297,7 +304,7 @@ impl Generator {
         let (formula, size) = (Formula::exists(Type::Nat), budget.size + 2);
         (budget.size > 1).then_some(())?;
         let value = self.case(&formula, Budget { size, ..budget })?;
-        Some(self.named(&formula, value.shrinking_to(formula.simplest()), budget))
+        Some(self.stated(&formula, value, budget))
     }
 
     /// An effect that may not happen again once the program has backtracked. Only such an effect
@@ -328,7 +335,7 @@ impl Generator {
         })
     }
 
-    fn proved(&mut self, formula: &Formula, budget: Budget) -> Option<Statement> {
+    pub fn proved(&mut self, formula: &Formula, budget: Budget) -> Option<Statement> {
         // Now and then a NEF proof, to which the variable is then equal.
         let is_nef = budget.is_nef || formula.has_nef_proof() && self.chance(8);
         let budget = Budget { is_nef, ..budget };
@@ -336,6 +343,11 @@ impl Generator {
             let value = self.proof(formula, budget);
             self.named(formula, value, budget)
         })
+    }
+
+    /// For a value that [`Generator::proof`] did not make, and that cannot shrink yet.
+    pub fn stated(&mut self, formula: &Formula, value: Code, budget: Budget) -> Statement {
+        self.named(formula, value.shrinking_to(formula.simplest()), budget)
     }
 
     fn named(&mut self, formula: &Formula, value: Code, budget: Budget) -> Statement {
@@ -355,7 +367,7 @@ impl Generator {
     }
 }
 
-fn effect(proof_of_true: Code) -> Statement {
+pub fn effect(proof_of_true: Code) -> Statement {
     Statement {
         pattern: "_ : True".to_owned(),
         value: proof_of_true.shrinking_to(Formula::True.simplest()),
