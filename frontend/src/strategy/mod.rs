@@ -193,6 +193,7 @@ impl Translator<'_> {
         });
         Ok(Declaration {
             itself: old.itself.clone(),
+            is_list: old.is_list,
             constructors: constructors.collect::<Result<_>>()?,
         })
     }
