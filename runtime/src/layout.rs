@@ -26,8 +26,6 @@ pub const READY: u8 = 0x80;
 #[repr(u8)]
 pub enum Kind {
     Tuple = 0x02,
-    Left = 0x04,
-    Right = 0x06,
     /// Code, then captures.
     Closure = 0x08,
     /// The limbs of a natural, least significant first.
@@ -38,6 +36,8 @@ pub enum Kind {
     Update = 0x0e,
     /// A classical cell with no value.
     Cell = 0x10,
+    /// A constructor or an injection, with its fields. It takes one byte for each of [`TAGS`].
+    Constructor = 0x40,
     /// A thunk that has run, or a cell that was made with its value.
     Filled = READY,
     /// A classical cell with a value.
@@ -45,10 +45,9 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(crate) const ALL: [Kind; 10] = [
+    pub(crate) const ALL: [Kind; 9] = [
         Kind::Tuple,
-        Kind::Left,
-        Kind::Right,
+        Kind::Constructor,
         Kind::Closure,
         Kind::Big,
         Kind::Thunk,
@@ -57,11 +56,36 @@ impl Kind {
         Kind::Filled,
         Kind::FilledCell,
     ];
+
+    pub(crate) fn of(header: u64) -> Option<Kind> {
+        let plain = (Kind::ALL.into_iter()).find(|&kind| header as u8 == kind as u8);
+        plain.or(tag(header).map(|_| Kind::Constructor))
+    }
 }
 
 /// The upper half is zero, except while the runtime marks objects during a walk.
 pub const fn header(kind: Kind, fields: usize) -> u64 {
+    counting(kind as u8, fields)
+}
+
+/// The header with this low byte.
+pub const fn counting(kind: u8, fields: usize) -> u64 {
     (fields as u64) << 8 | kind as u64
+}
+
+/// How many constructors a header tells apart. The last tag is shared by all from there on, and
+/// their first field says which is meant. A constructor with no fields is just its number.
+pub const TAGS: usize = 32;
+
+/// The low byte of a constructor's header.
+pub const fn constructor(tag: usize) -> u8 {
+    assert!(tag < TAGS);
+    Kind::Constructor as u8 + 2 * tag as u8
+}
+
+pub(crate) fn tag(header: u64) -> Option<usize> {
+    let above = usize::from((header as u8).wrapping_sub(Kind::Constructor as u8));
+    (above % 2 == 0 && above / 2 < TAGS).then_some(above / 2)
 }
 
 /// The distance from a tagged pointer to the object's header.

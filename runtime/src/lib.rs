@@ -12,6 +12,7 @@ mod host;
 mod image;
 mod input;
 pub mod layout;
+mod limbs;
 mod machine;
 mod natural;
 mod order;

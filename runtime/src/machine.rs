@@ -1,13 +1,12 @@
 //! The services that generated code asks for, on the heap and the store.
 
-use crate::abi::{Operator, REGISTERS};
+use crate::abi::REGISTERS;
 use crate::heap::{Demand, Heap};
-use crate::layout::Kind;
 use crate::reentry::{Snapshot, rewind};
 use crate::stack::Stack;
 use crate::store::{Cell, Store, Update};
-use crate::value::{Value, object_bytes};
-use crate::{Options, Statistics, Stop, natural, verify};
+use crate::value::Value;
+use crate::{Options, Statistics, Stop, verify};
 
 pub(crate) struct Machine<'a> {
     pub heap: Heap,
@@ -76,35 +75,6 @@ impl<'a> Machine<'a> {
     pub fn stack_budget(&self) -> usize {
         let taken = self.heap.footprint() + self.store.footprint();
         self.options.memory.saturating_sub(taken)
-    }
-
-    pub fn arithmetic(&mut self, operator: Operator) -> Result<(), Stop> {
-        let [left, right] = [0, 1].map(|index| std::mem::take(&mut self.registers[index]));
-        if let Some((left, right)) = natural::read_double(left).zip(natural::read_double(right))
-            && let Some(result) = natural::apply_double(operator, left, right)
-        {
-            let limbs = [result as u64, (result >> 64) as u64];
-            return self.give_natural(&limbs[..1 + usize::from(limbs[1] != 0)]);
-        }
-        let (left, right) = (natural::read(left), natural::read(right));
-        let result = natural::apply(operator, left, right, self.options.natural_bits)?;
-        self.give_natural(result.as_words())
-    }
-
-    #[inline]
-    fn give_natural(&mut self, limbs: &[u64]) -> Result<(), Stop> {
-        self.registers[0] = match natural::small(limbs) {
-            Some(small) => small,
-            None => {
-                self.reserve(object_bytes(limbs.len()))?;
-                let big = self.heap.allocate_blank(Kind::Big, limbs.len());
-                for (index, &limb) in limbs.iter().enumerate() {
-                    big.set(index, Value(limb));
-                }
-                big.into()
-            }
-        };
-        Ok(())
     }
 
     pub fn make_cell(&mut self) -> Result<(), Stop> {

@@ -1,29 +1,118 @@
 //! Arithmetic on naturals of any size, for when the inline code gives up.
+//!
+//! An operation that takes linear time reads its operands where they lie, and writes its result
+//! straight into the nursery. The others go through dashu, next to whose work a copy is nothing.
 
 use std::cmp::Ordering;
 
 use dashu_int::UBig;
-use dashu_int::ops::BitTest;
 
-use crate::Stop;
 use crate::abi::Operator;
+use crate::layout::{Kind, SMALL_LIMIT, WORD, header};
+use crate::machine::Machine;
+use crate::value::{Value, object_bytes};
+use crate::{Stop, limbs};
 
-use crate::layout::SMALL_LIMIT;
-use crate::value::Value;
+/// With both factors longer than this, in limbs, the schoolbook product is not the fastest.
+const SCHOOLBOOK: usize = 24;
 
-pub(crate) fn read(value: Value) -> UBig {
-    match value.object() {
-        Some(big) => big.with_limbs(UBig::from_words),
-        None => value.number().into(),
+impl Machine<'_> {
+    /// Applies an operator to the first two registers, and leaves the result in the first.
+    /// Subtraction stops at 0, `t / 0 = 0` and `t % 0 = t`.
+    pub fn arithmetic(&mut self, operator: Operator) -> Result<(), Stop> {
+        use Operator::{Add, Divide, Multiply, Remainder, Subtract};
+        let [left, right, ..] = self.registers;
+        if let Some((left, right)) = double(left).zip(double(right))
+            && let Some(result) = apply_double(operator, left, right)
+        {
+            return self.build(2, |_, _, limbs| {
+                limbs.copy_from_slice(&[result as u64, (result >> 64) as u64]);
+            });
+        }
+        let is_less = compare(left, right).is_lt();
+        if is_less && matches!(operator, Add | Multiply) {
+            self.registers.swap(0, 1);
+        }
+        let [long, short] = [0, 1].map(|at| with_limbs(self.registers[at], <[u64]>::len));
+        let size = |value| with_limbs(value, limbs::bits);
+        match (operator, short) {
+            (Add | Subtract | Remainder, 0) => {}
+            (Multiply | Divide, 0) => self.registers[0] = Value::small(0),
+            (Subtract | Divide, _) if is_less => self.registers[0] = Value::small(0),
+            (Remainder, _) if is_less => {}
+            (Add, _) => self.build(long + 1, limbs::add)?,
+            (Subtract, _) => self.build(long, limbs::subtract)?,
+            (Multiply, _) if size(left) + size(right) - 1 > self.options.natural_bits => {
+                return Err(Stop::NumberTooLarge);
+            }
+            (Multiply, ..=SCHOOLBOOK) => self.build(long + short, limbs::multiply)?,
+            (Divide, 1) => self.build(long, |dividend, divisor, quotient| {
+                limbs::divide(dividend, divisor[0], |at, limb| quotient[at] = limb);
+            })?,
+            (Remainder, 1) => self.build(1, |dividend, divisor, remainder| {
+                remainder[0] = limbs::divide(dividend, divisor[0], |_, _| {});
+            })?,
+            (Multiply, _) => self.copy_in(&(read(left) * read(right)))?,
+            (Divide, _) => self.copy_in(&(read(left) / read(right)))?,
+            (Remainder, _) => self.copy_in(&(read(left) % read(right)))?,
+        }
+        let grows = matches!(operator, Add | Multiply);
+        match grows && size(self.registers[0]) > self.options.natural_bits {
+            true => Err(Stop::NumberTooLarge),
+            false => Ok(()),
+        }
+    }
+
+    fn copy_in(&mut self, result: &UBig) -> Result<(), Stop> {
+        self.registers[..2].fill(Value::UNIT);
+        let words = result.as_words();
+        self.build(words.len(), |_, _, limbs| limbs.copy_from_slice(words))
+    }
+
+    /// Has `compute` fill this many limbs from the two operands, and keeps those that it needed.
+    #[inline]
+    fn build(
+        &mut self,
+        most: usize,
+        compute: impl FnOnce(&[u64], &[u64], &mut [u64]),
+    ) -> Result<(), Stop> {
+        self.reserve(object_bytes(most))?;
+        let big = self.heap.allocate_blank(Kind::Big, most);
+        let first = std::ptr::with_exposed_provenance_mut(big.0 + WORD);
+        // SAFETY: the object was just made with this many fields, and nothing else refers to it.
+        let result = unsafe { std::slice::from_raw_parts_mut(first, most) };
+        with_limbs(self.registers[0], |left| {
+            with_limbs(self.registers[1], |right| compute(left, right, result));
+        });
+        let result = limbs::trim(result);
+        (self.registers[0], self.heap.nursery.top) = match small(result) {
+            Some(small) => (small, big.0),
+            None => {
+                big.set_header(header(Kind::Big, result.len()));
+                (big.into(), big.0 + big.bytes())
+            }
+        };
+        Ok(())
     }
 }
 
+/// The last limb is not zero.
+#[inline]
+fn with_limbs<T>(value: Value, read: impl FnOnce(&[u64]) -> T) -> T {
+    match value.object() {
+        Some(big) => big.with_limbs(read),
+        None => read(limbs::trim(&[value.number()])),
+    }
+}
+
+pub(crate) fn read(value: Value) -> UBig {
+    with_limbs(value, UBig::from_words)
+}
+
 /// A natural that fits two words.
-pub(crate) fn read_double(value: Value) -> Option<u128> {
-    let Some(big) = value.object() else {
-        return Some(value.number().into());
-    };
-    big.with_limbs(|limbs| match *limbs {
+fn double(value: Value) -> Option<u128> {
+    with_limbs(value, |limbs| match *limbs {
+        [] => Some(0),
         [low] => Some(low.into()),
         [low, high] => Some(u128::from(high) << 64 | u128::from(low)),
         _ => None,
@@ -40,48 +129,16 @@ pub(crate) fn small(limbs: &[u64]) -> Option<Value> {
 }
 
 pub(crate) fn compare(left: Value, right: Value) -> Ordering {
-    match (left.object(), right.object()) {
-        (None, None) => left.0.cmp(&right.0),
-        (None, Some(_)) => Ordering::Less,
-        (Some(_), None) => Ordering::Greater,
-        (Some(left), Some(right)) => left.with_limbs(|left| {
-            right.with_limbs(|right| {
-                let by_limbs = || left.iter().rev().cmp(right.iter().rev());
-                left.len().cmp(&right.len()).then_with(by_limbs)
-            })
-        }),
-    }
+    with_limbs(left, |left| {
+        with_limbs(right, |right| {
+            let by_limbs = || left.iter().rev().cmp(right.iter().rev());
+            left.len().cmp(&right.len()).then_with(by_limbs)
+        })
+    })
 }
 
-/// Subtraction stops at 0, `t / 0 = 0` and `t % 0 = t`. A sum or product may have `max_bits` bits.
-pub(crate) fn apply(
-    operator: Operator,
-    left: UBig,
-    right: UBig,
-    max_bits: usize,
-) -> Result<UBig, Stop> {
-    let bounded = |result: UBig| match result.bit_len() <= max_bits {
-        true => Ok(result),
-        false => Err(Stop::NumberTooLarge),
-    };
-    match operator {
-        Operator::Add => bounded(left + right),
-        Operator::Subtract if left <= right => Ok(UBig::ZERO),
-        Operator::Subtract => Ok(left - right),
-        Operator::Multiply if left.is_zero() || right.is_zero() => Ok(UBig::ZERO),
-        Operator::Multiply if left.bit_len() + right.bit_len() - 1 > max_bits => {
-            Err(Stop::NumberTooLarge)
-        }
-        Operator::Multiply => bounded(left * right),
-        Operator::Divide if right.is_zero() => Ok(UBig::ZERO),
-        Operator::Divide => Ok(left / right),
-        Operator::Remainder if right.is_zero() => Ok(left),
-        Operator::Remainder => Ok(left % right),
-    }
-}
-
-/// As [`apply`], on the numbers just past a word, which are the commonest big ones by far.
-pub(crate) fn apply_double(operator: Operator, left: u128, right: u128) -> Option<u128> {
+/// The numbers just past a word are the commonest big ones by far.
+fn apply_double(operator: Operator, left: u128, right: u128) -> Option<u128> {
     match operator {
         Operator::Add => left.checked_add(right),
         Operator::Subtract => Some(left.saturating_sub(right)),

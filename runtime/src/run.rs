@@ -15,7 +15,7 @@ use crate::abi::{Context, Request, Service};
 use crate::heap::Heap;
 use crate::host::{ExecutableMemory, Exit, RunStack};
 use crate::input::Input;
-use crate::layout::Kind;
+use crate::layout::{Kind, TAGS, tag};
 use crate::machine::Machine;
 use crate::space::Space;
 use crate::stack::Stack;
@@ -110,8 +110,19 @@ impl Finished<'_> {
 
 impl Term<'_> {
     pub fn kind(self) -> Option<Kind> {
-        let object = self.0.object()?;
-        Kind::ALL.into_iter().find(|&kind| object.is(kind))
+        Kind::of(self.0.object()?.header())
+    }
+
+    /// The position of a constructor in its type, and its fields.
+    pub fn constructor(self) -> Option<(usize, impl Iterator<Item = Self>)> {
+        let (number, first) = match self.0.object() {
+            None => (self.0.number() as usize, 0),
+            Some(object) => match tag(object.header())? {
+                own if own < TAGS - 1 => (own, 0),
+                _ => (self.field(0)?.0.number() as usize, 1),
+            },
+        };
+        Some((number, (first..).map_while(move |index| self.field(index))))
     }
 
     pub fn natural(self) -> Option<UBig> {

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::layout::{Kind, SMALL_LIMIT, header};
+use crate::layout::{Kind, SMALL_LIMIT};
 use crate::machine::Machine;
 use crate::store::{Cell, Update};
 use crate::value::{Object, Value};
@@ -47,15 +47,15 @@ fn is_well_formed(object: Object) -> bool {
     if !object.0.is_multiple_of(align_of::<u64>()) {
         return false;
     }
-    let Some(kind) = Kind::ALL.into_iter().find(|&kind| object.is(kind)) else {
+    let Some(kind) = Kind::of(object.header()) else {
         return false;
     };
     let fields = object.fields();
-    object.header() == header(kind, fields)
+    object.header() >> 8 == fields as u64
         && match kind {
             Kind::Tuple => true,
-            Kind::Left | Kind::Right | Kind::Filled => fields == 1,
-            Kind::Closure | Kind::Thunk => fields >= 1,
+            Kind::Filled => fields == 1,
+            Kind::Closure | Kind::Thunk | Kind::Constructor => fields >= 1,
             Kind::Cell | Kind::FilledCell => object.bytes() == Cell::BYTES,
             Kind::Update => {
                 let cell = || object.get(Update::CELL).object().and_then(Cell::of);

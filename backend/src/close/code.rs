@@ -1,10 +1,11 @@
 //! Converts one piece of code into a function of the closure IR.
 
+use dlpaw_runtime::layout::TAGS;
 use rustc_hash::FxHashMap;
 
 use super::{Access, Closer, Code};
-use crate::ir::{self, BlockId, Callee, Kind, Operand, Target};
-use crate::untyped::{Atom, Binding, Body, Exit, Label, Operation, Statement, Test, Variable};
+use crate::ir::{self, BlockId, Callee, Comparison, Kind, Operand, Property, Target};
+use crate::untyped::{Atom, Binding, Body, Exit, Label, Operation, Statement, Tag, Test, Variable};
 
 pub fn entry<'a>(closer: &'a Closer<'a>, body: &'a Body) -> ir::Function {
     Builder::new(closer, ir::Function::new("entry", Kind::Control)).finish(body)
@@ -34,7 +35,7 @@ pub fn convert<'a>(closer: &'a Closer<'a>, name: Binding) -> ir::Function {
 struct Builder<'a> {
     closer: &'a Closer<'a>,
     function: ir::Function,
-    values: FxHashMap<Binding, ir::Variable>,
+    values: FxHashMap<Binding, Operand>,
     blocks: FxHashMap<Label, BlockId>,
     /// The continuation of a pure function.
     returns: Option<Label>,
@@ -69,8 +70,7 @@ impl<'a> Builder<'a> {
     fn statement(&mut self, statement: &'a Statement) {
         match statement {
             Statement::Let(variable, operation) => {
-                let operation = self.operation(operation);
-                let value = self.bind(operation);
+                let value = self.operation(operation);
                 self.values.insert(Binding::Variable(*variable), value);
             }
             Statement::Function(function) | Statement::Cell(function) => {
@@ -95,7 +95,7 @@ impl<'a> Builder<'a> {
         if code.is_allocated() {
             let captures = self.captures(code);
             let object = self.object(code, captures);
-            self.values.insert(name, object);
+            self.values.insert(name, object.into());
         }
     }
 
@@ -107,8 +107,8 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn operation(&mut self, operation: &Operation) -> ir::Operation {
-        match operation {
+    fn operation(&mut self, operation: &Operation) -> Operand {
+        let operation = match operation {
             Operation::Arithmetic(operator, left, right) => {
                 ir::Operation::Arithmetic(*operator, self.atom(left), self.atom(right))
             }
@@ -119,10 +119,20 @@ impl<'a> Builder<'a> {
             }
             Operation::Tuple(fields) => ir::Operation::Tuple(self.atoms(fields)),
             Operation::Field(tuple, position) => ir::Operation::Field(self.atom(tuple), *position),
-            Operation::Inject(side, payload) => ir::Operation::Inject(*side, self.atom(payload)),
-            Operation::Payload(_, sum) => ir::Operation::Field(self.atom(sum), 0),
+            Operation::Input(position) => ir::Operation::Input(self.atom(position)),
+            Operation::Construct(tag, _) if !tag.has_fields => return number(*tag),
+            Operation::Construct(tag, fields) => {
+                let own = shares_header(*tag).then(|| number(*tag));
+                let fields = own.into_iter().chain(self.atoms(fields)).collect();
+                ir::Operation::Construct(tag.number.min(TAGS - 1), fields)
+            }
+            Operation::Payload(tag, subject, position) => {
+                let position = position + usize::from(shares_header(*tag));
+                ir::Operation::Field(self.atom(subject), position)
+            }
             Operation::Filled(content) => ir::Operation::Filled(self.atom(content)),
-        }
+        };
+        self.bind(operation).into()
     }
 
     fn exit(&mut self, exit: &'a Exit) -> ir::Exit {
@@ -143,24 +153,41 @@ impl<'a> Builder<'a> {
                 self.jump(*label, vec![value.into()])
             }
             Exit::Branch(test, arms) => {
-                let [then, otherwise] = arms.each_ref().map(|arm| self.block(arm).into());
-                match test {
-                    Test::Compare(comparison, left, right) => ir::Exit::Branch {
-                        comparison: *comparison,
-                        left: self.atom(left),
-                        right: self.atom(right),
-                        then,
-                        otherwise,
-                    },
-                    Test::IsLeft(sum) => ir::Exit::Case {
-                        subject: self.atom(sum),
-                        left: then,
-                        right: otherwise,
-                    },
-                }
+                let targets = arms.each_ref().map(|arm| self.block(arm).into());
+                self.branch(test, targets)
             }
             Exit::Halt(result) => ir::Exit::Halt(self.atom(result)),
             Exit::Call(..) | Exit::Force(..) | Exit::Unreachable => ir::Exit::Unreachable,
+        }
+    }
+
+    fn branch(&mut self, test: &Test, [then, otherwise]: [Target; 2]) -> ir::Exit {
+        let (comparison, left, right) = match test {
+            Test::Compare(comparison, left, right) => {
+                (*comparison, self.atom(left), self.atom(right))
+            }
+            Test::Is(tag, subject) if !tag.has_fields => {
+                (Comparison::Equal, self.atom(subject), number(*tag))
+            }
+            Test::Is(tag, subject) if shares_header(*tag) => {
+                let own = ir::Operation::Field(self.atom(subject), 0);
+                (Comparison::Equal, self.bind(own).into(), number(*tag))
+            }
+            Test::Is(tag, subject) => {
+                return ir::Exit::Test {
+                    property: Property::Tag(tag.number),
+                    subject: self.atom(subject),
+                    then,
+                    otherwise,
+                };
+            }
+        };
+        ir::Exit::Branch {
+            comparison,
+            left,
+            right,
+            then,
+            otherwise,
         }
     }
 
@@ -267,10 +294,10 @@ impl<'a> Builder<'a> {
     }
 
     fn value(&mut self, name: Binding) -> Operand {
-        Operand::Variable(match self.values.get(&name) {
-            Some(&variable) => variable,
-            None => self.object(&self.closer.codes[&name], Vec::new()),
-        })
+        match self.values.get(&name) {
+            Some(value) => value.clone(),
+            None => self.object(&self.closer.codes[&name], Vec::new()).into(),
+        }
     }
 
     fn code(&self, name: Binding) -> Option<&'a Code<'a>> {
@@ -279,7 +306,7 @@ impl<'a> Builder<'a> {
 
     fn define(&mut self, name: Binding) -> ir::Variable {
         let variable = self.function.variable();
-        self.values.insert(name, variable);
+        self.values.insert(name, variable.into());
         variable
     }
 
@@ -299,4 +326,13 @@ impl<'a> Builder<'a> {
         let block = &mut self.function.blocks[self.current];
         block.statements.push(statement);
     }
+}
+
+fn number(tag: Tag) -> Operand {
+    (tag.number as u64).into()
+}
+
+/// Whether a header has no tag left for the constructor, so that its first field is its number.
+fn shares_header(tag: Tag) -> bool {
+    tag.number >= TAGS - 1
 }

@@ -5,7 +5,7 @@
 
 use dlpaw_kernel::answer::Shape;
 
-use crate::untyped::{Atom, Body, Exit, Label, Operation, Side, Statement, Supply, Test, Variable};
+use crate::untyped::{Atom, Body, Exit, Label, Operation, Side, Statement, Supply, Variable};
 
 /// Past this many pairs and sums, the rest of a result is printed where it lies. A copy would keep
 /// all of its parts in registers at once, and a shape can be exponentially large as a tree.
@@ -43,13 +43,16 @@ impl Copier<'_> {
             }
             Shape::Sum(left, right) if self.allowance > 0 => {
                 self.allowance -= 1;
-                let [then, otherwise] = [Side::Left, Side::Right].map(|side| {
+                let arms = [Side::Left, Side::Right].map(|side| {
                     let payload = self.supply.variable();
-                    let sum = self.give(Operation::Inject(side, payload.into()), next);
-                    let read = Operation::Payload(side, raw.into());
-                    self.part(side.pick(left, right), read, payload, sum)
+                    let sum = self.give(Operation::inject(side, payload.into()), next);
+                    let read = Operation::Payload(side.into(), raw.into(), 0);
+                    (
+                        side.into(),
+                        self.part(side.pick(left, right), read, payload, sum),
+                    )
                 });
-                Exit::branch(Test::IsLeft(raw.into()), then, otherwise).into()
+                Body::case(&raw.into(), arms)
             }
             Shape::Natural | Shape::Pair { .. } | Shape::Sum(..) => {
                 Exit::Jump(next, vec![raw.into()]).into()

@@ -224,11 +224,12 @@ impl<'a> Eraser<'a> {
                 let [then, otherwise] = [Side::Left, Side::Right].map(|side| {
                     let (binder, body) = side.pick(left, right);
                     let mut prefix = Vec::new();
-                    let payload = self.bind(Operation::Payload(side, sum.clone()), &mut prefix);
+                    let payload =
+                        self.bind(Operation::Payload(side.into(), sum.clone(), 0), &mut prefix);
                     let scope = scope.clone().with(binder, payload);
                     self.term(body, scope, stack).after(prefix)
                 });
-                Exit::branch(Test::IsLeft(sum), then, otherwise).into()
+                Exit::branch(Test::Is(Side::Left.into(), sum), then, otherwise).into()
             }
             TermKind::Absurd(_) => Exit::Unreachable.into(),
             TermKind::Primitive(primitive) => {
@@ -295,7 +296,7 @@ impl<'a> Eraser<'a> {
             Value::Construct(..) => unreachable!("no source has data"),
             Value::Unit | Value::Refl | Value::Ghost(_) | Value::Arith { .. } => return Atom::Unit,
             Value::Pair(first, second) => Operation::Tuple(vec![part(first), part(second)]),
-            Value::Inject(side, payload) => Operation::Inject(*side, part(payload)),
+            Value::Inject(side, payload) => Operation::inject(*side, part(payload)),
             Value::Fold(content) => Operation::Filled(part(content)),
             Value::Numeral(number) if self.hides_numerals => Operation::Opaque(number.clone()),
             Value::Numeral(number) => return Atom::Natural(number.clone()),

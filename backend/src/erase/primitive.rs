@@ -38,7 +38,7 @@ impl<'a> Eraser<'a> {
                 let test = Test::Compare(*comparison, value(left), value(right));
                 let [then, otherwise] = [Side::Left, Side::Right].map(|side| {
                     let mut statements = Vec::new();
-                    let verdict = self.bind(Operation::Inject(side, Atom::Unit), &mut statements);
+                    let verdict = self.bind(Operation::inject(side, Atom::Unit), &mut statements);
                     Body::new(statements, Exit::Jump(next, vec![verdict]))
                 });
                 return Exit::branch(test, then, otherwise);

@@ -184,13 +184,19 @@ impl Body<'_, '_> {
             Operation::Arithmetic(operator, left, right) => {
                 self.arithmetic(result, *operator, left, right)
             }
-            Operation::Tuple(fields) => self.allocate(layout::Kind::Tuple, &[], fields),
-            Operation::Inject(side, payload) => {
-                let kind = side.pick(layout::Kind::Left, layout::Kind::Right);
-                self.allocate(kind, &[], slice::from_ref(payload))
+            Operation::Tuple(fields) => self.allocate(layout::Kind::Tuple as u8, &[], fields),
+            Operation::Construct(tag, fields) => {
+                self.allocate(layout::constructor(*tag), &[], fields)
+            }
+            Operation::Input(position) => {
+                let (position, context) = (self.operand(position), self.emitter.context());
+                let inputs = self.emitter.load(context, offset::INPUTS);
+                let distance = self.emitter.ins().imul_imm_u(position, WORD as i64 / 2);
+                let address = self.emitter.ins().iadd(inputs, distance);
+                self.emitter.load(address, 0)
             }
             Operation::Filled(value) => {
-                self.allocate(layout::Kind::Filled, &[], slice::from_ref(value))
+                self.allocate(layout::Kind::Filled as u8, &[], slice::from_ref(value))
             }
             Operation::Field(object, index) => self.field(object, *index),
             Operation::Capture(code, closure, index) => {
@@ -201,7 +207,7 @@ impl Body<'_, '_> {
                 // Nothing calls a thunk's adapter, so its place is taken by the code again.
                 let entries =
                     vec![Code::Function(*code); self.emitter.plan.capture_field(*code, 0)];
-                self.allocate(layout::Kind::Thunk, &entries, held)
+                self.allocate(layout::Kind::Thunk as u8, &entries, held)
             }
             Operation::Cell(code, held) => {
                 let suspension = self.closure(*code, held);
@@ -220,7 +226,7 @@ impl Body<'_, '_> {
     fn closure(&mut self, code: FunctionId, held: &[Operand]) -> Value {
         let entries = self.emitter.plan.entries(code);
         if !held.is_empty() {
-            return self.allocate(layout::Kind::Closure, &entries, held);
+            return self.allocate(layout::Kind::Closure as u8, &entries, held);
         }
         let entries = entries
             .into_iter()
@@ -276,20 +282,6 @@ impl Body<'_, '_> {
                 let holds = self.compare(comparison, left, right);
                 self.branch(holds, [then, otherwise], swap);
             }
-            Exit::Case {
-                subject,
-                left,
-                right,
-            } => {
-                let subject = self.operand(subject);
-                let kind = if swap {
-                    layout::Kind::Right
-                } else {
-                    layout::Kind::Left
-                };
-                let holds = self.emitter.has_kind(subject, kind);
-                self.branch(holds, [left, right], swap);
-            }
             Exit::Test {
                 property,
                 subject,
@@ -324,6 +316,13 @@ impl Body<'_, '_> {
                 let cell = self.operand(subject);
                 let ready = self.emitter.is_ready(cell);
                 self.emitter.ins().icmp_imm_u(same.complement(), ready, 0)
+            }
+            Property::Tag(tag) => {
+                let object = self.operand(subject);
+                let (found, wanted) = (self.emitter.kind(object), layout::constructor(tag));
+                self.emitter
+                    .ins()
+                    .icmp_imm_u(same, found, i64::from(wanted))
             }
             Property::Code(code) => {
                 let found = self.field(subject, plan.code_field(plan.program.functions[code].kind));
@@ -398,7 +397,7 @@ impl Body<'_, '_> {
         self.checked = self.checked.max(Checked::Stop);
     }
 
-    fn allocate(&mut self, kind: layout::Kind, code: &[Code], held: &[Operand]) -> Value {
+    fn allocate(&mut self, kind: u8, code: &[Code], held: &[Operand]) -> Value {
         let mut fields: Vec<Value> = code
             .iter()
             .map(|&code| self.emitter.address(code))

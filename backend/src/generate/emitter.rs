@@ -161,15 +161,9 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes an object `at` bytes above `base`, where room has been taken.
-    pub fn initialise(
-        &mut self,
-        base: Value,
-        at: i32,
-        kind: layout::Kind,
-        fields: &[Value],
-    ) -> Value {
+    pub fn initialise(&mut self, base: Value, at: i32, kind: u8, fields: &[Value]) -> Value {
         let at = at + POINTER_TAG as i32;
-        let header = self.constant(header(kind, fields.len()));
+        let header = self.constant(layout::counting(kind, fields.len()));
         self.store(base, at + HEADER_OFFSET, header);
         for (index, &field) in fields.iter().enumerate() {
             self.store(base, at + field_offset(index), field);
@@ -177,14 +171,19 @@ impl<'a> Emitter<'a> {
         self.ins().iadd_imm_s(base, i64::from(at))
     }
 
+    /// The low byte of the header.
+    pub fn kind(&mut self, object: Value) -> Value {
+        self.ins().load(I8, MEMORY, object, HEADER_OFFSET)
+    }
+
     pub fn has_kind(&mut self, object: Value, kind: layout::Kind) -> Value {
-        let found = self.ins().load(I8, MEMORY, object, HEADER_OFFSET);
+        let found = self.kind(object);
         self.ins().icmp_imm_u(IntCC::Equal, found, kind as i64)
     }
 
     /// Non-zero if the cell has its value.
     pub fn is_ready(&mut self, cell: Value) -> Value {
-        let kind = self.ins().load(I8, MEMORY, cell, HEADER_OFFSET);
+        let kind = self.kind(cell);
         self.ins().band_imm_u(kind, i64::from(READY))
     }
 

@@ -134,9 +134,10 @@ fn fields(plan: &Plan<'_>, operation: &Operation) -> Option<usize> {
         Operation::Closure(code, held)
         | Operation::Thunk(code, held)
         | Operation::Cell(code, held) => Some(plan.capture_field(*code, held.len())),
-        Operation::Tuple(fields) => Some(fields.len()),
-        Operation::Inject(..) | Operation::Filled(_) => Some(1),
+        Operation::Tuple(fields) | Operation::Construct(_, fields) => Some(fields.len()),
+        Operation::Filled(_) => Some(1),
         Operation::Arithmetic(..)
+        | Operation::Input(_)
         | Operation::Field(..)
         | Operation::Capture(..)
         | Operation::Force(_)

@@ -1,6 +1,6 @@
 //! The closure IR: first-order functions in SSA form over untyped one-word values.
 //!
-//! A value is a natural, a tuple, an injection, a closure or a cell. Nothing is checked at run
+//! A value is a natural, a tuple, a constructor, a closure or a cell. Nothing is checked at run
 //! time: that each operation meets the right sort of value follows from the typing of the program
 //! that was erased. [`verify`] checks everything else.
 //!
@@ -128,12 +128,15 @@ pub enum Operation {
     Arithmetic(Operator, Operand, Operand),
     /// Of any width. The pairs in the result of a run must have exactly two fields.
     Tuple(Vec<Operand>),
-    /// A field of a tuple, from 0. Field 0 of an injection is its payload, and that of a cell
-    /// that is [`Property::Ready`] is its value.
+    /// A field of a tuple or a constructor, from 0. Field 0 of a cell that is [`Property::Ready`]
+    /// is its value.
     Field(Operand, usize),
     /// One of the captures of a closure whose code is known.
     Capture(FunctionId, Operand, usize),
-    Inject(Side, Operand),
+    /// A constructor with at least one field, and a tag that fits a header.
+    Construct(usize, Vec<Operand>),
+    /// The natural at this position of the run's input.
+    Input(Operand),
     /// A flat closure of a function with as many captures. With none, it allocates nothing.
     Closure(FunctionId, Vec<Operand>),
     /// A plain thunk: a cell whose code is pure, with no parameter and one result.
@@ -177,6 +180,8 @@ pub enum Property {
     Ready,
     /// The closure has this code.
     Code(FunctionId),
+    /// The constructor, which has fields, has this tag.
+    Tag(usize),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -188,12 +193,6 @@ pub enum Exit {
         right: Operand,
         then: Target,
         otherwise: Target,
-    },
-    /// Branches on an injection; [`Operation::Field`] 0 reads the payload.
-    Case {
-        subject: Operand,
-        left: Target,
-        right: Target,
     },
     Test {
         property: Property,

@@ -158,8 +158,8 @@ impl<'a> Parser<'a> {
                 let index = self.number();
                 Operation::Capture(self.id(), self.operands().remove(0), index)
             }
-            Some("inl") => Operation::Inject(Side::Left, self.operand()),
-            Some("inr") => Operation::Inject(Side::Right, self.operand()),
+            Some("construct") => Operation::Construct(self.number(), self.operands()),
+            Some("input") => Operation::Input(self.operand()),
             Some("closure") => Operation::Closure(self.id(), self.operands()),
             Some("thunk") => Operation::Thunk(self.id(), self.operands()),
             Some("cell") => Operation::Cell(self.id(), self.operands()),
@@ -192,11 +192,6 @@ impl<'a> Parser<'a> {
         match self.word() {
             "jump" => Exit::Jump(self.target()),
             "if" => self.branch(),
-            "case" => Exit::Case {
-                subject: self.operand(),
-                left: self.target_after("inl"),
-                right: self.target_after("inr"),
-            },
             "tail" => Exit::TailCall(self.callee(), self.operands()),
             "return" => {
                 let mut results = Vec::new();
@@ -227,6 +222,7 @@ impl<'a> Parser<'a> {
             None => Exit::Test {
                 property: match self.eat("ready") {
                     true => Property::Ready,
+                    false if self.eat("tag") => Property::Tag(self.number()),
                     false => Property::Code(self.id()),
                 },
                 subject: left,

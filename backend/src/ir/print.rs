@@ -62,9 +62,8 @@ impl Display for Operation {
             Operation::Capture(code, closure, index) => {
                 write!(out, "capture {index} {code}[{closure}]")
             }
-            Operation::Inject(side, payload) => {
-                write!(out, "{} {payload}", side.pick("inl", "inr"))
-            }
+            Operation::Construct(tag, fields) => write!(out, "construct {tag}({})", Commas(fields)),
+            Operation::Input(position) => write!(out, "input {position}"),
             Operation::Closure(code, held) => write!(out, "closure {code}[{}]", Commas(held)),
             Operation::Thunk(code, held) => write!(out, "thunk {code}[{}]", Commas(held)),
             Operation::Cell(code, held) => write!(out, "cell {code}[{}]", Commas(held)),
@@ -89,11 +88,6 @@ impl Display for Exit {
                 let sign = comparison.symbol();
                 write!(out, "if {left} {sign} {right} then {then} else {otherwise}")
             }
-            Exit::Case {
-                subject,
-                left,
-                right,
-            } => write!(out, "case {subject} inl {left} inr {right}"),
             Exit::Test {
                 property,
                 subject,
@@ -132,6 +126,7 @@ impl Display for Property {
         match self {
             Property::Ready => out.write_str("ready"),
             Property::Code(code) => code.fmt(out),
+            Property::Tag(tag) => write!(out, "tag {tag}"),
         }
     }
 }

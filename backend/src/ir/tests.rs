@@ -18,8 +18,8 @@ b1:
   jump b2(v7)
 b2(v8):
   v9 = force v8
-  v10 = inl _
-  case v10 inl b3 inr b4
+  v10 = construct 0(_)
+  if v10 is tag 0 then b3 else b4
 b3:
   halt v9
 b4:
@@ -68,7 +68,7 @@ fn a_variable_is_defined_once_and_used_under_its_definition() {
     assert!(matches!(flaw_after("halt v9", "halt v6"), Flaw::Unbound(_)));
     assert!(matches!(flaw_after("v2 % v1", "v3 % v1"), Flaw::Unbound(_)));
     assert!(matches!(
-        flaw_after("v10 = inl", "v6 = inl"),
+        flaw_after("v10 = construct", "v6 = construct"),
         Flaw::BadDefinition(_)
     ));
     assert!(matches!(
@@ -79,8 +79,14 @@ fn a_variable_is_defined_once_and_used_under_its_definition() {
 
 #[test]
 fn what_is_named_must_exist() {
-    assert!(matches!(flaw_after("inr b4", "inr b9"), Flaw::BadTarget(_)));
-    assert!(matches!(flaw_after("inr b4", "inr b0"), Flaw::BadTarget(_)));
+    assert!(matches!(
+        flaw_after("else b4", "else b9"),
+        Flaw::BadTarget(_)
+    ));
+    assert!(matches!(
+        flaw_after("else b4", "else b0"),
+        Flaw::BadTarget(_)
+    ));
     assert!(matches!(
         flaw_after("cell f3", "cell f9"),
         Flaw::NoFunction(_)

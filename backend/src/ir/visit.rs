@@ -12,12 +12,13 @@ macro_rules! traversals {
                 match self {
                     Operation::Arithmetic(_, left, right) => vec![left, right],
                     Operation::Tuple(fields)
+                    | Operation::Construct(_, fields)
                     | Operation::Closure(_, fields)
                     | Operation::Thunk(_, fields)
                     | Operation::Cell(_, fields) => fields.$iter().collect(),
                     Operation::Field(only, _)
                     | Operation::Capture(_, only, _)
-                    | Operation::Inject(_, only)
+                    | Operation::Input(only)
                     | Operation::Filled(only)
                     | Operation::Force(only)
                     | Operation::ForceClassical(only) => vec![only],
@@ -67,11 +68,10 @@ macro_rules! traversals {
                         .chain(then.arguments.$iter())
                         .chain(otherwise.arguments.$iter())
                         .collect(),
-                    Exit::Case { subject, left, right }
-                    | Exit::Test { subject, then: left, otherwise: right, .. } => [subject]
+                    Exit::Test { subject, then, otherwise, .. } => [subject]
                         .into_iter()
-                        .chain(left.arguments.$iter())
-                        .chain(right.arguments.$iter())
+                        .chain(then.arguments.$iter())
+                        .chain(otherwise.arguments.$iter())
                         .collect(),
                     Exit::TailCall(callee, arguments) => callee.$operands().chain(arguments).collect(),
                     Exit::Return(results) => results.$iter().collect(),
@@ -83,9 +83,9 @@ macro_rules! traversals {
             pub fn $targets(&$($mutable)? self) -> impl Iterator<Item = &$($mutable)? Target> {
                 match self {
                     Exit::Jump(target) => [Some(target), None],
-                    Exit::Branch { then: first, otherwise: second, .. }
-                    | Exit::Test { then: first, otherwise: second, .. }
-                    | Exit::Case { left: first, right: second, .. } => [Some(first), Some(second)],
+                    Exit::Branch { then, otherwise, .. } | Exit::Test { then, otherwise, .. } => {
+                        [Some(then), Some(otherwise)]
+                    }
                     Exit::TailCall(..) | Exit::Return(_) | Exit::Halt(_) | Exit::Unreachable => {
                         [None, None]
                     }

@@ -60,12 +60,9 @@ impl Reader<'_> {
                     continue;
                 }
                 Task::Read(term, Shape::Sum(left, right)) => {
-                    let side = match term?.kind()? {
-                        Kind::Left => Side::Left,
-                        Kind::Right => Side::Right,
-                        _ => return None,
-                    };
-                    let payload = Task::Read(term?.field(0), side.pick(left, right));
+                    let (number, mut fields) = term?.constructor()?;
+                    let side = *[Side::Left, Side::Right].get(number)?;
+                    let payload = Task::Read(fields.next(), side.pick(left, right));
                     tasks.extend([Task::Inject(side), payload]);
                     continue;
                 }

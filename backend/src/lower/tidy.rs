@@ -75,7 +75,12 @@ fn propagate(function: &mut Function, flow: &Flow) {
         }
         for statement in &function.blocks[block].statements {
             match statement {
-                Statement::Let(made, Operation::Tuple(held) | Operation::Closure(_, held)) => {
+                Statement::Let(
+                    made,
+                    Operation::Tuple(held)
+                    | Operation::Construct(_, held)
+                    | Operation::Closure(_, held),
+                ) => {
                     contents[*made] = held;
                 }
                 Statement::Let(

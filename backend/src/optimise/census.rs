@@ -44,7 +44,7 @@ struct Jumps {
     /// How many loops are around the last one.
     loops: u32,
     leaves_loop: bool,
-    /// Whether one of them passes a numeral or a new injection.
+    /// Whether one of them passes a numeral or a new constructor.
     passes_constant: bool,
 }
 
@@ -112,7 +112,7 @@ impl Census {
         if let Exit::Jump(label, arguments) = &body.exit {
             self.labels[*label].passes_constant |= match (&arguments[..], body.statements.last()) {
                 ([Atom::Natural(_)], _) => true,
-                ([sum], Some(Statement::Let(new, Operation::Inject(..)))) => sum.is(*new),
+                ([sum], Some(Statement::Let(new, Operation::Construct(..)))) => sum.is(*new),
                 _ => false,
             };
         }

@@ -1,18 +1,19 @@
-//! Keeps tuples and injections in registers.
+//! Keeps tuples and constructors in registers.
 //!
-//! A variable whose class holds only small tuples, or only injections, becomes one variable for
-//! each of its *leaves*: in parameters, in results and in other tuples. An injection has a tag, and
-//! then the leaves of both sides. A value that is only ever `()` has no leaf at all. Leaves are
-//! packed into one flat tuple where there is room for just one word: in a cell or a boxed injection.
+//! A variable whose class holds only small tuples, or only small constructors, becomes one variable
+//! for each of its *leaves*: in parameters, in results and in the fields of other objects. The leaves
+//! of a constructor are its number, and then the fields of every constructor of its class. A value
+//! that is only ever `()` has no leaf at all. Leaves are packed into one flat tuple where there is
+//! room for just one word, which is in a cell.
 
-use std::ops::Range;
+use std::ops::{Range, RangeBounds};
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use dlpaw_kernel::deep::{Shared, grow};
 
 use super::flow::{Class, Flow, Slot, Source};
 use crate::untyped::{
-    Atom, Body, Comparison, Exit, Function, Label, Operation, Program, Side, Statement, Supply,
+    Atom, Body, Comparison, Exit, Function, Label, Operation, Program, Statement, Supply, Tag,
     Test, Variable, atoms,
 };
 
@@ -52,14 +53,14 @@ impl Layouts<'_> {
         if let Some(layout) = self.known[class] {
             return layout;
         }
-        // A schema that is used at two types can make a class seem to contain itself.
+        // The class of a recursive type contains itself. So may that of a schema used at two types.
         let is_cyclic = !self.open.insert(class);
         let width = match self.flow.source(class) {
             _ if is_cyclic || self.flow.is_printed(class) => None,
             Source::Function(_) | Source::Other => None,
             Source::Nothing => Some(0),
-            Source::Tuples => Some(grow(|| self.offset(class, usize::MAX))),
-            Source::Injections => Some(grow(|| self.payload(class, Side::Right).end)),
+            Source::Tuples => Some(grow(|| self.leaves(class, ..))),
+            Source::Constructors => Some(1 + grow(|| self.leaves(class, ..))),
         };
         let layout = width.filter(|&width| width <= WIDEST).map(Layout::Spread);
         *self.known[class].get_or_insert(layout.unwrap_or(Layout::Word))
@@ -73,22 +74,24 @@ impl Layouts<'_> {
         }
     }
 
-    fn slot_width(&mut self, class: Class, slot: Slot) -> usize {
-        self.width(self.flow.slot(class, slot))
+    /// How many leaves there are in some slots of a class.
+    fn leaves(&mut self, class: Class, slots: impl RangeBounds<Slot>) -> usize {
+        let chosen = self
+            .flow
+            .slots(class)
+            .filter(|(slot, _)| slots.contains(slot));
+        chosen.map(|(_, held)| self.width(Some(held))).sum()
     }
 
-    /// How many leaves of a tuple come before a field.
-    fn offset(&mut self, class: Class, field: usize) -> usize {
-        let slots = self.flow.slots(class);
-        let before = slots.filter(|(slot, _)| matches!(slot, Slot::Field(at) if *at < field));
-        before.map(|(_, held)| self.width(Some(held))).sum()
-    }
-
-    /// Where the leaves of one side are among those of an injection.
-    fn payload(&mut self, class: Class, side: Side) -> Range<usize> {
-        let middle = 1 + self.slot_width(class, Slot::Payload(Side::Left));
-        let end = middle + self.slot_width(class, Slot::Payload(Side::Right));
-        side.pick(1..middle, middle..end)
+    /// Where a field starts: among the leaves of a spread value, or else in its object.
+    fn offset(&mut self, class: Class, field: Slot) -> usize {
+        match (field, self.of(class)) {
+            (Slot::Payload(tag, _), Layout::Word) => {
+                self.leaves(class, Slot::Payload(tag, 0)..field)
+            }
+            (Slot::Payload(..), Layout::Spread(_)) => 1 + self.leaves(class, ..field),
+            _ => self.leaves(class, ..field),
+        }
     }
 }
 
@@ -178,6 +181,7 @@ impl Flattener<'_> {
                 Operation::Arithmetic(*operator, self.word(left), self.word(right))
             }
             Operation::Opaque(_) => operation.clone(),
+            Operation::Input(position) => Operation::Input(self.word(position)),
             Operation::Tuple(fields) => {
                 let mut leaves = self.fill(class, Slot::Field, fields);
                 if layout != Layout::Word || leaves.is_empty() {
@@ -186,40 +190,46 @@ impl Flattener<'_> {
                 }
                 Operation::Tuple(leaves)
             }
-            Operation::Inject(side, payload) => {
-                let payload = self.spread(payload, self.flow.slot(class, Slot::Payload(*side)));
+            Operation::Construct(tag, fields) => {
+                let mut leaves = self.fill(class, |at| Slot::Payload(*tag, at), fields);
                 if layout != Layout::Word {
-                    let mut leaves = vec![Atom::Unit; width];
-                    leaves[0] = tag(*side);
-                    leaves.splice(self.layouts.payload(class, *side), payload);
-                    return leaves;
+                    let start = self.layouts.offset(class, Slot::Payload(*tag, 0));
+                    let mut all = vec![Atom::Unit; width];
+                    all[0] = number(*tag);
+                    all.splice(start..start + leaves.len(), leaves);
+                    return all;
                 }
-                Operation::Inject(*side, self.pack(payload, out))
+                // It stays an object, since its tests read a header.
+                leaves.resize(leaves.len().max(tag.has_fields.into()), Atom::Unit);
+                Operation::Construct(*tag, leaves)
             }
             Operation::Filled(content) => {
                 let content = self.spread(content, self.flow.slot(class, Slot::Content));
                 Operation::Filled(self.pack(content, out))
             }
-            Operation::Field(Atom::Variable(tuple), position) => {
-                let holder = self.flow.class(*tuple);
-                let start = self.layouts.offset(holder, *position);
-                return match self.layouts.of(holder) {
-                    Layout::Word => self.load(&self.word(&(*tuple).into()), start, width, out),
-                    Layout::Spread(_) => self.part(*tuple, start..start + width),
-                };
+            Operation::Field(Atom::Variable(holder), position) => {
+                return self.read(*holder, Slot::Field(*position), width, out);
             }
-            Operation::Payload(side, sum @ Atom::Variable(variable)) => {
-                let holder = self.flow.class(*variable);
-                if self.layouts.of(holder) != Layout::Word {
-                    let range = self.layouts.payload(holder, *side);
-                    return self.part(*variable, range);
-                }
-                let word = self.bind(Operation::Payload(*side, self.word(sum)), out);
-                return self.unpack(word, width, out);
+            Operation::Payload(tag, Atom::Variable(holder), position) => {
+                return self.read(*holder, Slot::Payload(*tag, *position), width, out);
             }
             Operation::Field(..) | Operation::Payload(..) => return vec![Atom::Unit; width],
         };
         vec![self.bind(boxed, out)]
+    }
+
+    fn read(&mut self, holder: Variable, field: Slot, width: usize, out: &mut Out) -> Vec<Atom> {
+        let class = self.flow.class(holder);
+        let start = self.layouts.offset(class, field);
+        let (range, object) = (start..start + width, self.word(&holder.into()));
+        match (self.layouts.of(class), field) {
+            (Layout::Spread(_), _) => self.part(holder, range),
+            (Layout::Word, Slot::Payload(tag, _)) => {
+                let reads = range.map(|at| Operation::Payload(tag, object.clone(), at));
+                reads.map(|read| self.bind(read, out)).collect()
+            }
+            (Layout::Word, _) => self.load(&object, range, out),
+        }
     }
 
     fn exit(&mut self, exit: Exit, out: &mut Out) -> Exit {
@@ -250,11 +260,11 @@ impl Flattener<'_> {
             Test::Compare(comparison, left, right) => {
                 Test::Compare(*comparison, self.word(left), self.word(right))
             }
-            Test::IsLeft(sum) => {
-                let class = sum.variable().map(|sum| self.flow.class(sum));
+            Test::Is(tag, subject) => {
+                let class = subject.variable().map(|found| self.flow.class(found));
                 match class.map(|class| self.layouts.of(class)) {
-                    Some(Layout::Word) => Test::IsLeft(self.word(sum)),
-                    _ => Test::Compare(Comparison::Equal, self.word(sum), tag(Side::Left)),
+                    Some(Layout::Word) => Test::Is(*tag, self.word(subject)),
+                    _ => Test::Compare(Comparison::Equal, self.word(subject), number(*tag)),
                 }
             }
         }
@@ -275,7 +285,7 @@ impl Flattener<'_> {
     }
 
     /// The leaves of values that go into the numbered slots of a class.
-    fn fill(&mut self, class: Class, slot: fn(usize) -> Slot, values: &[Atom]) -> Vec<Atom> {
+    fn fill(&mut self, class: Class, slot: impl Fn(usize) -> Slot, values: &[Atom]) -> Vec<Atom> {
         let values = values.iter().enumerate();
         let leaves =
             values.flat_map(|(at, value)| self.spread(value, self.flow.slot(class, slot(at))));
@@ -296,7 +306,7 @@ impl Flattener<'_> {
         (leaves.map(|leaf| leaf.cloned().unwrap_or(Atom::Unit))).collect()
     }
 
-    /// The first leaf, which is all of a word and the tag of an injection.
+    /// The first leaf, which is all of a word and the number of a constructor.
     fn word(&self, value: &Atom) -> Atom {
         match value {
             Atom::Variable(variable) => self.leaves[*variable]
@@ -317,12 +327,12 @@ impl Flattener<'_> {
     fn unpack(&mut self, word: Atom, width: usize, out: &mut Out) -> Vec<Atom> {
         match width {
             1 => vec![word],
-            _ => self.load(&word, 0, width, out),
+            _ => self.load(&word, 0..width, out),
         }
     }
 
-    fn load(&mut self, tuple: &Atom, start: usize, width: usize, out: &mut Out) -> Vec<Atom> {
-        let fields = (start..start + width).map(|at| Operation::Field(tuple.clone(), at));
+    fn load(&mut self, tuple: &Atom, fields: Range<usize>, out: &mut Out) -> Vec<Atom> {
+        let fields = fields.map(|at| Operation::Field(tuple.clone(), at));
         fields.map(|field| self.bind(field, out)).collect()
     }
 
@@ -333,6 +343,6 @@ impl Flattener<'_> {
     }
 }
 
-fn tag(side: Side) -> Atom {
-    Atom::natural(side.pick(0, 1))
+fn number(tag: Tag) -> Atom {
+    Atom::Natural(tag.number.into())
 }

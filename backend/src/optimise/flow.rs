@@ -6,17 +6,17 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 
-use crate::untyped::{Atom, Exit, Function, Label, Operation, Program, Side, Statement, Variable};
+use crate::untyped::{Atom, Exit, Function, Label, Operation, Program, Statement, Tag, Variable};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Class(u32);
 entity_impl!(Class);
 
 /// A place in the values of a class, which holds values of another.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Slot {
     Field(usize),
-    Payload(Side),
+    Payload(Tag, usize),
     Content,
     Parameter(usize),
     Result(usize),
@@ -28,7 +28,7 @@ pub enum Source {
     #[default]
     Nothing,
     Tuples,
-    Injections,
+    Constructors,
     /// Only this definition of a function.
     Function(Variable),
     /// Naturals, cells, several functions, or a mixture.
@@ -136,7 +136,7 @@ impl Flow {
 
     fn operation(&mut self, result: Class, operation: &Operation) {
         match operation {
-            Operation::Arithmetic(..) | Operation::Opaque(_) => {
+            Operation::Arithmetic(..) | Operation::Opaque(_) | Operation::Input(_) => {
                 self.add_source(result, Source::Other);
             }
             Operation::Tuple(fields) => {
@@ -145,16 +145,20 @@ impl Flow {
                     self.store(result, Slot::Field(position), field);
                 }
             }
-            Operation::Inject(side, payload) => {
-                self.add_source(result, Source::Injections);
-                self.store(result, Slot::Payload(*side), payload);
+            Operation::Construct(tag, fields) => {
+                self.add_source(result, Source::Constructors);
+                for (position, field) in fields.iter().enumerate() {
+                    self.store(result, Slot::Payload(*tag, position), field);
+                }
             }
             Operation::Filled(content) => {
                 self.add_source(result, Source::Other);
                 self.store(result, Slot::Content, content);
             }
             Operation::Field(tuple, position) => self.load(tuple, Slot::Field(*position), result),
-            Operation::Payload(side, sum) => self.load(sum, Slot::Payload(*side), result),
+            Operation::Payload(tag, subject, position) => {
+                self.load(subject, Slot::Payload(*tag, *position), result);
+            }
         }
     }
 

@@ -191,7 +191,9 @@ impl Needs<'_> {
             Operation::Field(tuple, position) => {
                 self.reads(result, result, tuple, Slot::Field(*position))
             }
-            Operation::Payload(side, sum) => self.reads(result, result, sum, Slot::Payload(*side)),
+            Operation::Payload(tag, subject, position) => {
+                self.reads(result, result, subject, Slot::Payload(*tag, *position))
+            }
             _ => {}
         }
     }
@@ -222,7 +224,7 @@ impl Needs<'_> {
     fn operand_need(&self, result: Variable, operation: &Operation, position: usize) -> Need {
         let slot = match operation {
             Operation::Tuple(_) => Slot::Field(position),
-            Operation::Inject(side, _) => Slot::Payload(*side),
+            Operation::Construct(tag, _) => Slot::Payload(*tag, position),
             Operation::Filled(_) => Slot::Content,
             _ => return Need::Always,
         };

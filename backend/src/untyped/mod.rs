@@ -7,10 +7,10 @@
 //! ```text
 //! fun v0 em() k1 {              -- catch k => inr (fun a => throw k (inl a))
 //!   fun v1 em(v2) k2 {
-//!     v3 = inl v2
+//!     v3 = #0(v2)
 //!     k1(v3)
 //!   }
-//!   v4 = inr v1
+//!   v4 = #1(v1)
 //!   k1(v4)
 //! }
 //! ```
@@ -117,11 +117,13 @@ pub enum Operation {
     Arithmetic(Operator, Atom, Atom),
     /// A numeral that no pass computes with.
     Opaque(UBig),
+    /// The natural at this position of the run's input.
+    Input(Atom),
     Tuple(Vec<Atom>),
     Field(Atom, usize),
-    Inject(Side, Atom),
-    /// What is in an injection that is known to be on this side.
-    Payload(Side, Atom),
+    Construct(Tag, Vec<Atom>),
+    /// A field of a value that is known to have this constructor.
+    Payload(Tag, Atom, usize),
     /// A cell that already has its value.
     Filled(Atom),
 }
@@ -142,7 +144,27 @@ pub enum Exit {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
     Compare(Comparison, Atom, Atom),
-    IsLeft(Atom),
+    /// Whether a value has this constructor, given that it has none with a lesser [`Tag`].
+    Is(Tag, Atom),
+}
+
+/// A constructor of some type. The injections of a sum are two, with one field each.
+///
+/// Those with no fields are the least, so a value is known to be an object before its header is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Tag {
+    pub has_fields: bool,
+    /// Its position in its type.
+    pub number: usize,
+}
+
+impl From<Side> for Tag {
+    fn from(side: Side) -> Tag {
+        Tag {
+            has_fields: true,
+            number: side.pick(0, 1),
+        }
+    }
 }
 
 impl Supply {
@@ -169,6 +191,16 @@ impl Supply {
 impl Body {
     pub fn new(statements: Vec<Statement>, exit: Exit) -> Body {
         Body { statements, exit }
+    }
+
+    /// Goes on with the arm for the subject's constructor. Every constructor must have one.
+    pub fn case(subject: &Atom, arms: impl IntoIterator<Item = (Tag, Body)>) -> Body {
+        let mut arms = Vec::from_iter(arms);
+        arms.sort_by_key(|&(tag, _)| tag);
+        let last = arms.pop().map(|(_, arm)| arm).unwrap_or_default();
+        arms.into_iter().rfold(last, |others, (tag, arm)| {
+            Exit::branch(Test::Is(tag, subject.clone()), arm, others).into()
+        })
     }
 
     /// Moves a nested body out, and leaves an unreachable one.
@@ -204,6 +236,12 @@ impl Statement {
             is_loop: false,
             body: Shared::new(body.into()),
         })
+    }
+}
+
+impl Operation {
+    pub fn inject(side: Side, payload: Atom) -> Operation {
+        Operation::Construct(side.into(), vec![payload])
     }
 }
 

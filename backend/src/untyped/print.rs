@@ -82,10 +82,11 @@ impl Display for Operation {
             Operation::Opaque(number) => write!(out, "opaque {number}"),
             Operation::Tuple(fields) => write!(out, "({})", List(fields)),
             Operation::Field(tuple, position) => write!(out, "{tuple}.{position}"),
-            Operation::Inject(side, payload) => {
-                write!(out, "{} {payload}", side.pick("inl", "inr"))
+            Operation::Input(position) => write!(out, "input {position}"),
+            Operation::Construct(tag, fields) => write!(out, "#{}({})", tag.number, List(fields)),
+            Operation::Payload(tag, subject, position) => {
+                write!(out, "{subject}#{}.{position}", tag.number)
             }
-            Operation::Payload(side, sum) => write!(out, "{sum}.{}", side.pick("inl", "inr")),
             Operation::Filled(value) => write!(out, "filled {value}"),
         }
     }
@@ -97,7 +98,7 @@ impl Display for Test {
             Test::Compare(comparison, left, right) => {
                 write!(out, "{left} {} {right}", comparison.symbol())
             }
-            Test::IsLeft(sum) => write!(out, "{sum} is inl"),
+            Test::Is(tag, subject) => write!(out, "{subject} is #{}", tag.number),
         }
     }
 }
@@ -141,15 +142,22 @@ mod tests {
         let mut supply = Supply::default();
         let [sum, payload] = [(); 2].map(|()| supply.variable());
         let label = supply.label();
-        let read = Statement::Let(payload, Operation::Payload(Side::Left, sum.into()));
+        let read = Statement::Let(
+            payload,
+            Operation::Payload(Side::Left.into(), sum.into(), 0),
+        );
         let then = Body::new(vec![read], Exit::Halt(payload.into()));
-        let branch = Exit::branch(Test::IsLeft(sum.into()), then, Exit::Unreachable);
+        let branch = Exit::branch(
+            Test::Is(Side::Left.into(), sum.into()),
+            then,
+            Exit::Unreachable,
+        );
         let join = Statement::join(label, vec![sum], branch);
         let body = Body::new(vec![join], Exit::Jump(label, vec![Atom::Unit]));
         let expected = "\
 join k1(v0) {
-  if v0 is inl {
-    v1 = v0.inl
+  if v0 is #0 {
+    v1 = v0#0.0
     halt v1
   } else {
     unreachable

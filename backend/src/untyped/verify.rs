@@ -143,7 +143,7 @@ impl Verifier {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::untyped::{Operation, Supply, Test};
+    use crate::untyped::{Operation, Side, Supply, Test};
 
     fn check(statements: Vec<Statement>, exit: Exit) -> Checked {
         let body = Body::new(statements, exit);
@@ -156,7 +156,11 @@ mod tests {
         let x = Supply::default().variable();
         let bind = Statement::Let(x, Operation::Filled(Atom::Unit));
         let then = Body::new(vec![bind], Exit::Halt(x.into()));
-        let branch = Exit::branch(Test::IsLeft(Atom::Unit), then, Exit::Halt(x.into()));
+        let branch = Exit::branch(
+            Test::Is(Side::Left.into(), Atom::Unit),
+            then,
+            Exit::Halt(x.into()),
+        );
         let unbound = Flaw::Unbound(Binding::Variable(x));
         assert_eq!(check(vec![], branch), Err(unbound));
     }

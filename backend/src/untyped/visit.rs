@@ -14,10 +14,10 @@ macro_rules! traversals {
                 let (first, rest): (_, &$($mutable)? [Atom]) = match self {
                     Operation::Arithmetic(_, left, right) => (Some(left), slice::$one(right)),
                     Operation::Opaque(_) => (None, Default::default()),
-                    Operation::Tuple(fields) => (None, fields),
+                    Operation::Tuple(fields) | Operation::Construct(_, fields) => (None, fields),
                     Operation::Field(only, _)
-                    | Operation::Inject(_, only)
-                    | Operation::Payload(_, only)
+                    | Operation::Input(only)
+                    | Operation::Payload(_, only, _)
                     | Operation::Filled(only) => (Some(only), Default::default()),
                 };
                 first.into_iter().chain(rest)
@@ -33,7 +33,7 @@ macro_rules! traversals {
                     Exit::Branch(Test::Compare(_, left, right), _) => {
                         (Some(left), slice::$one(right))
                     }
-                    Exit::Force(only, _) | Exit::Branch(Test::IsLeft(only), _) | Exit::Halt(only) => {
+                    Exit::Force(only, _) | Exit::Branch(Test::Is(_, only), _) | Exit::Halt(only) => {
                         (Some(only), Default::default())
                     }
                     Exit::Unreachable => (None, Default::default()),

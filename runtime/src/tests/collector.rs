@@ -74,7 +74,7 @@ fn an_old_object_keeps_what_is_stored_into_it() {
     let mut machine = machine(true);
     machine.registers[0] = build(&mut machine, Kind::Filled, |_| [Value::UNIT]);
     for round in 0..8 {
-        let young = build(&mut machine, Kind::Left, |_| [Value::small(round)]);
+        let young = build(&mut machine, Kind::Constructor, |_| [Value::small(round)]);
         let old = machine.registers[0].expect_object();
         old.set(CONTENT, young);
         machine.heap.remember(old).unwrap();
@@ -88,7 +88,7 @@ fn an_old_object_keeps_what_is_stored_into_it() {
 fn stress_mode_notices_a_missing_write_barrier() {
     let mut machine = machine(true);
     machine.registers[0] = build(&mut machine, Kind::Filled, |_| [Value::UNIT]);
-    let young = build(&mut machine, Kind::Left, |_| [Value::UNIT]);
+    let young = build(&mut machine, Kind::Constructor, |_| [Value::UNIT]);
     machine.registers[0].expect_object().set(CONTENT, young);
     assert!(matches!(machine.collect(0), Err(Stop::Internal(_))));
 }

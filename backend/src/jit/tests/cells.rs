@@ -64,13 +64,13 @@ fn backtracking(thrown: &str, afterwards: &str) -> String {
         "entry f0
         control f0 main() {{
         b0: v0 = cell f1[]  v9 = tuple(7)  v1 = force_classical v0  v2 = field 0 v1
-            case v1 inl b1 inr b2
-        b1: v3 = inr {thrown}  count_throw  tail v2(v3)
-        b2: v4 = force_classical {afterwards}  v8 = field 0 v9  case v4 inl b3 inr b4
+            if v1 is tag 0 then b1 else b2
+        b1: v3 = construct 1({thrown})  count_throw  tail v2(v3)
+        b2: v4 = force_classical {afterwards}  v8 = field 0 v9  if v4 is tag 0 then b3 else b4
         b3: halt v8
         b4: halt 2
         }}
-        control f1 guess v0[](v1) {{ b0: v2 = inl v1  tail v1(v2) }}"
+        control f1 guess v0[](v1) {{ b0: v2 = construct 0(v1)  tail v1(v2) }}"
     )
 }
 

@@ -70,9 +70,9 @@ fn frames_keep_their_values_across_collections() {
 fn a_pure_closure_can_be_called_with_a_continuation() {
     let text = "entry f0
         control f0 main() { b0: v0 = closure f1[40]  v1 = closure f2[v0]  tail v0(1, v1) }
-        pure(2) f1 both v0[v1](v2) { b0: v3 = tuple(v1)  v4 = inr v2  return v3, v4 }
+        pure(2) f1 both v0[v1](v2) { b0: v3 = tuple(v1)  v4 = construct 1(v2)  return v3, v4 }
         control f2 finish v0[v1](v2, v3) {
-        b0: v4, v5 = call v1(1)  case v3 inl b1 inr b2
+        b0: v4, v5 = call v1(1)  if v3 is tag 0 then b1 else b2
         b1: unreachable
         b2: v6 = field 0 v2  v7 = field 0 v3  v8 = field 0 v5  v9 = v6 + v7  v10 = v9 + v8  halt v10
         }";
@@ -98,7 +98,7 @@ fn a_closure_that_calls_another_of_its_own_code_takes_up_the_new_captures() {
 fn a_result_is_read_by_its_shape() {
     let text = "entry f0
         control f0 main() {
-        b0: v0 = tuple(18446744073709551616, _)  v1 = inr v0  v2 = tuple(v1, _)  halt v2
+        b0: v0 = tuple(18446744073709551616, _)  v1 = construct 1(v0)  v2 = tuple(v1, _)  halt v2
         }";
     let executable = compiled(text, false);
     let read = |shape| executable.run(&shape, &Limits::default());

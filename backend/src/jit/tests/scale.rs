@@ -51,7 +51,7 @@ fn hundreds_of_values_are_passed_returned_and_kept_alive() {
         pure({N}) f1 narrow(v0) {{ b0: {boxes}  tail f2(v0, {all}) }}
         pure({N}) f2 wide(v0, {all}) {{
         b0: if v0 = 0 then b1 else b2
-        b1: v{first} = call f3(v1)  v{last} = inl v{first}  return v{last}, {rest}
+        b1: v{first} = call f3(v1)  v{last} = construct 0(v{first})  return v{last}, {rest}
         b2: v{} = v0 - 1  tail f1(v{0})
         }}
         pure(1) f3 unbox(v0) {{ b0: v1 = field 0 v0  return v1 }}",

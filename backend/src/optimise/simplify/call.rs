@@ -186,10 +186,10 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn is_object(&self, atom: &Atom) -> bool {
-        use Operation::{Filled, Inject, Tuple};
+        use Operation::{Construct, Filled, Tuple};
         matches!(
             self.definition(atom),
-            Some(Tuple(_) | Inject(..) | Filled(_))
+            Some(Tuple(_) | Construct(..) | Filled(_))
         )
     }
 

@@ -5,7 +5,7 @@ use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 
 use super::{Out, Simplifier, Value};
-use crate::untyped::{Atom, Label, Operation, Operator, Side, Statement, Test, Variable};
+use crate::untyped::{Atom, Label, Operation, Operator, Statement, Test, Variable};
 
 /// Larger numerals are left to the run, which has limits on its time and memory.
 const MOST_BITS: usize = 512;
@@ -113,8 +113,10 @@ impl Simplifier<'_> {
                 Operation::Tuple(fields) => fields.get(*position).cloned(),
                 _ => None,
             },
-            Operation::Payload(side, sum) => match self.definition(sum)? {
-                Operation::Inject(actual, payload) if actual == side => Some(payload.clone()),
+            Operation::Payload(tag, subject, position) => match self.definition(subject)? {
+                Operation::Construct(actual, fields) if actual == tag => {
+                    fields.get(*position).cloned()
+                }
                 _ => None,
             },
             _ => None,
@@ -129,8 +131,10 @@ impl Simplifier<'_> {
             Test::Compare(comparison, left, right) if left == right => {
                 Some(comparison.holds(std::cmp::Ordering::Equal))
             }
-            Test::IsLeft(sum) if let Some(Operation::Inject(side, _)) = self.definition(sum) => {
-                Some(*side == Side::Left)
+            Test::Is(tag, subject)
+                if let Some(Operation::Construct(actual, _)) = self.definition(subject) =>
+            {
+                Some(actual == tag)
             }
             _ => [true, false].into_iter().find(|&holds| {
                 let fact = Fact::Outcome(test.clone(), holds);

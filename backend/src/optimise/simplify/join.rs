@@ -95,15 +95,15 @@ impl Simplifier<'_> {
     /// Gives each arm of a join that tests its parameter a join of its own, which leaves a switch:
     ///
     /// ```text
-    /// join k(x) { if x is inl { a = x.inl; A } else { B } }
+    /// join k(x) { if x is #0 { a = x#0.0; A } else { B } }
     ///
-    /// join l(a) { A }; join r() { B }; join k(x) { if x is inl { a' = x.inl; l(a') } else { r() } }
+    /// join l(a) { A }; join r() { B }; join k(x) { if x is #0 { a' = x#0.0; l(a') } else { r() } }
     /// ```
     fn split(&mut self, join: &mut Join, out: &mut Out) {
         let Some((subject, arms)) = tested(join) else {
             return;
         };
-        let reads = arms.iter().filter_map(|arm| payload(arm, subject)).count();
+        let reads = arms.iter().flat_map(|arm| payload(arm, subject)).count();
         let is_read_elsewhere = self.census.uses(subject).all as usize > 1 + reads;
         if is_read_elsewhere || is_switch(join) || !self.census.is_given_constant(join.label) {
             return;
@@ -112,12 +112,13 @@ impl Simplifier<'_> {
             let mut body = Body::take(arm);
             let mut read = Vec::new();
             let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
-            if let Some((variable, operation)) = payload(&body, subject) {
-                arguments = self.supply.variables(1);
+            for (variable, operation) in payload(&body, subject) {
+                let field = self.supply.variable();
                 parameters.push(variable);
-                read.push(Statement::Let(arguments[0], operation.clone()));
-                body.statements.remove(0);
+                arguments.push(field);
+                read.push(Statement::Let(field, operation.clone()));
             }
+            body.statements.drain(..read.len());
             let own = Join {
                 label: self.supply.label(),
                 parameters,
@@ -140,7 +141,7 @@ fn tested(join: &Join) -> Option<(Variable, [&Body; 2])> {
         return None;
     };
     match &join.body.exit {
-        Exit::Branch(Test::IsLeft(subject) | Test::Compare(_, subject, Atom::Natural(_)), arms)
+        Exit::Branch(Test::Is(_, subject) | Test::Compare(_, subject, Atom::Natural(_)), arms)
             if subject.is(parameter) =>
         {
             Some((parameter, [&arms[0], &arms[1]]))
@@ -149,21 +150,21 @@ fn tested(join: &Join) -> Option<(Variable, [&Body; 2])> {
     }
 }
 
-/// The first statement of an arm, if it reads the payload of the subject.
-fn payload(arm: &Body, subject: Variable) -> Option<(Variable, &Operation)> {
-    match arm.statements.first()? {
-        Statement::Let(variable, read @ Operation::Payload(_, sum)) if sum.is(subject) => {
+/// The statements at the start of an arm that read fields of the subject.
+fn payload(arm: &Body, subject: Variable) -> impl Iterator<Item = (Variable, &Operation)> {
+    arm.statements.iter().map_while(move |found| match found {
+        Statement::Let(variable, read @ Operation::Payload(_, holder, _)) if holder.is(subject) => {
             Some((*variable, read))
         }
         _ => None,
-    }
+    })
 }
 
 /// Whether a join does nothing but test its parameter and jump.
 fn is_switch(join: &Join) -> bool {
     tested(join).is_some_and(|(subject, arms)| {
         arms.iter().all(|arm| {
-            let reads = usize::from(payload(arm, subject).is_some());
+            let reads = payload(arm, subject).count();
             arm.statements.len() == reads && matches!(arm.exit, Exit::Jump(..))
         })
     })

@@ -176,7 +176,7 @@ impl Simplifier<'_> {
             Test::Compare(comparison, left, right) => {
                 Test::Compare(comparison, self.atom(left, out), self.atom(right, out))
             }
-            Test::IsLeft(sum) => Test::IsLeft(self.atom(sum, out)),
+            Test::Is(tag, subject) => Test::Is(tag, self.atom(subject, out)),
         };
         if let Some(holds) = self.decide(&test) {
             return Continue(Body::take(&mut arms[usize::from(!holds)]));
