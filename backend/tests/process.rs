@@ -9,7 +9,7 @@ use std::process::Command;
 
 use cranelift_entity::PrimaryMap;
 use dlpaw_backend::ir::{
-    Callee, Exit, Function, FunctionId, Kind, Operation, Program, Side, Statement, Target,
+    Callee, Exit, Function, FunctionId, Kind, Operation, Program, Property, Statement, Target,
 };
 use dlpaw_backend::jit::{Error, Options, Outcome, compile};
 use dlpaw_kernel::answer::Shape;
@@ -80,14 +80,15 @@ fn exhaust_the_heap_and_the_stack() {
     };
     let end = grow.block(0);
     grow.blocks[Function::ENTRY].exit = Exit::Jump(again(0.into()));
-    let link = Operation::Inject(Side::Left, list.into());
+    let link = Operation::Construct(0, vec![list.into()]);
     grow.blocks[top]
         .statements
         .push(Statement::Let(longer, link));
-    grow.blocks[top].exit = Exit::Case {
+    grow.blocks[top].exit = Exit::Test {
+        property: Property::Tag(0),
         subject: longer.into(),
-        left: again(longer.into()),
-        right: end.into(),
+        then: again(longer.into()),
+        otherwise: end.into(),
     };
     assert_eq!(run(vec![grow]), Err(Stopped::Memory.into()));
 

@@ -21,6 +21,10 @@ impl Environment {
         self
     }
 
+    pub fn with_evidence<'a>(self, binders: impl IntoIterator<Item = &'a Binder>) -> Self {
+        (binders.into_iter()).fold(self, |scope, binder| scope.with(binder, Atom::Unit))
+    }
+
     pub fn with_local(mut self, local: Local, computation: Suspended) -> Self {
         self.computations.insert(local.0, computation);
         self

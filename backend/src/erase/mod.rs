@@ -21,7 +21,8 @@ use pending::{Argument, Computation, Pending, Stack, Suspended};
 
 use crate::Options;
 use crate::untyped::{
-    Atom, Body, Exit, Function, Label, Operation, Program, Side, Statement, Supply, Test, Variable,
+    Atom, Body, Exit, Function, Label, Operation, Program, Side, Statement, Supply, Tag, Test,
+    Variable,
 };
 
 pub fn erase(kernel: &Kernel, entry: ItemId, shape: &Shape, options: Options) -> Program {
@@ -293,10 +294,13 @@ impl<'a> Eraser<'a> {
         let mut part = |part| grow(|| self.value(part, scope, out));
         let operation = match value {
             Value::Variable(variable) => return scope.value(*variable),
-            Value::Construct(..) => unreachable!("no source has data"),
             Value::Unit | Value::Refl | Value::Ghost(_) | Value::Arith { .. } => return Atom::Unit,
             Value::Pair(first, second) => Operation::Tuple(vec![part(first), part(second)]),
             Value::Inject(side, payload) => Operation::inject(*side, part(payload)),
+            Value::Construct(tag, fields) => {
+                let tag = Tag::new(tag.0 as usize, fields.len());
+                Operation::Construct(tag, fields.iter().map(part).collect())
+            }
             Value::Fold(content) => Operation::Filled(part(content)),
             Value::Numeral(number) if self.hides_numerals => Operation::Opaque(number.clone()),
             Value::Numeral(number) => return Atom::Natural(number.clone()),

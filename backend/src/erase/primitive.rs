@@ -1,10 +1,11 @@
 //! The constants of the target. Induction and coinduction become recursive functions and cells.
 
-use dlpaw_kernel::target::{Corecurse, Induct, Primitive};
+use dlpaw_kernel::target::{Corecurse, Elimination, Induct, Primitive};
 
 use super::{Environment, Eraser};
 use crate::untyped::{
-    Atom, Body, Comparison, Exit, Function, Label, Operation, Operator, Side, Statement, Test,
+    Atom, Body, Comparison, Exit, Function, Label, Operation, Operator, Side, Statement, Tag, Test,
+    Variable, atoms,
 };
 
 impl<'a> Eraser<'a> {
@@ -50,7 +51,10 @@ impl<'a> Eraser<'a> {
                 let subject = value(&induct.subject);
                 (self.induction(induct, scope), subject)
             }
-            Primitive::Eliminate(_) => unreachable!("no source has data"),
+            Primitive::Eliminate(elimination) => {
+                let subject = scope.value(elimination.subject);
+                (self.elimination(elimination, scope), subject)
+            }
             Primitive::Corecurse(corecurse) => {
                 let seed = value(&corecurse.seed);
                 (self.coinduction(corecurse, scope), seed)
@@ -63,7 +67,8 @@ impl<'a> Eraser<'a> {
 
     /// `fun f(n) k { if n = 0 { base } else { p = n - 1; cell ih() j { f(p) j }; step } }`
     fn induction(&mut self, induct: &'a Induct, scope: Environment) -> Function {
-        let [itself, number, hypothesis] = [(); 3].map(|()| self.supply.variable());
+        let [itself, number] = [(); 2].map(|()| self.supply.variable());
+        let scope = scope.with_evidence(&induct.equation);
         self.routine(itself, vec![number], |eraser, returns| {
             let stack = eraser.pending.only(returns);
             let base = eraser.term(&induct.base, scope.clone(), stack);
@@ -71,10 +76,7 @@ impl<'a> Eraser<'a> {
             let mut prefix = Vec::new();
             let less = Operation::Arithmetic(Operator::Subtract, number.into(), Atom::natural(1));
             let predecessor = eraser.bind(less, &mut prefix);
-            let recur = eraser.routine(hypothesis, Vec::new(), |_, returns| {
-                Exit::Call(itself.into(), vec![predecessor.clone()], returns).into()
-            });
-            prefix.push(Statement::Cell(recur));
+            let hypothesis = eraser.hypothesis(itself, predecessor.clone(), 0, &mut prefix);
             let scope = scope.with(&induct.predecessor, predecessor);
             let scope = scope.with(&induct.hypothesis, hypothesis);
             let step = eraser.term(&induct.step, scope, stack).after(prefix);
@@ -82,6 +84,83 @@ impl<'a> Eraser<'a> {
             let is_zero = Test::Compare(Comparison::Equal, number.into(), Atom::natural(0));
             Exit::branch(is_zero, base, step).into()
         })
+    }
+
+    /// `fun f(x) k { if x is C { fields = x.C; hypotheses; branch } else … }`
+    fn elimination(&mut self, elimination: &'a Elimination, scope: Environment) -> Function {
+        let [itself, subject] = [(); 2].map(|()| self.supply.variable());
+        let scope = scope.with_evidence(&elimination.equations);
+        self.routine(itself, vec![subject], |eraser, returns| {
+            let stack = eraser.pending.only(returns);
+            let branches = elimination.branches.iter().enumerate();
+            let arms = branches.map(|(number, branch)| {
+                let tag = Tag::new(number, branch.fields.len());
+                let (mut scope, mut prefix) = (scope.clone(), Vec::new());
+                for (position, field) in branch.fields.iter().enumerate() {
+                    let read = Operation::Payload(tag, subject.into(), position);
+                    scope = scope.with(field, eraser.bind(read, &mut prefix));
+                }
+                for found in &branch.hypotheses {
+                    let field = scope.value(branch.fields[found.field].variable);
+                    let hypothesis = eraser.hypothesis(itself, field, found.arity, &mut prefix);
+                    scope = scope.with(&found.binder, hypothesis);
+                }
+                (
+                    tag,
+                    eraser.term(&branch.body, scope, stack).after(prefix).into(),
+                )
+            });
+            Body::case(&subject.into(), arms)
+        })
+    }
+
+    /// With no arity, `cell ih() j { f(part) j }`. Otherwise it takes that many arguments before it
+    /// does anything: `fun ih(a) j { … fun(z) j { f(part a … z) j } }`.
+    fn hypothesis(
+        &mut self,
+        induction: Variable,
+        part: Atom,
+        arity: u32,
+        out: &mut Vec<Statement>,
+    ) -> Variable {
+        let arguments = self.supply.variables(arity as usize);
+        let (variable, last) = (
+            self.supply.variable(),
+            Vec::from_iter(arguments.last().copied()),
+        );
+        let mut code = self.routine(variable, last, |eraser, returns| {
+            let (mut statements, mut next) = (Vec::new(), returns);
+            let applied = eraser.supply.variables(arguments.len());
+            let values = [vec![part], atoms(&applied)].concat();
+            let mut exit = Exit::Call(induction.into(), vec![values[applied.len()].clone()], next);
+            for (position, &result) in applied.iter().enumerate().rev() {
+                next = eraser.supply.label();
+                let call = Exit::Call(
+                    values[position].clone(),
+                    vec![arguments[position].into()],
+                    next,
+                );
+                statements.push(Statement::join(
+                    next,
+                    vec![result],
+                    std::mem::replace(&mut exit, call),
+                ));
+            }
+            Body::new(statements, exit)
+        });
+        for &argument in arguments.iter().rev().skip(1) {
+            let outer = self.supply.variable();
+            code = self.routine(outer, vec![argument], |_, returns| {
+                let exit = Exit::Jump(returns, vec![code.variable.into()]);
+                Body::new(vec![Statement::Function(code)], exit)
+            });
+        }
+        let variable = code.variable;
+        out.push(match arity {
+            0 => Statement::Cell(code),
+            _ => Statement::Function(code),
+        });
+        variable
     }
 
     /// `fun b(x) k { cell c() j { body }; k(c) }`

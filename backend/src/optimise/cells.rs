@@ -5,13 +5,16 @@
 //!
 //! - every path forces, after only pure code, is evaluated where it is made;
 //! - no path forces twice, or after anything but pure code, is a function called where it is forced.
+//!
+//! For the second, forcing an earlier cell is as good as pure code: each time that returns, the
+//! later cells are as they were before it.
 
 use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Analysis, Census, Effects};
 use crate::untyped::{
-    Body, Exit, Function, Label, Operation, Program, Statement, Supply, Variable,
+    Body, Exit, Function, Label, Operation, Program, Statement, Supply, Variable, passes_on,
 };
 
 /// How much code is searched for the uses of one cell, which keeps the pass linear.
@@ -27,7 +30,9 @@ pub fn remove_cells(program: &mut Program, analysis: &Analysis) -> bool {
                 continue;
             };
             let scope = (&body.statements[position + 1..], &body.exit);
-            let Some(demand) = Search::new(cell.variable, effects).demand(scope, census) else {
+            let search = Search::new(cell.variable, effects);
+            let is_structural = recurs_on_a_field(cell, &body.statements[..position]);
+            let Some(demand) = search.demand(scope, census, is_structural) else {
                 continue;
             };
             has_changed = true;
@@ -43,6 +48,17 @@ pub fn remove_cells(program: &mut Program, analysis: &Analysis) -> bool {
     });
     call_instead(&mut program.body, &called);
     has_changed
+}
+
+/// Whether the cell is a hypothesis of an induction on data. No loop can count up to that, so the
+/// call is best made late, where it may be the last thing done.
+fn recurs_on_a_field(cell: &Function, before: &[Statement]) -> bool {
+    let Exit::Call(_, arguments, _) = &cell.body.exit else {
+        return false;
+    };
+    before.iter().rev().take(HORIZON).any(|statement| {
+        matches!(statement, Statement::Let(field, Operation::Payload(..)) if passes_on(arguments, &[*field]))
+    })
 }
 
 /// Turns each force of these cells, which have become functions, into a call.
@@ -76,7 +92,7 @@ enum Demand {
 /// When some code runs, in the life of the cell.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Time {
-    /// Only pure code has run since the cell was made, and it has not been forced.
+    /// The cell is still the last of the store, and has not been forced.
     Fresh,
     Later,
 }
@@ -113,19 +129,19 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn demand(mut self, scope: Code<'a>, census: &Census) -> Option<Demand> {
+    fn demand(mut self, scope: Code<'a>, census: &Census, prefers_call: bool) -> Option<Demand> {
         self.fresh.push(scope);
         while let Some(code) = self.fresh.pop() {
             self.visit(code, Time::Fresh)?;
         }
-        if self.forces > 0 && !self.may_skip {
-            return Some(Demand::Always);
-        }
-        if self.forces != census.uses(self.cell).all {
-            return None;
+        let always = (self.forces > 0 && !self.may_skip).then_some(Demand::Always);
+        if (always.is_some() && !prefers_call) || self.forces != census.uses(self.cell).all {
+            return always;
         }
         while let Some(code) = self.later.pop() {
-            self.visit(code, Time::Later)?;
+            if self.visit(code, Time::Later).is_none() {
+                return always;
+            }
         }
         Some(Demand::AtMostOnce)
     }
@@ -161,8 +177,9 @@ impl<'a> Search<'a> {
             _ => {
                 let is_pure = self.effects.is_pure_exit(exit);
                 self.may_skip |= !is_pure;
+                let stays_last = is_pure || matches!(exit, Exit::Force(..));
                 if let Some(&label) = exit.label() {
-                    self.follow(label, if is_pure { time } else { Time::Later });
+                    self.follow(label, if stays_last { time } else { Time::Later });
                 }
             }
         }

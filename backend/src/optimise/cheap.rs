@@ -2,7 +2,10 @@
 
 use crate::untyped::{Atom, Exit, Function, Operation, Operator, Statement};
 
-const LARGEST: usize = 48;
+/// In statements, on any one path,
+const LONGEST: usize = 64;
+/// and in all.
+const LARGEST: usize = 1_000;
 
 /// Code with no loop, no new cell, and no arithmetic but to add or subtract a numeral.
 /// What its exits do is for the caller to judge.
@@ -17,8 +20,9 @@ impl<'a> Cheap<'a> {
     pub fn of(statements: &'a [Statement], exit: &'a Exit) -> Option<Cheap<'a>> {
         let (mut functions, mut exits) = (Vec::new(), Vec::new());
         let mut allowance = LARGEST;
-        let mut pending = vec![(statements, exit)];
-        while let Some((statements, exit)) = pending.pop() {
+        let mut pending = vec![(statements, exit, LONGEST)];
+        while let Some((statements, exit, length)) = pending.pop() {
+            let length = length.checked_sub(statements.len() + 1)?;
             allowance = allowance.checked_sub(statements.len() + 1)?;
             for statement in statements {
                 match statement {
@@ -29,7 +33,10 @@ impl<'a> Cheap<'a> {
             }
             match exit {
                 Exit::Branch(_, arms) => {
-                    pending.extend(arms.iter().map(|arm| (&arm.statements[..], &arm.exit)));
+                    pending.extend(
+                        arms.iter()
+                            .map(|arm| (&arm.statements[..], &arm.exit, length)),
+                    );
                 }
                 Exit::Unreachable => {}
                 _ => exits.push(exit),

@@ -1,16 +1,13 @@
-//! Two rewrites of the function that an induction erases to:
+//! Makes a loop of the function that an induction on a natural erases to:
 //!
 //! ```text
 //! fun f(n) k { if n = 0 { base } else { p = n - 1; step } }
 //! ```
 
-use cranelift_entity::EntitySet;
 use dlpaw_kernel::deep::{Shared, grow};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::cells::call_instead;
-use super::cheap::Cheap;
-use super::{Analysis, Census};
+use super::Census;
 use crate::untyped::{
     Atom, Body, Comparison, Exit, Function, Join, Label, Operation, Operator, Program, Statement,
     Supply, Test, Variable, atoms, passes_on,
@@ -20,7 +17,6 @@ struct Induction<'a> {
     function: &'a Function,
     number: Variable,
     predecessor: Variable,
-    base: &'a Body,
     /// What follows the definition of the predecessor.
     step: (&'a [Statement], &'a Exit),
 }
@@ -30,7 +26,7 @@ impl<'a> Induction<'a> {
         let (&[number], []) = (&function.parameters[..], &function.body.statements[..]) else {
             return None;
         };
-        let Exit::Branch(test, [base, step]) = &function.body.exit else {
+        let Exit::Branch(test, [_, step]) = &function.body.exit else {
             return None;
         };
         let (Statement::Let(predecessor, operation), rest) = step.statements.split_first()? else {
@@ -42,7 +38,6 @@ impl<'a> Induction<'a> {
             function,
             number,
             predecessor: *predecessor,
-            base,
             step: (rest, &step.exit),
         })
     }
@@ -65,97 +60,34 @@ fn arms(function: &mut Function) -> &mut [Shared<Body>; 2] {
     }
 }
 
-/// What changes in a base that moves: its number is 0, and it returns to another label.
+/// What changes in a base that moves: its subject is a constant, and it returns to another label.
 #[derive(Default)]
-struct Moved {
-    numbers: FxHashSet<Variable>,
+pub struct Moved {
+    subjects: FxHashMap<Variable, Atom>,
     labels: FxHashMap<Label, Label>,
 }
 
 impl Moved {
-    fn add(&mut self, number: Variable, from: Label, to: Label) {
-        self.numbers.insert(number);
+    pub fn add(&mut self, subject: Variable, value: Atom, from: Label, to: Label) {
+        self.subjects.insert(subject, value);
         self.labels.insert(from, to);
     }
 
-    fn remove(&mut self, number: Variable, from: Label) {
-        self.numbers.remove(&number);
+    fn remove(&mut self, subject: Variable, from: Label) {
+        self.subjects.remove(&subject);
         self.labels.remove(&from);
     }
 
     /// Renames one body, but not those nested in it.
-    fn rename(&self, body: &mut Body) {
+    pub fn rename(&self, body: &mut Body) {
         if let Some(label) = body.exit.label_mut() {
             *label = *self.labels.get(label).unwrap_or(label);
         }
         for atom in body.atoms_mut() {
-            if matches!(atom, Atom::Variable(variable) if self.numbers.contains(variable)) {
-                *atom = Atom::natural(0);
+            if let Some(value) = atom.variable().and_then(|found| self.subjects.get(&found)) {
+                *atom = value.clone();
             }
         }
-    }
-}
-
-/// Where a pure step does next to nothing, as when it is a `fun`, the hypothesis is called
-/// instead of remembered. A base that does more still runs once, in a thunk of its own.
-pub fn make_recursive(program: &mut Program, analysis: &Analysis) -> bool {
-    let (census, effects) = (&analysis.census, &analysis.effects);
-    let mut called = EntitySet::new();
-    program.body.edit(|body| {
-        for mut statement in std::mem::take(&mut body.statements) {
-            if let Statement::Function(function) = &mut statement
-                && effects.is_pure(function.variable)
-                && let Some(induction) = Induction::of(function)
-                && let Some(hypothesis) = cheap_hypothesis(&induction, census)
-                && let Some(has_cheap_base) = judge_base(&induction)
-            {
-                if !has_cheap_base {
-                    let thunk = suspend_base(function, &mut program.supply);
-                    body.statements.push(Statement::Cell(thunk));
-                }
-                called.insert(hypothesis.variable);
-                arms(function)[1].make_mut().statements[1] = Statement::Function(hypothesis);
-            }
-            body.statements.push(statement);
-        }
-    });
-    call_instead(&mut program.body, &called);
-    !called.is_empty()
-}
-
-fn cheap_hypothesis(induction: &Induction, census: &Census) -> Option<Function> {
-    let ([Statement::Cell(cell), rest @ ..], exit) = induction.step else {
-        return None;
-    };
-    let only_recurs = cell.body.statements.is_empty()
-        && induction.recursive_call(&cell.body.exit) == Some(cell.returns)
-        && census.recursion(induction.function.variable)?.uses.all == 1;
-    let is_cheap = Cheap::of(rest, exit)?.only_jumps();
-    (only_recurs && is_cheap && !census.escapes(cell.variable)).then(|| cell.clone())
-}
-
-/// Whether the base is cheap, or nothing if it is neither that nor fit to be a thunk.
-fn judge_base(induction: &Induction) -> Option<bool> {
-    let base = induction.base;
-    let is_cheap = Cheap::of(&base.statements, &base.exit).is_some_and(|found| found.only_jumps());
-    (is_cheap || induction.function.results == 1).then_some(is_cheap)
-}
-
-fn suspend_base(function: &mut Function, supply: &mut Supply) -> Function {
-    let (variable, fresh) = (supply.variable(), supply.label());
-    let own = function.returns;
-    let force = Shared::new(Exit::Force(variable.into(), own).into());
-    let mut base = std::mem::replace(&mut arms(function)[0], force);
-    let mut moved = Moved::default();
-    moved.add(function.parameters[0], own, fresh);
-    base.make_mut().edit(|body| moved.rename(body));
-    Function {
-        variable,
-        name: function.name.clone(),
-        parameters: Vec::new(),
-        returns: fresh,
-        results: 1,
-        body: base,
     }
 }
 
@@ -236,7 +168,7 @@ impl Looper<'_> {
         let Some(Statement::Join(mut join)) = step.statements.pop() else {
             unreachable!("the recursive call has a join");
         };
-        self.moved.add(number, next, start);
+        self.moved.add(number, Atom::natural(0), next, start);
         grow(|| self.body(&mut base));
         self.moved.remove(number, next);
         self.nested(&mut join.body);

@@ -9,6 +9,7 @@ mod flow;
 mod horn;
 mod induction;
 mod prune;
+mod recursion;
 mod share;
 mod simplify;
 mod uncurry;
@@ -107,7 +108,7 @@ impl Pass {
             Pass::Prune => prune::prune(program, analysis, options),
             Pass::Uncurry => return uncurry::uncurry(program, analysis),
             Pass::Cells => return cells::remove_cells(program, analysis),
-            Pass::Recursion => return induction::make_recursive(program, analysis),
+            Pass::Recursion => return recursion::make_recursive(program, analysis),
             Pass::Loops => return induction::make_loops(program, &analysis.census),
             Pass::Share => return share::share(program, analysis),
             Pass::Flatten => flatten::flatten(program, &analysis.flow),

@@ -65,21 +65,26 @@ fn stages(function: &Function, effects: &Effects, most: usize) -> Vec<Stage> {
     let Some(cheap) = cheap.filter(|_| is_eligible) else {
         return Vec::new();
     };
-    let mut common: Option<Vec<Stage>> = None;
-    let mut returns_unknown = false;
+    let (mut is_returned, mut returns_unknown) = (vec![false; cheap.functions.len()], false);
     for exit in &cheap.exits {
-        let returned = match exit {
+        let local = match exit {
             Exit::Jump(_, results) => {
-                let mut local = cheap.functions.iter();
-                local.find(|local| results.iter().any(|result| result.is(local.variable)))
+                let mut locals = cheap.functions.iter();
+                locals.position(|local| results.iter().any(|result| result.is(local.variable)))
             }
             Exit::Force(..) => None,
             _ => return Vec::new(),
         };
-        let Some(returned) = returned else {
-            returns_unknown = true;
-            continue;
-        };
+        *local.map_or(&mut returns_unknown, |local| &mut is_returned[local]) = true;
+    }
+    // Each function is looked into once, however many paths return it.
+    let mut common: Option<Vec<Stage>> = None;
+    for (returned, _) in cheap
+        .functions
+        .iter()
+        .zip(is_returned)
+        .filter(|each| each.1)
+    {
         let mut found = vec![Stage {
             parameters: returned.parameters.len(),
             results: returned.results,

@@ -158,12 +158,16 @@ pub struct Tag {
     pub number: usize,
 }
 
+impl Tag {
+    pub fn new(number: usize, fields: usize) -> Tag {
+        let has_fields = fields > 0;
+        Tag { has_fields, number }
+    }
+}
+
 impl From<Side> for Tag {
     fn from(side: Side) -> Tag {
-        Tag {
-            has_fields: true,
-            number: side.pick(0, 1),
-        }
+        Tag::new(side.pick(0, 1), 1)
     }
 }
 

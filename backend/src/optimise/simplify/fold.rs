@@ -119,6 +119,21 @@ impl Simplifier<'_> {
                 }
                 _ => None,
             },
+            // A constructor of the very fields that were read from one is that one.
+            Operation::Construct(tag, fields) => {
+                let Operation::Payload(_, whole, _) = self.definition(fields.first()?)? else {
+                    return None;
+                };
+                let is_read = |(position, field)| {
+                    self.definition(field)
+                        == Some(&Operation::Payload(*tag, whole.clone(), position))
+                };
+                fields
+                    .iter()
+                    .enumerate()
+                    .all(is_read)
+                    .then(|| whole.clone())
+            }
             _ => None,
         }
     }
