@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader};
 
 use serde_json::Value;
 
-use crate::{DLPAW, ENGINES, MINIMUM, folder};
+use crate::{DLPAW, ENGINES, MINIMUM, SPIN, folder};
 
 const STRATEGIES: &str = include_str!("../../examples/strategies.paw");
 const ESCAPE: &str =
@@ -50,7 +50,7 @@ fn both_machines_end_in_the_value_and_elide_unless_asked() {
 #[test]
 fn a_bounded_trace_is_still_one_object() {
     let folder = folder(MINIMUM);
-    for (flags, key) in [("", "steps"), ("--backtracks", "events")] {
+    for (flags, key) in [("", "steps"), ("--backtracks", "events"), ("--throws", "events")] {
         let said = folder.dlpaw(&format!("trace a.paw --steps 7 --json {flags}"));
         let said = said.json(3);
         assert_eq!(said[key].as_array().unwrap().len(), 7);
@@ -85,6 +85,49 @@ fn the_story_tells_each_guess_and_where_it_was_thrown() {
     assert!(said.success().ends_with("\nx = 1023"));
 }
 
+/// Its throws are in the library: on line 3 for the first guess, and on line 4 for the second.
+const REFUTED: &str = "import std.minimum
+theorem main : exists x : Nat, True :=
+  let (x, _, least) := least_by[Nat, fun n => True] (fun n => n) 9 () in
+  let _ := least 4 () in
+  (x, ())";
+
+#[test]
+fn each_throw_is_told_with_the_line_of_the_user_that_led_to_it() {
+    let folder = folder(REFUTED);
+    let said = folder.dlpaw("trace a.paw --throws --json").json(0);
+    let events = said["events"].as_array().unwrap();
+    let outline = |event: &Value| format!("{} {} {}", event["event"], event["file"], event["cause"]["line"]);
+    let outlines: Vec<_> = events.iter().map(outline).collect();
+    assert_eq!(outlines, [3, 4].map(|line| format!(r#""throw" "std.minimum" {line}"#)));
+    let said = folder.dlpaw("trace a.paw --throws");
+    let second = said.success().lines().nth(1).unwrap();
+    assert!(second.starts_with("a.paw:4:12: throw") && second.contains("x = 4 (in std.minimum:"), "{second}");
+}
+
+#[test]
+fn the_counts_of_the_items_add_up_to_those_of_the_run() {
+    let folder = folder(include_str!("../conformance/run/store_order.paw"));
+    let said = folder.dlpaw("trace a.paw older_is_kept --counts --json").json(0);
+    let run = folder.dlpaw("run a.paw older_is_kept --engine interpreter --stats --json");
+    let items = said["items"].as_array().unwrap();
+    let column = |key: &str| Vec::from_iter(items.iter().map(|item| item[key].as_u64().unwrap()));
+    for key in ["steps", "throws", "cells_forced"] {
+        assert_eq!(run.json(0)["stats"][key], column(key).iter().sum::<u64>());
+    }
+    assert!(column("steps").iter().rev().is_sorted());
+    let item = |name: &str| items.iter().find(|item| item["name"] == name).unwrap();
+    assert_eq!((&item("guess")["throws"], &item("guess")["uses"]), (&4.into(), &2.into()));
+    assert_eq!(item("cell")["cell_reentries"], 2);
+}
+
+#[test]
+fn a_run_that_is_stopped_still_has_its_counts() {
+    let said = folder(SPIN).dlpaw("trace a.paw spin 1000000 --counts --timeout 50ms");
+    assert_eq!(said.status, 3);
+    assert!(said.out.lines().nth(1).unwrap().starts_with("spin"), "{said:?}");
+}
+
 #[test]
 fn the_story_of_a_strategy_points_into_the_source() {
     let said = folder(STRATEGIES).dlpaw("trace a.paw --backtracks --strategy need");
@@ -105,6 +148,8 @@ fn a_strategy_gives_one_witness_on_every_command() {
             "trace",
             "trace --small-step",
             "trace --backtracks",
+            "trace --throws",
+            "trace --counts",
         ];
         for command in runs.iter().map(String::as_str).chain(others) {
             let said = folder.dlpaw(&format!("{command} a.paw --json --strategy {strategy}"));
