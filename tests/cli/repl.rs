@@ -59,7 +59,10 @@ fn a_piped_input_takes_the_lines_that_continue_it() {
     let script = "def b : Nat := 1\n  + 2\n-- and\n* 5\nb\n\
                   def f (n : Nat) : Nat := n\ndef c : Nat := f\n  b\r\n\n  c + 1\n  c + 2\n";
     let said = folder("").typing("repl", script);
-    assert_eq!(said.success(), "defined b\n11\ndefined f\ndefined c\n12\n13");
+    assert_eq!(
+        said.success(),
+        "defined b\n11\ndefined f\ndefined c\n12\n13"
+    );
 }
 
 #[test]
@@ -140,7 +143,10 @@ fn an_interrupt_stops_printing() {
     let twice = r"theorem twice [A : Prop] (a : A) : A /\ A := (a, a)";
     let files = folder(twice);
     let mut command = files.command(DLPAW);
-    let mut repl = command.args(["repl", "--engine", "interpreter"]).spawn().unwrap();
+    let mut repl = command
+        .args(["repl", "--engine", "interpreter"])
+        .spawn()
+        .unwrap();
     assert_eq!(ask(&mut repl, ":load a.paw"), "a.paw: 1 item loaded");
     let number = "7".repeat(1000);
     let input = format!(

@@ -97,13 +97,20 @@ fn compare_keeps_the_answer_of_the_engine_that_was_not_stopped() {
     // The interpreter has a cell and a frame for each step, and native code has a loop.
     let files = folder("def main : Nat := rec 3000000 { 0 => 0 | S k, r => S r }");
     let said = files.dlpaw("compare a.paw --max-memory 64M");
-    let words = |line: usize| Vec::from_iter(said.out.lines().nth(line).unwrap().split_whitespace());
+    let words =
+        |line: usize| Vec::from_iter(said.out.lines().nth(line).unwrap().split_whitespace());
     assert_eq!((said.status, words(1).last()), (3, Some(&"3000000")));
     assert_eq!(words(2), ["interpreter", "-", "stopped", "-"]);
-    assert!(said.err.contains("the interpreter stopped: the run reached its memory limit"));
+    assert!(
+        said.err
+            .contains("the interpreter stopped: the run reached its memory limit")
+    );
     let said = files.dlpaw("compare a.paw --max-memory 64M --json").json(3);
     assert!(said["agree"].is_null() && said["jit"]["value"] == "3000000");
-    assert_eq!(said["interpreter"]["stopped"], "the run reached its memory limit");
+    assert_eq!(
+        said["interpreter"]["stopped"],
+        "the run reached its memory limit"
+    );
     assert_eq!(said["errors"][0]["code"], "limit");
 }
 

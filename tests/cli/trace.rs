@@ -50,7 +50,11 @@ fn both_machines_end_in_the_value_and_elide_unless_asked() {
 #[test]
 fn a_bounded_trace_is_still_one_object() {
     let folder = folder(MINIMUM);
-    for (flags, key) in [("", "steps"), ("--backtracks", "events"), ("--throws", "events")] {
+    for (flags, key) in [
+        ("", "steps"),
+        ("--backtracks", "events"),
+        ("--throws", "events"),
+    ] {
         let said = folder.dlpaw(&format!("trace a.paw --steps 7 --json {flags}"));
         let said = said.json(3);
         assert_eq!(said[key].as_array().unwrap().len(), 7);
@@ -97,18 +101,31 @@ fn each_throw_is_told_with_the_line_of_the_user_that_led_to_it() {
     let folder = folder(REFUTED);
     let said = folder.dlpaw("trace a.paw --throws --json").json(0);
     let events = said["events"].as_array().unwrap();
-    let outline = |event: &Value| format!("{} {} {}", event["event"], event["file"], event["cause"]["line"]);
+    let outline = |event: &Value| {
+        format!(
+            "{} {} {}",
+            event["event"], event["file"], event["cause"]["line"]
+        )
+    };
     let outlines: Vec<_> = events.iter().map(outline).collect();
-    assert_eq!(outlines, [3, 4].map(|line| format!(r#""throw" "std.minimum" {line}"#)));
+    assert_eq!(
+        outlines,
+        [3, 4].map(|line| format!(r#""throw" "std.minimum" {line}"#))
+    );
     let said = folder.dlpaw("trace a.paw --throws");
     let second = said.success().lines().nth(1).unwrap();
-    assert!(second.starts_with("a.paw:4:12: throw") && second.contains("x = 4 (in std.minimum:"), "{second}");
+    assert!(
+        second.starts_with("a.paw:4:12: throw") && second.contains("x = 4 (in std.minimum:"),
+        "{second}"
+    );
 }
 
 #[test]
 fn the_counts_of_the_items_add_up_to_those_of_the_run() {
     let folder = folder(include_str!("../conformance/run/store_order.paw"));
-    let said = folder.dlpaw("trace a.paw older_is_kept --counts --json").json(0);
+    let said = folder
+        .dlpaw("trace a.paw older_is_kept --counts --json")
+        .json(0);
     let run = folder.dlpaw("run a.paw older_is_kept --engine interpreter --stats --json");
     let items = said["items"].as_array().unwrap();
     let column = |key: &str| Vec::from_iter(items.iter().map(|item| item[key].as_u64().unwrap()));
@@ -117,7 +134,10 @@ fn the_counts_of_the_items_add_up_to_those_of_the_run() {
     }
     assert!(column("steps").iter().rev().is_sorted());
     let item = |name: &str| items.iter().find(|item| item["name"] == name).unwrap();
-    assert_eq!((&item("guess")["throws"], &item("guess")["uses"]), (&4.into(), &2.into()));
+    assert_eq!(
+        (&item("guess")["throws"], &item("guess")["uses"]),
+        (&4.into(), &2.into())
+    );
     assert_eq!(item("cell")["cell_reentries"], 2);
 }
 
@@ -125,7 +145,10 @@ fn the_counts_of_the_items_add_up_to_those_of_the_run() {
 fn a_run_that_is_stopped_still_has_its_counts() {
     let said = folder(SPIN).dlpaw("trace a.paw spin 1000000 --counts --timeout 50ms");
     assert_eq!(said.status, 3);
-    assert!(said.out.lines().nth(1).unwrap().starts_with("spin"), "{said:?}");
+    assert!(
+        said.out.lines().nth(1).unwrap().starts_with("spin"),
+        "{said:?}"
+    );
 }
 
 #[test]

@@ -31,9 +31,11 @@ impl Copier<'_> {
     /// Gives `next` a copy of `raw`.
     fn copy(&mut self, shape: &Shape, raw: Variable, next: Label) -> Body {
         match shape {
-            Shape::Function | Shape::Stream | Shape::Unit | Shape::Equation => {
-                Exit::Jump(next, vec![Atom::Unit]).into()
-            }
+            Shape::Function
+            | Shape::Stream
+            | Shape::Unit
+            | Shape::Equation
+            | Shape::Derivation { .. } => Exit::Jump(next, vec![Atom::Unit]).into(),
             Shape::Pair { first, second, .. } if self.allowance > 0 => {
                 self.allowance -= 1;
                 let [left, right] = [(); 2].map(|()| self.supply.variable());
@@ -54,7 +56,7 @@ impl Copier<'_> {
                 });
                 Body::case(&raw.into(), arms)
             }
-            Shape::Natural | Shape::Pair { .. } | Shape::Sum(..) => {
+            Shape::Natural | Shape::Pair { .. } | Shape::Sum(..) | Shape::Data(_) => {
                 Exit::Jump(next, vec![raw.into()]).into()
             }
         }

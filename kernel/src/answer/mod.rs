@@ -28,6 +28,12 @@ pub enum Shape {
         second: Shared<Shape>,
     },
     Sum(Shared<Shape>, Shared<Shape>),
+    Data(Shared<DataShape>),
+    /// A proof of an inductive predicate, which is never read.
+    Derivation {
+        /// Whether it could hold a function or a stream.
+        is_provisional: bool,
+    },
 }
 
 /// A data type, with its schema arguments in place.
@@ -89,6 +95,12 @@ impl Answer {
                 (Answer::Function | Answer::Samples(_) | Answer::Stream, _) => return true,
                 // A stream may be shown by the content of its cell.
                 (_, Some(Shape::Stream)) => return true,
+                (
+                    Answer::Derivation,
+                    Some(Shape::Derivation {
+                        is_provisional: false,
+                    }),
+                ) => {}
                 (Answer::Derivation, _) => return true,
                 (Answer::Natural(_) | Answer::Unit | Answer::Refl, _) => {}
                 (Answer::Pair(left, right), Some(Shape::Pair { first, second, .. })) => {

@@ -62,13 +62,7 @@ impl Allowance {
         words: 1 << 12,
     };
 
-    /// Pays for one part that is no list.
-    pub fn admit(&mut self, part: Answer) -> Result<Answer, Stopped> {
-        let paid = self.pay(&Layer::<()>::Leaf(part.clone()));
-        paid.map(|()| part).ok_or(Stopped::ResultTooLarge)
-    }
-
-    fn pay<T>(&mut self, layer: &Layer<T>) -> Option<()> {
+    fn admit<T>(&mut self, layer: &Layer<T>) -> Option<()> {
         match layer {
             Layer::Cons(..) => return Some(()),
             Layer::Leaf(Answer::Natural(number)) => {
@@ -122,7 +116,7 @@ impl Answer {
                 }
             };
             let layer = open(value)?;
-            allowance.pay(&layer).ok_or(Stopped::ResultTooLarge)?;
+            allowance.admit(&layer).ok_or(Stopped::ResultTooLarge)?;
             match layer {
                 Layer::Leaf(answer) => answers.push(answer),
                 Layer::Pair(first, second) => {
@@ -200,5 +194,16 @@ mod tests {
         let [first, second] = [(); 2].map(|()| tree(100_000, |below| [below, 0]).unwrap());
         assert!(first == second);
         assert_eq!(first.to_string().matches("node").count(), 100_000);
+    }
+
+    #[test]
+    fn a_derivation_is_provisional_as_its_shape_says() {
+        for is_provisional in [false, true] {
+            let shape = Shape::Derivation { is_provisional };
+            let shape = Shape::Sum(Shape::Unit.into(), shape.into());
+            let answer = Answer::Inject(Side::Right, Answer::Derivation.into());
+            assert_eq!(answer.to_string(), "inr <derivation>");
+            assert_eq!(answer.is_provisional(&shape), is_provisional);
+        }
     }
 }

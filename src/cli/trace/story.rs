@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::ControlFlow;
 
+use dlpaw_frontend::shape::shape;
 use dlpaw_frontend::source::Location;
 use dlpaw_frontend::span::Span;
 use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use dlpaw_interpreter::{Cell, Event, Executable};
 use dlpaw_kernel::answer::{Answer, Shape};
-use dlpaw_kernel::deep::{Shared, grow};
-use dlpaw_kernel::index::{Fault, Form, Index, Normaliser, Signature, Value};
+use dlpaw_kernel::index::{Form, Index, Normaliser, Signature};
 use dlpaw_kernel::limits::Limits;
 use serde_json::json;
 
@@ -201,44 +201,15 @@ impl Sentence<'_> {
     }
 }
 
-/// As much of an open formula's outline as names its witnesses.
+/// The outline of an open formula. One that cannot be read names no witness.
 fn shape_of(formula: &Index, signatures: &[Signature]) -> Shape {
     let mut normaliser = Normaliser::new(signatures);
-    let mut shape = || {
+    let mut outline = || {
         // No connective depends on a variable, so what each one stands for does not matter.
         let kind = normaliser.build(Form::Prop);
         let unknown = normaliser.fresh(kind)?;
         let formula = normaliser.evaluate(formula, &|_| Some(unknown))?;
-        Ok::<_, Fault>(outline(&mut normaliser, formula))
+        shape(&mut normaliser, formula)
     };
-    shape().unwrap_or(Shape::Unit)
-}
-
-/// A part that cannot be read names no witness.
-fn outline(normaliser: &mut Normaliser, formula: Value) -> Shape {
-    let part = |normaliser: &mut Normaliser, part| Shared::new(grow(|| outline(normaliser, part)));
-    let mut shape = || {
-        normaliser.spend(4)?;
-        Ok::<_, Fault>(match normaliser.view(formula)? {
-            Some(Form::Or(left, right)) => {
-                Shape::Sum(part(normaliser, left), part(normaliser, right))
-            }
-            Some(Form::And(left, right)) => Shape::Pair {
-                witness: None,
-                first: part(normaliser, left),
-                second: part(normaliser, right),
-            },
-            Some(Form::Exists(domain, body)) => {
-                let unknown = normaliser.fresh(domain)?;
-                let rest = normaliser.instantiate(body, &[unknown])?;
-                Shape::Pair {
-                    witness: Some(normaliser.code(body).binders[0].name.clone()),
-                    first: Shared::new(Shape::Natural),
-                    second: part(normaliser, rest),
-                }
-            }
-            _ => Shape::Unit,
-        })
-    };
-    shape().unwrap_or(Shape::Unit)
+    outline().unwrap_or(Shape::Unit)
 }
