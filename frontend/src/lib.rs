@@ -1,5 +1,6 @@
 //! From source text to core dLPAω: the parser, the elaborator and the search of `arith`.
 
+pub mod analysis;
 pub mod arith;
 pub mod core;
 pub mod diagnostic;

@@ -101,7 +101,7 @@ pub enum Kind {
     /// `name`, or `name[schema, ...]`. The elaborator may find the brackets to be a list.
     Name {
         name: Identifier,
-        schema: Option<Vec<Expression>>,
+        schema: Option<Brackets>,
     },
     /// `_`, for what the checker should find.
     Wildcard,
@@ -185,6 +185,13 @@ pub enum Infix {
     /// `::`.
     Cons,
     Operate(Operator),
+}
+
+/// `[e, ...]`, after a name.
+#[derive(Clone, Debug)]
+pub struct Brackets {
+    pub entries: Vec<Expression>,
+    pub span: Span,
 }
 
 /// `nu predicate (parameter : domain := start), body`.
@@ -398,7 +405,7 @@ impl Expression {
     pub fn parts(&self) -> Vec<&Expression> {
         match &*self.kind {
             Kind::Wildcard | Kind::Hole(_) | Kind::Numeral(_) | Kind::Constant(_) => Vec::new(),
-            Kind::Name { schema, .. } => schema.iter().flatten().collect(),
+            Kind::Name { schema, .. } => schema.iter().flat_map(|it| &it.entries).collect(),
             Kind::Prefix(_, only) | Kind::Catch(_, only) | Kind::Throw(_, only) => vec![only],
             Kind::Infix(_, left, right)
             | Kind::Apply(left, right)

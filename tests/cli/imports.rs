@@ -40,22 +40,65 @@ fn a_cycle_is_spelt_out() {
     );
 }
 
+/// `text`, beside two files that each define `x` and `max`.
+fn beside_rivals(text: &str) -> Folder {
+    folder(text)
+        .with("b.paw", "def x := 10\ndef max := 20\ndef b := x")
+        .with("c.paw", "def x := 30\ndef max := 40\ndef c := x")
+        .with("both.paw", "import \"b.paw\" import \"c.paw\"")
+        .with("own.paw", "import \"both.paw\" def x := 50")
+}
+
 #[test]
-fn a_clash_is_one_error_wherever_the_names_come_from() {
-    for (text, error) in [
-        ("def x : Nat := 1\ndef x : Nat := 2", "a.paw:2:5 duplicate"),
-        ("import \"b.paw\"\ndef x : Nat := 2", "a.paw:2:5 duplicate"),
-        ("def x : Nat := 2\nimport \"b.paw\"", "a.paw:2:8 duplicate"),
-        ("import \"b.paw\"\nimport \"c.paw\"", "a.paw:2:8 duplicate"),
+fn an_item_hides_those_from_further_away() {
+    for (text, expression, value) in [
+        ("import \"b.paw\" def x := 2", "x+b", "12"),
+        ("def x := 2 import \"b.paw\"", "x+b", "12"),
+        ("import \"b.paw\" def x := x + 1", "x", "11"),
+        ("import \"both.paw\"", "b+c", "40"),
+        ("import \"both.paw\" import \"b.paw\" def x := 2", "x", "2"),
+        ("import \"own.paw\"", "x", "50"),
+        ("def le_refl := 3 import std.nat", "le_refl", "3"),
+        ("import \"b.paw\" import std.nat", "max", "20"),
+        ("import std.nat import \"b.paw\"", "max", "20"),
     ] {
-        let both = "def x : Nat := 1\ndef y : Nat := 1";
-        let files = folder(format!("{text}\ntheorem t : x = 3 := refl"));
-        let said = files
-            .with("b.paw", both)
-            .with("c.paw", both)
-            .dlpaw("check --json a.paw");
-        assert_eq!(said.errors(1), [error], "{text}");
+        let said = beside_rivals(text).dlpaw(&format!("run a.paw {expression}"));
+        assert_eq!(said.success(), value, "{text}");
     }
+}
+
+#[test]
+fn only_an_ambiguous_use_or_a_second_item_in_one_file_is_a_duplicate() {
+    for (text, error) in [
+        ("def x := 1\ndef x := 2", "a.paw:2:5 duplicate"),
+        ("import \"b.paw\"\nimport \"c.paw\"", "a.paw:3:13 duplicate"),
+        (
+            "import \"b.paw\"\nimport \"both.paw\"",
+            "a.paw:3:13 duplicate",
+        ),
+    ] {
+        let files = beside_rivals(&format!("{text}\ntheorem t : x = 3 := refl"));
+        assert_eq!(
+            files.dlpaw("check --json a.paw").errors(1),
+            [error],
+            "{text}"
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_is_the_module_of_its_target_and_imports_from_there() {
+    let files =
+        folder("import \"link.paw\" import \"lib/b.paw\" import \"way/b.paw\" def main := x")
+            .with("lib/b.paw", "import \"c.paw\" def x := y")
+            .with("lib/c.paw", "def y := 1")
+            .with("c.paw", "def y := 2");
+    for (target, link) in [("lib/b.paw", "link.paw"), ("lib", "way")] {
+        std::os::unix::fs::symlink(target, files.0.path().join(link)).unwrap();
+    }
+    assert_eq!(files.dlpaw("run a.paw").success(), "1");
+    assert_eq!(files.dlpaw("run link.paw x").success(), "1");
 }
 
 #[test]

@@ -124,7 +124,7 @@ impl Elaborator<'_> {
                 Some(given) => Problem::SchemaArity {
                     name: name.name.clone(),
                     expected: 0,
-                    found: given.len(),
+                    found: given.entries.len(),
                 }
                 .at(head.span),
             };
@@ -132,9 +132,12 @@ impl Elaborator<'_> {
         match self.namespace.get(&name.name) {
             Some(&Resolution::Item(item)) => Ok(Head::Item(Usage {
                 item,
-                schema: schema.as_deref(),
+                schema: schema.as_ref().map(|given| &given.entries[..]),
                 span: head.span,
             })),
+            Some(&Resolution::Ambiguous(first, second)) => {
+                Problem::Ambiguous(name.name.clone(), [first, second]).at(name.span)
+            }
             Some(Resolution::Broken) => Problem::Cascade.at(head.span),
             None => self.unbound(&name.name).at(name.span),
         }

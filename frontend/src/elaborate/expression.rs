@@ -50,6 +50,8 @@ impl Elaborator<'_> {
     }
 
     pub fn expression(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        let regrouped = self.regroup(expression);
+        let expression = regrouped.as_ref().unwrap_or(expression);
         self.scoped(expression.span, |this| {
             this.first_in_term = Variable(this.variables);
             let Some(goal) = goal else {

@@ -325,7 +325,8 @@ impl Elaborator<'_> {
 
     /// `P t …`, where `P` is a schema parameter, the `X` of a `nu`, or a `prop`.
     fn applied_predicate(&mut self, expression: &Expression, expected: Sort) -> Result<Kinded> {
-        let (head, mut arguments) = spine(expression);
+        let regrouped = self.regroup(expression);
+        let (head, mut arguments) = spine(regrouped.as_ref().unwrap_or(expression));
         let not_static = |found| Problem::WrongSort { expected, found }.at(expression.span);
         let (mut index, mut kind) = match self.head(head)? {
             Head::Local(Binder { variable, name }, _, Role::Recursive)

@@ -3,6 +3,7 @@
 
 mod application;
 mod binding;
+mod bracket;
 mod branch;
 mod build;
 mod control;
@@ -14,6 +15,7 @@ mod formula;
 mod function;
 mod item;
 mod motive;
+mod namespace;
 mod pair;
 mod problem;
 mod recursion;
@@ -22,29 +24,20 @@ mod schema;
 mod state;
 mod unify;
 
-use dlpaw_kernel::Name;
 use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::ItemId;
-use rustc_hash::FxHashMap;
 
+pub use self::namespace::{Namespace, Resolution};
 use self::state::Elaborator;
 use crate::core::Program;
 use crate::diagnostic::Diagnostic;
 use crate::syntax;
 
-/// The items that a file sees.
-pub type Namespace = FxHashMap<Name, Resolution>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Resolution {
-    Item(ItemId),
-    /// Its error has been reported, so whatever uses it fails in silence.
-    Broken,
-}
-
 #[derive(Debug)]
 pub struct Outcome {
     pub resolution: Resolution,
+    /// One for each of [`syntax::Item::members`], or none if the item is broken.
+    pub members: Vec<Resolution>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -71,6 +64,7 @@ pub fn item(program: &mut Program, namespace: &Namespace, item: &syntax::Item) -
     };
     Outcome {
         resolution,
+        members: Vec::new(),
         diagnostics,
     }
 }

@@ -23,6 +23,8 @@ pub enum Problem {
         name: Name,
         meant: Option<Meant>,
     },
+    /// A name that two imported files declare, at these places.
+    Ambiguous(Name, [Span; 2]),
     Wildcard,
     UnboundCovariable {
         name: Name,

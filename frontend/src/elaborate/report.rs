@@ -18,6 +18,11 @@ impl Problem {
         Some(match self {
             Problem::Cascade => return None,
             Problem::Unbound { name, meant } => unbound(&name, meant, span),
+            Problem::Ambiguous(name, [first, second]) => new(Code::Duplicate, format!("two imported files define `{name}`"))
+                .labelled("this could be either")
+                .also(first, "one is here")
+                .also(second, "the other is here")
+                .help("rename one of them"),
             Problem::Wildcard => new(Code::CannotInfer, "`_` cannot stand here".into())
                 .note("only schema arguments, those in square brackets, are inferred")
                 .help("write it out, or see what is needed with a hole: `?name`"),

@@ -3,6 +3,7 @@
 mod headroom;
 mod scope;
 
+use std::iter::repeat;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -139,15 +140,16 @@ impl Loader {
                     // The name may be one that the failed import would have brought.
                     (outcome.diagnostics).retain(|diagnostic| diagnostic.code != Code::Unbound);
                 }
-                let clash = scope.define(&item.name, outcome.resolution);
-                self.report(clash);
+                let resolutions = [outcome.resolution].into_iter().chain(outcome.members);
+                let names = [&item.name].into_iter().chain(item.members());
+                for (name, resolution) in names.zip(resolutions.chain(repeat(Resolution::Broken))) {
+                    let clash = scope.define(name, resolution);
+                    self.report(clash);
+                }
                 self.report(outcome.diagnostics);
             }
             Declaration::Import(import) => match grow(|| self.import(&import, path)) {
-                Ok(origin) => {
-                    let clash = scope.import(&self.modules[&origin], import.span);
-                    self.report(clash);
-                }
+                Ok(origin) => scope.import(&self.modules[&origin]),
                 Err(diagnostic) => {
                     self.report([*diagnostic]);
                     scope.mark_incomplete();
@@ -214,7 +216,10 @@ impl Loader {
             return Err(Box::new(Diagnostic::new(Code::Limit, at, message)));
         }
         if !self.modules.contains_key(&origin) {
-            let mut scope = Scope::default();
+            let mut scope = match origin {
+                Origin::Standard(_) => Scope::of_the_library(),
+                _ => Scope::default(),
+            };
             self.file(text, origin.clone(), &mut scope);
             self.modules.insert(origin.clone(), scope);
         }

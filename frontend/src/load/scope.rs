@@ -1,4 +1,7 @@
-//! The items that a file sees. An import makes visible all that the imported file sees.
+//! Which item each name means in a file. An import makes visible all that the imported file sees.
+//!
+//! A file's own item hides an imported one, whichever comes first, and any item of the user's
+//! hides one of the library. A name that two imports bring is an error only where it is used.
 
 use dlpaw_kernel::Name;
 use rustc_hash::FxHashMap;
@@ -11,81 +14,85 @@ use crate::syntax::Identifier;
 #[derive(Clone, Default)]
 pub struct Scope {
     namespace: Namespace,
-    /// Where each name is declared. A name that is missing here may be declared again.
-    declarations: FxHashMap<Name, Span>,
+    /// How each of the user's names came to be here. One that is missing may be bound anew.
+    claims: FxHashMap<Name, Claim>,
     /// Whether an import has failed.
     is_incomplete: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Claim {
+    declared: Span,
+    is_own: bool,
+}
+
 impl Scope {
+    pub(super) fn of_the_library() -> Scope {
+        Scope {
+            namespace: Namespace::in_library(),
+            ..Scope::default()
+        }
+    }
+
     pub fn namespace(&self) -> &Namespace {
         &self.namespace
     }
 
     /// Lets later items hide the present ones, as they do at a prompt, where a file would clash.
     pub fn allow_redefinition(&mut self) {
-        self.declarations.clear();
+        self.claims.clear();
     }
 
-    pub(super) fn is_incomplete(&self) -> bool {
+    pub(crate) fn is_incomplete(&self) -> bool {
         self.is_incomplete
     }
 
-    pub(super) fn mark_incomplete(&mut self) {
+    pub(crate) fn mark_incomplete(&mut self) {
         self.is_incomplete = true;
     }
 
-    /// Binds an item's name, and gives the error if it is taken.
-    pub(super) fn define(&mut self, name: &Identifier, item: Resolution) -> Option<Diagnostic> {
-        let first = self.bind(&name.name, name.span, item)?;
-        let message = format!("`{}` is defined twice", name.name);
-        let label = match first.file == name.span.file {
-            true => "first defined here",
-            false => "first defined here, in a file that is imported",
+    /// Binds an item's name, and gives the error if this file has declared it already.
+    pub(crate) fn define(&mut self, name: &Identifier, item: Resolution) -> Option<Diagnostic> {
+        if self.namespace.is_in_library() {
+            self.namespace.insert(name.name.clone(), item);
+            return None;
+        }
+        let Some(first) = self.claims.get(&name.name).filter(|claim| claim.is_own) else {
+            self.bind(&name.name, name.span, true, item);
+            return None;
         };
+        let message = format!("`{}` is defined twice", name.name);
         let diagnostic = Diagnostic::new(Code::Duplicate, name.span, message)
             .labelled("defined again here")
-            .also(first, label);
+            .also(first.declared, "first defined here");
+        // Either could be meant.
+        self.namespace.insert(name.name.clone(), Resolution::Broken);
         Some(diagnostic.help("rename one of them"))
     }
 
-    /// Binds all that `module` sees, and gives one error for the names that are taken.
-    pub(super) fn import(&mut self, module: &Scope, at: Span) -> Option<Diagnostic> {
+    /// Binds all that `module` sees.
+    pub(super) fn import(&mut self, module: &Scope) {
         self.is_incomplete |= module.is_incomplete;
-        let mut clashes = Vec::new();
-        for (name, &span) in &module.declarations {
-            let first = self.bind(name, span, module.namespace[name]);
-            clashes.extend(first.map(|first| (name, first, span)));
+        self.namespace.import_standard(&module.namespace);
+        for (name, &Claim { declared, .. }) in &module.claims {
+            let theirs = *module.namespace.get(name).expect("a claim is bound");
+            let Some(claim) = self.claims.get(name) else {
+                self.bind(name, declared, false, theirs);
+                continue;
+            };
+            let merged = match (self.namespace.get(name), theirs) {
+                _ if claim.is_own => continue,
+                (Some(Resolution::Ambiguous(..)), _) => continue,
+                (_, Resolution::Ambiguous(..)) => theirs,
+                _ if claim.declared == declared => continue,
+                _ => Resolution::Ambiguous(claim.declared, declared),
+            };
+            self.namespace.insert(name.clone(), merged);
         }
-        clashes.sort_by_key(|(_, _, span)| (span.file, span.start));
-        let ((name, first, second), others) = clashes.split_first()?;
-        let message = format!("this import defines `{name}`, which is defined already");
-        let mut diagnostic = Diagnostic::new(Code::Duplicate, at, message)
-            .also(*first, "first defined here")
-            .also(*second, "defined again here");
-        if !others.is_empty() {
-            let names: Vec<_> = others
-                .iter()
-                .map(|(name, ..)| format!("`{name}`"))
-                .collect();
-            diagnostic = diagnostic.note(format!("the same goes for {}", names.join(", ")));
-        }
-        Some(diagnostic.help("rename one of them"))
     }
 
-    /// On a clash, gives the earlier declaration. Either could be meant, so the name is broken.
-    fn bind(&mut self, name: &Name, span: Span, item: Resolution) -> Option<Span> {
-        match self.declarations.get(name) {
-            Some(&first) if first == span => None,
-            Some(&first) => {
-                self.namespace.insert(name.clone(), Resolution::Broken);
-                Some(first)
-            }
-            None => {
-                self.declarations.insert(name.clone(), span);
-                self.namespace.insert(name.clone(), item);
-                None
-            }
-        }
+    fn bind(&mut self, name: &Name, declared: Span, is_own: bool, item: Resolution) {
+        self.claims.insert(name.clone(), Claim { declared, is_own });
+        self.namespace.insert(name.clone(), item);
     }
 }

@@ -10,7 +10,7 @@ use super::input::{
 };
 use super::token::Token;
 use super::{MAX_DIGITS, branch, form};
-use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
+use crate::syntax::{Brackets, Constant, Expression, Infix, Kind, Prefix};
 
 pub fn expression(input: Input) -> Parsed<Expression> {
     operators(input, Level::Iff)
@@ -248,9 +248,13 @@ fn starts_calculation(input: Input) -> bool {
 }
 
 /// `[e, ...]`, if it is there. A message about what follows a name does not suggest it.
-fn bracketed(input: Input) -> Parsed<Option<Vec<Expression>>> {
+fn bracketed(input: Input) -> Parsed<Option<Brackets>> {
     match input.peek() {
-        Token::OpenSquare => listed(expression).map(Some).parse(input),
+        Token::OpenSquare => {
+            let (rest, entries) = listed(expression).parse(input)?;
+            let span = input.span_until(rest);
+            Ok((rest, Some(Brackets { entries, span })))
+        }
         _ => Ok((input, None)),
     }
 }
@@ -268,7 +272,10 @@ fn reference(input: Input) -> Parsed<Kind> {
 /// `arith` or `arith [p, ...]`.
 fn arith(input: Input) -> Parsed<Kind> {
     let (input, facts) = bracketed(input.advance())?;
-    Ok((input, Kind::Arith(facts.unwrap_or_default())))
+    Ok((
+        input,
+        Kind::Arith(facts.map_or_else(Vec::new, |facts| facts.entries)),
+    ))
 }
 
 fn numeral(input: Input) -> Parsed<Kind> {

@@ -112,6 +112,12 @@ fn hint(found: Input) -> Option<String> {
         _ if wants_name && Token::keyword(spelling).is_some() => {
             return Some(format!("`{spelling}` is a keyword, so it cannot be a name"));
         }
+        Token::Successor | Token::Inl | Token::Inr
+            if expected.contains(Token::Bar)
+                && matches!(found.advance().advance().peek(), Token::Maps | Token::Comma) =>
+        {
+            "a `|` separates the branches"
+        }
         Token::Let if expected.contains(Token::In) => return None,
         _ if token.starts_binder() || token.starts_prefix_form() || token == Token::Not => {
             return Some(format!(
