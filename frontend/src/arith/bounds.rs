@@ -50,7 +50,7 @@ impl<'a> Bounds<'a> {
         derivation: &mut Derivation,
         rows: impl Iterator<Item = &'a Row> + Clone,
     ) -> Result<Self, Stop> {
-        let count = derivation.unknowns;
+        let count = derivation.meanings.len();
         let mut bits = vec![0; count];
         for row in rows.clone() {
             derivation.budget.spend(1 + row.form.terms.len())?;

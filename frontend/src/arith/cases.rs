@@ -8,16 +8,22 @@ use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::operator::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Inspect;
 use super::derivation::{Derivation, Row, Verdict};
-use super::integer;
+use super::products::{Factor, Novelty, Products, Split, View};
+use super::{Inspect, Model, integer};
 
 /// Decides the conjunction of formulas, each given with the step that concludes it.
+/// Without `products`, each monomial is an unknown like any other.
 pub(super) fn solve(
     derivation: &mut Derivation,
     given: &[(Step, Formula)],
+    products: Option<Novelty>,
 ) -> Result<Verdict, Stop> {
-    let mut branch = Branch::default();
+    let products = products.map(|novelty| Products::new(novelty, derivation));
+    let mut branch = Branch {
+        products: products.transpose()?,
+        ..Branch::default()
+    };
     for (step, formula) in given {
         let line = derivation.push(step.clone())?;
         branch.assert(derivation, line, formula)?;
@@ -32,6 +38,7 @@ struct Branch<'a> {
     disjunctions: Vec<Disjunction<'a>>,
     /// How many of the disjunctions have the bounds that their sides share among the rows.
     summarised: usize,
+    products: Option<Products>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +89,10 @@ impl<'a> Branch<'a> {
                 refuted => return Ok(refuted),
             };
             let Some(broken) = self.first_broken(derivation.budget, &model)? else {
-                return Ok(Verdict::Model(model));
+                match self.repair(derivation, model)? {
+                    Some(verdict) => return Ok(verdict),
+                    None => continue,
+                }
             };
             let known = self.rows.len();
             self.summarise(derivation)?;
@@ -113,24 +123,101 @@ impl<'a> Branch<'a> {
         Ok(None)
     }
 
+    /// Excludes a model that has some product wrong. `None` if that only added rows.
+    fn repair(
+        &mut self,
+        derivation: &mut Derivation,
+        model: Model,
+    ) -> Result<Option<Verdict>, Stop> {
+        let products = self.products.as_mut();
+        let Some((view, products)) = products.and_then(|products| {
+            Some((
+                products.view(derivation.meanings, &self.rows, &model)?,
+                products,
+            ))
+        }) else {
+            return Ok(Some(Verdict::Model(model)));
+        };
+        let mut work = 32 * self.rows.len();
+        let cuts = products.cuts(&view, &mut work);
+        if !cuts.is_empty() {
+            derivation.budget.spend(work)?;
+            for (row, factor) in cuts {
+                products.multiply(derivation, &mut self.rows, &row, factor)?;
+            }
+            return Ok(None);
+        }
+        // The model satisfies some side of each disjunction, but only an assumed one is multiplied.
+        let is_relevant = |disjunction: &Disjunction| {
+            !disjunction.is_split && disjunction.sides.iter().any(|side| involves(&view, side))
+        };
+        if let Some(position) = self.disjunctions.iter().position(is_relevant) {
+            derivation.budget.spend(work)?;
+            return self.split(derivation, position).map(Some);
+        }
+        let split = products.choose_split(&view, &mut work);
+        derivation.budget.spend(work)?;
+        Ok(Some(match split {
+            Some(split) => self.split_form(derivation, &split)?,
+            None => Verdict::Model(model),
+        }))
+    }
+
+    fn split_form(&mut self, derivation: &mut Derivation, split: &Split) -> Result<Verdict, Stop> {
+        let products = self
+            .products
+            .as_mut()
+            .expect("only a repair splits on a form");
+        let (line, sides) = products.split(derivation, split)?;
+        let assumptions = [sides[0].line, sides[1].line];
+        self.both(derivation, line, assumptions, |this, derivation, side| {
+            this.rows.push(sides[side.pick(0, 1)].clone());
+            match (side, &mut this.products) {
+                (Side::Left, Some(products)) => {
+                    let factor = Factor::Monomial(split.factor.clone());
+                    products.multiply(derivation, &mut this.rows, &sides[0], factor)
+                }
+                _ => Ok(()),
+            }
+        })
+    }
+
     fn split(&mut self, derivation: &mut Derivation, position: usize) -> Result<Verdict, Stop> {
         let Disjunction { line, sides, .. } = self.disjunctions[position];
         let assumptions = assume(derivation, line)?;
-        let lengths = (self.rows.len(), self.disjunctions.len(), self.summarised);
         self.disjunctions[position].is_split = true;
-        let verdict = derivation.both(line, assumptions, Side::Left, |derivation, side| {
-            self.rows.truncate(lengths.0);
-            self.disjunctions.truncate(lengths.1);
-            self.summarised = lengths.2;
-            self.assert(
+        let verdict = self.both(derivation, line, assumptions, |this, derivation, side| {
+            this.assert(
                 derivation,
                 assumptions[side.pick(0, 1)],
                 sides[side.pick(0, 1)],
-            )?;
-            grow(|| self.solve(derivation))
+            )
         });
         self.disjunctions[position].is_split = false;
         verdict
+    }
+
+    /// Solves each side of a disjunction from what is known now, and what `enter` adds.
+    fn both(
+        &mut self,
+        derivation: &mut Derivation,
+        disjunction: Line,
+        assumptions: [Line; 2],
+        mut enter: impl FnMut(&mut Self, &mut Derivation, Side) -> Result<(), Stop>,
+    ) -> Result<Verdict, Stop> {
+        let lengths = (self.rows.len(), self.disjunctions.len(), self.summarised);
+        let (mut products, unknowns) = (self.products.clone(), derivation.meanings.len());
+        derivation.both(disjunction, assumptions, Side::Left, |derivation, side| {
+            if side == Side::Right {
+                self.rows.truncate(lengths.0);
+                self.disjunctions.truncate(lengths.1);
+                self.summarised = lengths.2;
+                self.products = products.take();
+                derivation.meanings.truncate(unknowns);
+            }
+            enter(self, derivation, side)?;
+            grow(|| self.solve(derivation))
+        })
     }
 
     /// Adds the bounds that hold on both sides of each new disjunction. From `x = 0 ∨ x = 1` that
@@ -215,7 +302,7 @@ fn shared_bounds(
         derivation.budget.spend(sides[1].rows.len())?;
         for other in &sides[1].rows {
             if let Some(form) = weaker(&one.form, &other.form)
-                && !is_trivial(form)
+                && !form.is_trivial()
                 && seen.insert(form)
             {
                 let line =
@@ -230,12 +317,24 @@ fn shared_bounds(
     Ok(shared)
 }
 
-/// Whether `form ≥ 0` holds of all naturals.
-fn is_trivial(form: &Linear) -> bool {
-    let coefficients = form.terms.iter().map(|(_, coefficient)| coefficient);
-    coefficients
-        .chain([&form.constant])
-        .all(|number| *number >= IBig::ZERO)
+/// Whether one of the first few bounds of a formula mentions what a model has wrong.
+fn involves(view: &View, formula: &Formula) -> bool {
+    let mut pending = vec![formula];
+    for _ in 0..SMALL_SIDE {
+        match pending.pop() {
+            None => break,
+            Some(Formula::And(left, right) | Formula::Or(left, right)) => {
+                pending.extend([&**right, left])
+            }
+            Some(Formula::Bound(form))
+                if form.terms.iter().any(|term| view.is_involved(term.0)) =>
+            {
+                return true;
+            }
+            Some(Formula::Bound(_)) => {}
+        }
+    }
+    false
 }
 
 fn assume(derivation: &mut Derivation, disjunction: Line) -> Result<[Line; 2], Stop> {

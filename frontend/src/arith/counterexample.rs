@@ -3,39 +3,56 @@
 //! A model may give a monomial a value that is not the product of its factors. So only the atoms
 //! keep their values: all else is computed from them, and the premises are evaluated again.
 
+use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, UBig};
 use dlpaw_kernel::arith::Stop;
 use dlpaw_kernel::arith::problem::Meaning;
 use dlpaw_kernel::index::{Form, Normaliser, Value};
 
 use super::Inspect;
+use super::Model;
+use super::attempt::Attempt;
 use super::cases::Evaluation;
-use super::{Attempt, Model};
 
 /// How many assignments of small values are tried when the model's own fails.
 const TRIALS: usize = 2_000;
 
 pub(super) type Counterexample = Vec<(Value, UBig)>;
 
-pub(super) fn find(
+/// The model's own atoms, if they are a counterexample.
+pub(super) fn at_model(
     attempt: &mut Attempt,
     mut model: Model,
 ) -> Result<Option<Counterexample>, Stop> {
-    if !refutes(attempt, &mut model)? {
-        while attempt.relate(None)? {}
-        model.resize(attempt.problem.meanings.len(), IBig::ZERO);
-        if !try_small_values(attempt, &mut model)? {
-            return Ok(None);
+    Ok((are_free(attempt) && refutes(attempt, &mut model)?).then(|| values(attempt, &model)))
+}
+
+pub(super) fn among_small_values(attempt: &mut Attempt) -> Result<Option<Counterexample>, Stop> {
+    while are_free(attempt) && attempt.relate(None)? {}
+    if !are_free(attempt) {
+        return Ok(None);
+    }
+    let (atoms, mut model) = (
+        attempt.atoms(),
+        vec![IBig::ZERO; attempt.problem.meanings.len()],
+    );
+    for numbers in small_assignments(atoms.len()) {
+        for ((unknown, _), number) in atoms.iter().zip(numbers) {
+            model[unknown.0] = number.into();
+        }
+        if refutes(attempt, &mut model)? {
+            return Ok(Some(values(attempt, &model)));
         }
     }
-    let mut values = Vec::new();
-    for (position, atom) in atoms(attempt) {
-        match UBig::try_from(model[position].clone()) {
-            Ok(value) if is_free(attempt.problem.normaliser, atom) => values.push((atom, value)),
-            _ => return Ok(None),
-        }
-    }
-    Ok(Some(values))
+    Ok(None)
+}
+
+/// The atoms that are naturals. A code would tell the user nothing.
+fn values(attempt: &mut Attempt, model: &Model) -> Counterexample {
+    let atoms = attempt.atoms().into_iter();
+    let naturals = atoms.filter(|(_, atom)| attempt.problem.normaliser.is_natural(*atom));
+    let values = naturals.map(|(unknown, atom)| (atom, (&model[unknown.0]).unsigned_abs()));
+    values.collect()
 }
 
 /// Counts in base 2, then in base 3, and so on.
@@ -47,19 +64,6 @@ pub(super) fn small_assignments(length: usize) -> impl Iterator<Item = Vec<usize
         let rests = std::iter::successors(Some(code), |rest| Some(rest / base));
         rests.take(length).map(|rest| rest % base).collect()
     })
-}
-
-fn try_small_values(attempt: &mut Attempt, model: &mut Model) -> Result<bool, Stop> {
-    let atoms = atoms(attempt);
-    for numbers in small_assignments(atoms.len()) {
-        for ((position, _), number) in atoms.iter().zip(numbers) {
-            model[*position] = number.into();
-        }
-        if refutes(attempt, model)? {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// Computes the other unknowns from the atoms, and tells whether all premises then hold.
@@ -92,13 +96,14 @@ fn refutes(attempt: &mut Attempt, model: &mut Model) -> Result<bool, Stop> {
     Ok(true)
 }
 
-fn atoms(attempt: &Attempt) -> Vec<(usize, Value)> {
-    let meanings = attempt.problem.meanings.iter().enumerate();
-    let atoms = meanings.filter_map(|(position, meaning)| match meaning {
-        Meaning::Atom(atom) => Some((position, *atom)),
-        _ => None,
-    });
-    atoms.collect()
+/// Whether values of the naturals among the atoms could show the goal to be false.
+fn are_free(attempt: &mut Attempt) -> bool {
+    let (atoms, normaliser) = (attempt.atoms(), &mut *attempt.problem.normaliser);
+    let is_numeric = match normaliser.view(attempt.goal) {
+        Ok(Some(Form::Equal { left, .. })) => normaliser.is_natural(left),
+        _ => true,
+    };
+    is_numeric && !attempt.is_impatient && atoms.iter().all(|(_, atom)| is_free(normaliser, *atom))
 }
 
 /// Whether an atom can be given any value. A stuck `rec` cannot: its subject fixes it.

@@ -3,6 +3,7 @@
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
 use dlpaw_kernel::arith::linear::{Linear, Unknown};
+use dlpaw_kernel::arith::problem::Meanings;
 use dlpaw_kernel::arith::{Budget, Line, Step, Stop};
 use dlpaw_kernel::operator::Side;
 
@@ -14,7 +15,8 @@ const STEP_WORK: usize = 16;
 
 pub(super) struct Derivation<'a> {
     pub budget: &'a mut Budget,
-    pub unknowns: usize,
+    /// Products add to them.
+    pub meanings: &'a mut Meanings,
     steps: Vec<Step>,
 }
 
@@ -31,10 +33,10 @@ pub(super) enum Verdict {
 }
 
 impl<'a> Derivation<'a> {
-    pub fn new(budget: &'a mut Budget, unknowns: usize) -> Self {
+    pub fn new(budget: &'a mut Budget, meanings: &'a mut Meanings) -> Self {
         Derivation {
             budget,
-            unknowns,
+            meanings,
             steps: Vec::new(),
         }
     }
@@ -92,9 +94,19 @@ impl<'a> Derivation<'a> {
 
     /// The disjunction `row ≥ k ∨ row < k`, and each side as an assumption.
     pub fn split(&mut self, row: &Row, k: IBig) -> Result<(Line, [Row; 2]), Stop> {
-        let above = row.form.clone().plus(-&k);
+        self.split_sum(&row.form, vec![(IBig::ONE, row.line)], k)
+    }
+
+    /// The same for a form that is a sum of multiples of some lines, and has no common factor.
+    pub fn split_sum(
+        &mut self,
+        form: &Linear,
+        multiples: Vec<(IBig, Line)>,
+        k: IBig,
+    ) -> Result<(Line, [Row; 2]), Stop> {
+        let above = form.clone().plus(-&k);
         let below = (-&above).plus(-1);
-        let split = self.push(Step::Split(row.line, k))?;
+        let split = self.push(Step::Split(multiples, k))?;
         let mut assume = |form, side| {
             Ok::<_, Stop>(Row {
                 form,
@@ -174,9 +186,9 @@ impl<'a> Derivation<'a> {
 fn for_each_citation(step: &mut Step, visit: impl FnMut(&mut Line)) {
     match step {
         Step::Premise(_) | Step::Natural(_) | Step::Definition(_) => {}
-        Step::Part(line, _) | Step::Split(line, _) | Step::Assume(line, _) => {
-            [line].into_iter().for_each(visit)
-        }
+        Step::Split(multiples, _) => multiples.iter_mut().map(|(_, line)| line).for_each(visit),
+        Step::Product(factors) => factors.iter_mut().for_each(visit),
+        Step::Part(line, _) | Step::Assume(line, _) => [line].into_iter().for_each(visit),
         Step::Sum([(_, one), (_, other)]) => [one, other].into_iter().for_each(visit),
         Step::Cases(line, [one, other]) => [line, one, other].into_iter().for_each(visit),
     }

@@ -12,7 +12,7 @@ use super::derivation::{Derivation, Row, Verdict};
 use super::slab::Slab;
 
 pub(super) fn solve(derivation: &mut Derivation, rows: &[Row]) -> Result<Verdict, Stop> {
-    let count = derivation.unknowns;
+    let count = derivation.meanings.len();
     derivation
         .budget
         .spend((count + rows.len()) * (count + 1))?;

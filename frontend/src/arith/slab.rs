@@ -30,7 +30,9 @@ impl Slab {
         rows: impl Iterator<Item = &'a Row> + Clone,
     ) -> Result<Option<Slab>, Stop> {
         let rows = rows.filter(|row| !row.form.terms.is_empty());
-        let strongest = strongest(derivation, rows.clone())?;
+        let work = rows.clone().map(|row| 4 * row.form.weight());
+        derivation.budget.spend(work.sum())?;
+        let strongest = strongest(rows.clone());
         let slabs = rows.filter_map(|floor| Some((floor, *strongest.get(&*(-&floor.form).terms)?)));
         let thinnest =
             slabs.min_by_key(|(floor, ceiling)| &floor.form.constant + &ceiling.form.constant);
@@ -113,17 +115,13 @@ fn nearest_quotient(dividend: &IBig, divisor: &IBig) -> IBig {
 type Terms = [(Unknown, IBig)];
 
 /// For each list of terms, the row with the least constant.
-fn strongest<'a>(
-    derivation: &mut Derivation,
-    rows: impl Iterator<Item = &'a Row>,
-) -> Result<FxHashMap<&'a Terms, &'a Row>, Stop> {
+pub(super) fn strongest<'a>(rows: impl Iterator<Item = &'a Row>) -> FxHashMap<&'a Terms, &'a Row> {
     let mut strongest = FxHashMap::default();
     for row in rows {
-        derivation.budget.spend(4 * row.form.weight())?;
         let best: &mut &Row = strongest.entry(&*row.form.terms).or_insert(row);
         if row.form.constant < best.form.constant {
             *best = row;
         }
     }
-    Ok(strongest)
+    strongest
 }

@@ -74,7 +74,7 @@ impl Trial<'_, '_> {
                 Some(Form::False) => false,
                 Some(Form::And(left, right)) => self.holds(left)? & self.holds(right)?,
                 Some(Form::Or(left, right)) => self.holds(left)? | self.holds(right)?,
-                Some(Form::Equal { left, right, .. }) if self.source.is_natural(left) => {
+                Some(Form::Equal { left, right, .. }) => {
                     self.number(left)? == self.number(right)?
                 }
                 _ => true,

@@ -1,15 +1,20 @@
 //! The search and the checker, on values. `tests/arith.rs` compares them with brute force.
 
 use dashu_int::UBig;
-use dlpaw_kernel::arith::{Certificate, Congruence, Line, Refusal, Step, Unknown, check};
-use dlpaw_kernel::index::{Form, Normaliser, Value};
+use dlpaw_kernel::arith::{Certificate, Congruence, Line, Reading, Refusal, Step, Unknown, check};
+use dlpaw_kernel::index::{Effort, Form, Normaliser, Value};
 use dlpaw_kernel::operator::Side::{Left, Right};
 use rustc_hash::FxHashMap;
 
-use super::{Failure, search};
+use super::{Failure, Unproved, search};
 use crate::parse;
 use crate::source::Sources;
 use crate::syntax::{Constant, Expression, Infix, Kind};
+
+const READING: Reading = Reading {
+    depth: 8,
+    effort: Effort::Full,
+};
 
 /// Facts and a goal, written `fact; fact; goal`. `f` and `g` are functions, and other names naturals.
 struct Sequent {
@@ -90,7 +95,7 @@ fn verdict(text: &str, certificate: &Certificate) -> Result<(), Refusal> {
 
 fn counterexample(text: &str) -> Option<Vec<u64>> {
     match prove(text) {
-        Err(Failure::Unproved { counterexample, .. }) => Some(
+        Err(Failure::Unproved(Unproved { counterexample, .. })) => Some(
             counterexample?
                 .iter()
                 .map(|(_, value)| value.try_into().unwrap())
@@ -219,8 +224,7 @@ fn a_counterexample_is_a_true_one() {
     assert_eq!(counterexample("x % y < y"), Some(vec![0, 0]));
     assert_eq!(counterexample("x * x = x"), Some(vec![2]));
     // The linear problem has a model, but the statement is true.
-    assert_eq!(counterexample("x <= x * x"), None);
-    assert_eq!(counterexample("f (x * x - x * x * x * x) = f 0"), None);
+    assert_eq!(counterexample("x * x = 2 * y * y; x = 0"), None);
 }
 
 #[test]
@@ -278,7 +282,7 @@ fn forged_certificates_are_refused() {
         verdict(
             text,
             &Certificate {
-                depth: 8,
+                reading: READING,
                 congruences: Vec::new(),
                 steps,
             },
@@ -314,9 +318,9 @@ fn forged_certificates_are_refused() {
     let congruences = vec![Congruence::Atoms(Unknown(0), Unknown(1))];
     assert_eq!(
         verdict(
-            "f x = g x",
+            "x = y",
             &Certificate {
-                depth: 8,
+                reading: READING,
                 congruences,
                 steps: Vec::new()
             }
@@ -354,13 +358,17 @@ fn no_mutant_of_a_certificate_proves_a_falsehood() {
 fn random_step(random: &mut fastrand::Rng, position: usize) -> Step {
     let [line, one, other] = [(); 3].map(|()| Line(random.usize(..=position)));
     let (side, small) = (if random.bool() { Left } else { Right }, random.usize(..5));
-    match random.u8(..8) {
+    match random.u8(..9) {
         0 => Step::Premise(small),
         1 => Step::Natural(Unknown(small)),
         2 => Step::Definition(Unknown(small)),
         3 => Step::Part(line, side),
         4 => Step::Sum([(small.into(), one), (random.u8(..3).into(), other)]),
-        5 => Step::Split(line, random.i8(-2..3).into()),
+        5 => Step::Split(
+            vec![(1.into(), line), (random.i8(-2..3).into(), one)],
+            random.i8(-2..3).into(),
+        ),
+        7 => Step::Product([one, other]),
         6 => Step::Assume(line, side),
         _ => Step::Cases(line, [one, other]),
     }

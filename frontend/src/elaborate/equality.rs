@@ -219,16 +219,16 @@ impl Elaborator<'_> {
                 let right = self.scoped(span, |this| this.prove(right, span))?;
                 return self.paired(left.core, right.core, goal, span);
             }
-            _ if self.is_arithmetic(goal)? => {}
+            Some(Form::False | Form::Equal { .. }) => {}
             _ => return self.not_arithmetic(goal)?.at(span),
         }
         let found = match arith::search(&mut self.normaliser, &self.facts, goal) {
             Ok(found) => found,
-            Err(Failure::Unproved {
+            Err(Failure::Unproved(arith::Unproved {
                 facts,
                 counterexample,
                 opaque,
-            }) => {
+            })) => {
                 return self
                     .unproved(goal, &facts, counterexample, opaque)?
                     .at(span);

@@ -8,16 +8,15 @@ use std::collections::BTreeSet;
 use dashu_int::{IBig, UBig};
 
 use super::linear::{Formula, Linear, Unknown};
-use super::problem::{Congruence, Problem};
-use super::{Budget, Stop, WORK_LIMIT};
+use super::problem::Problem;
+use super::{Budget, Congruence, Reading, Stop, WORK_LIMIT};
 use crate::index::{Fault, Normaliser, Value};
 use crate::operator::{Comparison, Side};
 
 /// Why the facts imply the goal.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Certificate {
-    /// How many levels of a term are read.
-    pub depth: usize,
+    pub reading: Reading,
     /// Read in order after the facts, since their arguments may bring new unknowns.
     pub congruences: Vec<Congruence>,
     /// The last must be absurd, with no assumption open.
@@ -25,7 +24,7 @@ pub struct Certificate {
 }
 
 /// A position among the steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Line(pub usize);
 
 #[derive(Clone, Debug)]
@@ -40,8 +39,10 @@ pub enum Step {
     Part(Line, Side),
     /// From `t ≥ 0` and `u ≥ 0`, `m·t + n·u ≥ 0`, tightened.
     Sum([(UBig, Line); 2]),
-    /// For the form of a line `t ≥ 0`, `t ≥ k ∨ t < k`.
-    Split(Line, IBig),
+    /// From `t ≥ 0` and `u ≥ 0`, `t·u ≥ 0`, multiplied out and tightened.
+    Product([Line; 2]),
+    /// `t ≥ k ∨ t < k`, where `t` is a sum of multiples of the forms of some bounds.
+    Split(Vec<(IBig, Line)>, IBig),
     /// For a line `A ∨ B`, one of them as an assumption.
     Assume(Line, Side),
     /// From `A ∨ B`, a bound that assumes `A` and one that assumes `B`, the weaker bound.
@@ -50,7 +51,7 @@ pub enum Step {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
-    #[error("congruence {0} of an `arith` certificate relates terms of different functions")]
+    #[error("congruence {0} of an `arith` certificate does not apply to its terms")]
     Congruence(usize),
     #[error("step {} of an `arith` certificate does not follow", .0.0)]
     Step(Line),
@@ -62,7 +63,7 @@ pub enum Refusal {
     Fault(Fault),
 }
 
-/// Accepts only if `goal`, an equation at `Nat` or `False`, follows from `facts`.
+/// Accepts only if `goal`, an equation or `False`, follows from `facts`.
 pub fn check(
     normaliser: &mut Normaliser,
     facts: &[Value],
@@ -71,7 +72,7 @@ pub fn check(
 ) -> Result<(), Refusal> {
     // With room to spare for whatever the search can find.
     let mut budget = Budget(4 * WORK_LIMIT);
-    let mut problem = Problem::new(normaliser, &mut budget, certificate.depth);
+    let mut problem = Problem::new(normaliser, &mut budget, certificate.reading);
     let mut premises = problem.premises(facts, goal)?;
     for (position, congruence) in certificate.congruences.iter().enumerate() {
         let formula = problem.congruence(*congruence)?;
@@ -84,6 +85,13 @@ pub fn check(
             Step::Natural(unknown) => (unknown.0 < problem.meanings.len())
                 .then(|| outright(Formula::Bound(Linear::unknown(*unknown)))),
             Step::Definition(unknown) => problem.definition(*unknown)?.map(outright),
+            Step::Product(factors) => match factors.map(|line| bound(&lines, line)) {
+                [Some((t, open)), Some((u, other_open))] => Some(Judgement {
+                    formula: Formula::Bound(problem.multiply(t, u)?.tighten()),
+                    open: open | other_open,
+                }),
+                _ => None,
+            },
             _ => infer(step, &lines),
         };
         let judgement = judgement.ok_or(Refusal::Step(Line(lines.len())))?;
@@ -114,17 +122,22 @@ fn outright(formula: Formula) -> Judgement {
     }
 }
 
-/// The conclusion of a step that cites earlier lines.
+/// The `t` of a line `t ≥ 0`, and what it assumes.
+fn bound(lines: &[Judgement], line: Line) -> Option<(&Linear, &BTreeSet<Assumption>)> {
+    let Judgement { formula, open } = lines.get(line.0)?;
+    match formula {
+        Formula::Bound(form) => Some((form, open)),
+        Formula::And(..) | Formula::Or(..) => None,
+    }
+}
+
+/// The conclusion of a step that needs only earlier lines.
 fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
-    let bound = |line: &Line| match lines.get(line.0)? {
-        Judgement {
-            formula: Formula::Bound(form),
-            open,
-        } => Some((form, open)),
-        _ => None,
-    };
+    let bound = |line: &Line| bound(lines, *line);
     let (formula, open) = match step {
-        Step::Premise(_) | Step::Natural(_) | Step::Definition(_) => return None,
+        Step::Premise(_) | Step::Natural(_) | Step::Definition(_) | Step::Product(_) => {
+            return None;
+        }
         Step::Part(line, side) => match lines.get(line.0)? {
             Judgement {
                 formula: Formula::And(left, right),
@@ -137,8 +150,11 @@ fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
             let sum = t.combine(&m.clone().into(), u, &n.clone().into());
             (Formula::Bound(sum.tighten()), open | other_open)
         }
-        Step::Split(line, k) => {
-            let gap = bound(line)?.0.clone().plus(-k);
+        Step::Split(multiples, k) => {
+            let mut gap = Linear::constant(-k);
+            for (m, line) in multiples {
+                gap = gap.combine(&IBig::ONE, bound(line)?.0, m);
+            }
             let sign = |comparison| Formula::sign(comparison, &gap);
             (
                 sign(Comparison::AtLeast).or(sign(Comparison::Below)),

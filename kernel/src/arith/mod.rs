@@ -1,21 +1,31 @@
-//! Linear arithmetic over the naturals.
+//! Arithmetic over the naturals, with equality at every type.
 //!
 //! Values are read as a linear [`problem`], and [`check`] accepts or refuses a [`Certificate`]
 //! that it has no solution.
 
-mod atom;
+pub mod atom;
 pub mod certificate;
+mod congruence;
 pub mod linear;
 pub mod problem;
 
 pub use certificate::{Certificate, Line, Refusal, Step, check};
+pub use congruence::Congruence;
 pub use linear::Unknown;
-pub use problem::Congruence;
 
-use crate::index::Fault;
+use crate::index::{Effort, Fault};
 
 /// The work that one search may do. A unit is about one operation on a word-sized coefficient.
 pub const WORK_LIMIT: usize = 30_000_000;
+
+/// How far terms are read. What lies beyond is an atom.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reading {
+    /// How many levels of operations.
+    pub depth: usize,
+    /// Less than the full effort reads lazily: it leaves a closed term uncomputed.
+    pub effort: Effort,
+}
 
 /// The work left.
 pub struct Budget(pub usize);

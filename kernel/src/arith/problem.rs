@@ -3,17 +3,20 @@
 //! Every unknown stands for one natural, given by its [`Meaning`]. With the unknowns at those
 //! values, a term equals its form and every formula that this module gives is true, if the facts
 //! are and the goal is not. Nothing here depends on how the normaliser numbers its values.
+//!
+//! A term of another type stands for its code. The terms of a problem have finitely many values,
+//! so those can be numbered; then two terms of one type are equal exactly when their codes are.
 
 use dashu_int::IBig;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::atom::{Conditional, conditional, differences};
+use super::atom::{Conditional, conditional};
 use super::linear::{Formula, Linear, Unknown};
-use super::{Budget, Stop};
+use super::{Budget, Reading, Stop};
 use crate::deep::grow;
-use crate::index::{Fault, Form, Normaliser, Value};
-use crate::operator::Comparison::{self, Above, AtLeast, AtMost, Below, Equal, NotEqual};
+use crate::index::{Effort, Fault, Form, Normaliser, Value};
+use crate::operator::Comparison::{self, Above, AtLeast, AtMost, Below, Equal};
 use crate::operator::Operator;
 
 /// A product whose expansion would cost more than this is left as an atom.
@@ -22,19 +25,23 @@ const EXPANSION_LIMIT: usize = 200_000;
 pub struct Problem<'a, 'b> {
     pub normaliser: &'a mut Normaliser<'b>,
     pub budget: &'a mut Budget,
-    /// By unknown. Each mentions only the unknowns before it.
-    pub meanings: IndexSet<Meaning, FxBuildHasher>,
+    pub meanings: Meanings,
     pub operations: IndexSet<Operation, FxBuildHasher>,
     /// Whether some product was too large to multiply out.
     pub is_abridged: bool,
     /// Whether some term lay too deep to be read.
     pub is_shallow: bool,
-    /// How many more levels of a term are read. What lies below is left as an atom.
-    depth: usize,
-    /// By fingerprint, one of each class of convertible terms.
-    terms: FxHashMap<u32, Vec<(Value, Linear)>>,
+    /// One of each class of convertible terms, in the order in which reading finishes them.
+    pub terms: Vec<(Value, Linear)>,
+    /// With the depth that is left.
+    reading: Reading,
+    /// The positions among `terms` that have each fingerprint.
+    classes: FxHashMap<u32, Vec<usize>>,
     facts: FxHashMap<Value, Option<Formula>>,
 }
+
+/// By unknown. Each mentions only the unknowns before it.
+pub type Meanings = IndexSet<Meaning, FxBuildHasher>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Meaning {
@@ -58,16 +65,12 @@ pub struct Operation {
     pub result: Linear,
 }
 
-/// Two terms that are equal if their arguments are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Congruence {
-    Atoms(Unknown, Unknown),
-    /// Numbered in the order in which reading meets them.
-    Operations(usize, usize),
-}
-
 impl<'a, 'b> Problem<'a, 'b> {
-    pub fn new(normaliser: &'a mut Normaliser<'b>, budget: &'a mut Budget, depth: usize) -> Self {
+    pub fn new(
+        normaliser: &'a mut Normaliser<'b>,
+        budget: &'a mut Budget,
+        reading: Reading,
+    ) -> Self {
         Problem {
             normaliser,
             budget,
@@ -75,8 +78,9 @@ impl<'a, 'b> Problem<'a, 'b> {
             operations: IndexSet::default(),
             is_abridged: false,
             is_shallow: false,
-            depth,
-            terms: FxHashMap::default(),
+            terms: Vec::new(),
+            reading,
+            classes: FxHashMap::default(),
             facts: FxHashMap::default(),
         }
     }
@@ -84,13 +88,10 @@ impl<'a, 'b> Problem<'a, 'b> {
     /// The negation of the goal, and then what is usable of each fact.
     pub fn premises(&mut self, facts: &[Value], goal: Value) -> Result<Vec<Option<Formula>>, Stop> {
         self.normaliser.category(goal)?;
-        let denial = match self.equation(goal)? {
-            Some((comparison, form)) => Formula::sign(comparison.opposite(), &form),
-            None => {
-                return Err(Fault::IllFormed("`arith` proves only equations of naturals").into());
-            }
+        let Some((comparison, form)) = self.equation(goal)? else {
+            return Err(Fault::IllFormed("`arith` proves only equations").into());
         };
-        let mut premises = vec![Some(denial)];
+        let mut premises = vec![Some(Formula::sign(comparison.opposite(), &form))];
         for &fact in facts {
             self.normaliser.category(fact)?;
             premises.push(self.fact(fact)?);
@@ -134,47 +135,9 @@ impl<'a, 'b> Problem<'a, 'b> {
         }))
     }
 
-    /// Either some arguments differ or the results are equal, if the terms are of one function.
-    pub fn congruence(&mut self, congruence: Congruence) -> Result<Option<Formula>, Stop> {
-        let (gaps, gap) = match congruence {
-            Congruence::Atoms(one, other) => {
-                let meanings = [one, other].map(|unknown| self.meanings.get_index(unknown.0));
-                let [Some(&Meaning::Atom(left)), Some(&Meaning::Atom(right))] = meanings else {
-                    return Ok(None);
-                };
-                let Some(pairs) = differences(self.normaliser, left, right)? else {
-                    return Ok(None);
-                };
-                let gaps = pairs.into_iter().map(|(left, right)| self.gap(left, right));
-                let gaps = gaps.collect::<Result<IndexSet<_, FxBuildHasher>, _>>()?;
-                (
-                    Vec::from_iter(gaps),
-                    &Linear::unknown(one) - &Linear::unknown(other),
-                )
-            }
-            Congruence::Operations(one, other) => {
-                match [one, other].map(|at| self.operations.get_index(at)) {
-                    [Some(one), Some(other)] if one.operator == other.operator => {
-                        let gaps = [0, 1].map(|at| &one.operands[at] - &other.operands[at]);
-                        (gaps.to_vec(), &one.result - &other.result)
-                    }
-                    _ => return Ok(None),
-                }
-            }
-        };
-        self.budget.spend(
-            gaps.iter()
-                .chain([&gap])
-                .map(|gap| 32 + 4 * gap.weight())
-                .sum(),
-        )?;
-        let unless = |rest, gap| Formula::sign(NotEqual, gap).or(rest);
-        Ok(Some(gaps.iter().fold(Formula::sign(Equal, &gap), unless)))
-    }
-
-    /// Equations at `Nat` and `False`, under `/\` and `\/`. Anything else counts as true.
+    /// Equations and `False`, under `/\` and `\/`. Anything else counts as true.
     fn fact(&mut self, fact: Value) -> Result<Option<Formula>, Stop> {
-        let head = self.normaliser.whnf(fact)?;
+        let head = self.normaliser.head(fact, Effort::Unfold)?;
         if let Some(formula) = self.facts.get(&head) {
             return Ok(formula.clone());
         }
@@ -197,60 +160,65 @@ impl<'a, 'b> Problem<'a, 'b> {
         Ok(formula)
     }
 
-    /// `False` or an equation at `Nat`, as a form compared with 0.
+    /// `False`, an equation or a comparison, as a form compared with 0.
     fn equation(&mut self, formula: Value) -> Result<Option<(Comparison, Linear)>, Stop> {
-        let (left, right) = match self.normaliser.view(formula)? {
-            Some(Form::False) => return Ok(Some((Above, Linear::constant(0)))),
-            Some(Form::Equal {
-                domain,
-                left,
-                right,
-            }) if self.normaliser.view(domain)? == Some(Form::Nat) => (left, right),
+        let head = self.normaliser.head(formula, Effort::Unfold)?;
+        Ok(Some(match self.normaliser.form(head) {
+            Some(Form::False) => (Above, Linear::constant(0)),
+            Some(&Form::Equal { left, right, .. }) => (Equal, self.gap(left, right)?),
+            Some(&Form::Compare(comparison, left, right)) => (comparison, self.gap(left, right)?),
             _ => return Ok(None),
-        };
-        Ok(Some(
-            match (self.normaliser.view(left)?, self.normaliser.view(right)?) {
-                // t - u = 0  is  t ≤ u
-                (
-                    Some(Form::Operate(Operator::Subtract, left, right)),
-                    Some(Form::Numeral(zero)),
-                ) if zero.is_zero() => (AtMost, self.gap(left, right)?),
-                _ => (Equal, self.gap(left, right)?),
-            },
-        ))
+        }))
     }
 
     /// `left - right` over the integers.
-    fn gap(&mut self, left: Value, right: Value) -> Result<Linear, Stop> {
+    pub fn gap(&mut self, left: Value, right: Value) -> Result<Linear, Stop> {
         Ok(&self.term(left)? - &self.term(right)?)
     }
 
-    fn term(&mut self, term: Value) -> Result<Linear, Stop> {
-        let head = self.normaliser.whnf(term)?;
-        let form = match self.normaliser.form(head) {
-            Some(Form::Numeral(number)) => Linear::constant(number.clone()),
-            _ => self.stuck_term(head)?,
-        };
-        self.budget.spend(8 + 3 * form.weight())?;
-        Ok(form)
+    /// A term, reduced as far as this reading goes.
+    pub fn head(&mut self, term: Value) -> Result<Value, Fault> {
+        self.normaliser.head(term, self.reading.effort)
+    }
+
+    /// Where a head stands among the terms, if it has been read.
+    pub fn position(&mut self, head: Value) -> Result<Option<usize>, Fault> {
+        let class = self.class(head)?;
+        for &position in self.classes.get(&class).into_iter().flatten() {
+            if (self.normaliser).compare(head, self.terms[position].0, self.reading.effort)? {
+                return Ok(Some(position));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A fingerprint computes, and only that of a natural respects η.
+    fn class(&mut self, head: Value) -> Result<u32, Fault> {
+        match self.reading.effort == Effort::Full && self.normaliser.is_natural(head) {
+            true => self.normaliser.fingerprint(head),
+            false => Ok(0),
+        }
     }
 
     /// Reads each class of convertible terms once.
-    fn stuck_term(&mut self, head: Value) -> Result<Linear, Stop> {
-        let fingerprint = self.normaliser.fingerprint(head)?;
-        for (other, form) in self.terms.get(&fingerprint).into_iter().flatten() {
-            if self.normaliser.convertible(head, *other)? {
-                return Ok(form.clone());
-            }
-        }
-        let form = match grow(|| self.compound(head))? {
-            Some(form) => form,
-            None => Linear::unknown(self.unknown(Meaning::Atom(head))),
+    fn term(&mut self, term: Value) -> Result<Linear, Stop> {
+        let head = self.head(term)?;
+        let form = if let Some(Form::Numeral(number)) = self.normaliser.form(head) {
+            Linear::constant(number.clone())
+        } else if let Some(position) = self.position(head)? {
+            self.terms[position].1.clone()
+        } else {
+            let form = grow(|| self.compound(head))?;
+            let form = form.unwrap_or_else(|| Linear::unknown(self.unknown(Meaning::Atom(head))));
+            let class = self.class(head)?;
+            self.classes
+                .entry(class)
+                .or_default()
+                .push(self.terms.len());
+            self.terms.push((head, form.clone()));
+            form
         };
-        self.terms
-            .entry(fingerprint)
-            .or_default()
-            .push((head, form.clone()));
+        self.budget.spend(8 + 3 * form.weight())?;
         Ok(form)
     }
 
@@ -262,6 +230,9 @@ impl<'a, 'b> Problem<'a, 'b> {
                 None => Ok(None),
             };
         }
+        if let Some(&Form::Successor(term)) = self.normaliser.form(head) {
+            return Ok(self.operands([term])?.map(|[form]| form.plus(1)));
+        }
         let Some(Conditional { comparison, parts }) = conditional(self.normaliser, head) else {
             return Ok(None);
         };
@@ -271,16 +242,16 @@ impl<'a, 'b> Problem<'a, 'b> {
     }
 
     fn operands<const N: usize>(&mut self, terms: [Value; N]) -> Result<Option<[Linear; N]>, Stop> {
-        if self.depth == 0 {
+        if self.reading.depth == 0 {
             self.is_shallow = true;
             return Ok(None);
         }
         let mut forms = terms.map(|_| Linear::default());
-        self.depth -= 1;
+        self.reading.depth -= 1;
         for (form, term) in forms.iter_mut().zip(terms) {
             *form = self.term(term)?;
         }
-        self.depth += 1;
+        self.reading.depth += 1;
         Ok(Some(forms))
     }
 
@@ -295,7 +266,7 @@ impl<'a, 'b> Problem<'a, 'b> {
             Operator::Add => return Ok(Some(left + right)),
             Operator::Subtract => return Ok(Some(self.excess(left - right))),
             Operator::Multiply => {
-                if self.size(left).saturating_mul(self.size(right)) > EXPANSION_LIMIT {
+                if cost(&self.meanings, left, right) > EXPANSION_LIMIT {
                     self.is_abridged = true;
                     return Ok(None);
                 }
@@ -336,42 +307,54 @@ impl<'a, 'b> Problem<'a, 'b> {
         }
     }
 
-    fn multiply(&mut self, left: &Linear, right: &Linear) -> Result<Linear, Stop> {
-        self.budget
-            .spend(self.size(left).saturating_mul(self.size(right)))?;
-        let mut terms = Vec::from_iter(
-            left.scaled(&right.constant)
-                .chain(right.scaled(&left.constant)),
-        );
-        for (one, factor) in &left.terms {
-            for (other, coefficient) in right.scaled(factor) {
-                let mut factors = [self.factors(one), self.factors(&other)].concat();
-                factors.sort();
-                terms.push((self.unknown(Meaning::Product(factors)), coefficient));
-            }
-        }
-        Ok(Linear::collect(terms, &left.constant * &right.constant))
-    }
-
-    fn factors<'c>(&'c self, unknown: &'c Unknown) -> &'c [Unknown] {
-        match &self.meanings[unknown.0] {
-            Meaning::Product(factors) => factors,
-            _ => std::slice::from_ref(unknown),
-        }
-    }
-
-    /// The weight of a form with its monomials written out.
-    fn size(&self, form: &Linear) -> usize {
-        let degrees = form
-            .terms
-            .iter()
-            .map(|(unknown, _)| self.factors(unknown).len());
-        form.weight() + degrees.sum::<usize>()
+    pub fn multiply(&mut self, left: &Linear, right: &Linear) -> Result<Linear, Stop> {
+        multiply(&mut self.meanings, self.budget, left, right)
     }
 
     fn unknown(&mut self, meaning: Meaning) -> Unknown {
         Unknown(self.meanings.insert_full(meaning).0)
     }
+}
+
+/// The product of two forms, multiplied out. Each new monomial becomes an unknown.
+pub fn multiply(
+    meanings: &mut Meanings,
+    budget: &mut Budget,
+    left: &Linear,
+    right: &Linear,
+) -> Result<Linear, Stop> {
+    budget.spend(cost(meanings, left, right))?;
+    let mut terms = Vec::from_iter(
+        left.scaled(&right.constant)
+            .chain(right.scaled(&left.constant)),
+    );
+    for (one, factor) in &left.terms {
+        for (other, coefficient) in right.scaled(factor) {
+            let mut monomial = [factors(meanings, one), factors(meanings, &other)].concat();
+            monomial.sort();
+            let (position, _) = meanings.insert_full(Meaning::Product(monomial));
+            terms.push((Unknown(position), coefficient));
+        }
+    }
+    Ok(Linear::collect(terms, &left.constant * &right.constant))
+}
+
+pub fn factors<'a>(meanings: &'a Meanings, unknown: &'a Unknown) -> &'a [Unknown] {
+    match &meanings[unknown.0] {
+        Meaning::Product(factors) => factors,
+        _ => std::slice::from_ref(unknown),
+    }
+}
+
+/// The product of the weights of two forms, with their monomials written out.
+fn cost(meanings: &Meanings, left: &Linear, right: &Linear) -> usize {
+    let size = |form: &Linear| {
+        let terms = form.terms.iter();
+        terms.fold(form.weight(), |size, term| {
+            size + factors(meanings, &term.0).len()
+        })
+    };
+    size(left).saturating_mul(size(right))
 }
 
 fn positive_part(form: &Linear) -> Linear {

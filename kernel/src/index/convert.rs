@@ -16,7 +16,7 @@ impl Normaliser<'_> {
         self.compare(left, right, Effort::Glance)
     }
 
-    fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+    pub fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
         if left == right {
             return Ok(true);
         }

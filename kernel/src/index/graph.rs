@@ -53,7 +53,7 @@ pub(super) struct Known {
     pub sort: Option<Sort>,
     /// The rest holds only under the replacements of this era.
     pub era: u32,
-    pub heads: [Option<Value>; 2],
+    pub heads: [Option<Value>; 3],
     pub fingerprint: Option<u32>,
 }
 

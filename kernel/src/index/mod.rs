@@ -27,6 +27,7 @@ pub use expression::{
 pub use form::{Evidence, Form, Part, Projection};
 pub use graph::{Closure, Memory, Node, Value};
 pub use normaliser::{Fault, Normaliser};
+pub use reduce::Effort;
 pub use sort::Category;
 pub use stream::{Occurrence, Stream};
 pub use variables::{Block, Variable, Variables};

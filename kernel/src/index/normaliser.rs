@@ -31,7 +31,7 @@ pub struct Normaliser<'a> {
     pub(super) specialisations: u32,
     inherited: usize,
     serial: u32,
-    work_left: u64,
+    pub work_left: u64,
     depth: u32,
 }
 
@@ -203,7 +203,7 @@ impl<'a> Normaliser<'a> {
     pub(super) fn known(&mut self, value: Value) -> &mut Known {
         let known = &mut self.graph.known[value.0 as usize];
         if known.era != self.era {
-            (known.era, known.heads, known.fingerprint) = (self.era, [None; 2], None);
+            (known.era, known.heads, known.fingerprint) = (self.era, [None; 3], None);
         }
         known
     }

@@ -13,10 +13,12 @@ use crate::operator::{Comparison, Operator, Side};
 pub(super) const BIT_LIMIT: usize = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Effort {
+pub enum Effort {
     /// Cancels an elimination against a constructor, but unfolds no item, recursion or arithmetic.
     /// It keeps conversion from running a program that both sides spell alike.
     Glance,
+    /// Unfolds items too, and still computes nothing.
+    Unfold,
     Full,
 }
 
@@ -50,7 +52,7 @@ impl Normaliser<'_> {
         }
     }
 
-    pub(super) fn head(&mut self, value: Value, effort: Effort) -> Result<Value, Fault> {
+    pub fn head(&mut self, value: Value, effort: Effort) -> Result<Value, Fault> {
         if let Some(head) = self.known(value).heads[effort as usize] {
             return Ok(head);
         }
@@ -125,7 +127,8 @@ impl Normaliser<'_> {
                 }
                 Form::Unfold(stream)
             }
-            _ if effort == Effort::Glance => return Ok(Step::Done(value)),
+            Form::Item { .. } if effort == Effort::Unfold => return self.compute(value, form),
+            _ if effort != Effort::Full => return Ok(Step::Done(value)),
             _ => return self.compute(value, form),
         };
         Ok(Step::Done(self.build(stuck)))

@@ -77,6 +77,10 @@ impl Normaliser<'_> {
         }
     }
 
+    pub fn same_sort(&mut self, one: Value, other: Value) -> Result<bool, Fault> {
+        Ok(self.sort(one)? == self.sort(other)?)
+    }
+
     /// The sort of a new unknown of a type, a formula or a kind.
     pub(super) fn sort_of_inhabitants(&mut self, classifier: Value) -> Result<Sort, Fault> {
         match self.structure(classifier)? {

@@ -1,0 +1,445 @@
+//! Repairs a model of the bounds that gives some monomial a value other than its product.
+//!
+//! The repair is a product of two bounds that the model breaks, or else a split whose sides
+//! both exclude the model: one plainly, and the other once it is multiplied by a factor.
+
+use std::cmp::Reverse;
+
+use dashu_int::ops::{Abs, DivEuclid};
+use dashu_int::{IBig, UBig};
+use dlpaw_kernel::arith::linear::{Linear, Unknown};
+use dlpaw_kernel::arith::problem::{Meaning, Meanings, factors, multiply};
+use dlpaw_kernel::arith::{Line, Step, Stop};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Inspect;
+use super::derivation::{Derivation, Row};
+use super::slab::strongest;
+
+/// Which products may bring monomials that the problem does not have.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Novelty {
+    /// Those that substitute an equation into a monomial.
+    Equations,
+    /// Also those that multiply a bound up to a monomial of the problem.
+    Bounds,
+}
+
+/// The most monomials that substitution adds on one path, since an equation may rewrite for ever.
+const NEW_MONOMIALS: usize = 96;
+/// The most products that one repair adds.
+const BATCH: usize = 12;
+
+/// Unknowns that are no products, in order.
+type Monomial = Vec<Unknown>;
+
+/// What the repairs on one path through the cases have done.
+#[derive(Clone)]
+pub(super) struct Products {
+    novelty: Novelty,
+    /// How many unknowns the problem itself has.
+    original: usize,
+    /// For each unknown, the line that says that it is a natural.
+    naturals: Vec<Line>,
+    /// The lines that are products, which are not multiplied again.
+    multiplied: FxHashSet<Line>,
+    /// How often each form has been split on.
+    splits: FxHashMap<Linear, usize>,
+}
+
+/// `form ≥ threshold ∨ form < threshold`, with either side to be multiplied by `factor`.
+pub(super) struct Split {
+    form: Linear,
+    threshold: IBig,
+    pub factor: Monomial,
+}
+
+/// The bounds of a path, with a model of them.
+pub(super) struct View<'a> {
+    meanings: &'a Meanings,
+    model: &'a [IBig],
+    /// The monomials that the model has wrong, oldest first.
+    wrong: Vec<Unknown>,
+    /// The strongest of the bounds that are no products.
+    bounds: Vec<&'a Row>,
+    /// The bounds whose opposite holds too, products included, each with that opposite.
+    equations: Vec<[&'a Row; 2]>,
+}
+
+/// What a bound is to be multiplied by.
+pub(super) enum Factor {
+    Monomial(Monomial),
+    Bound(Row),
+}
+
+impl Products {
+    pub fn new(novelty: Novelty, derivation: &mut Derivation) -> Result<Products, Stop> {
+        let original = derivation.meanings.len();
+        let naturals = (0..original).map(|at| derivation.push(Step::Natural(Unknown(at))));
+        Ok(Products {
+            novelty,
+            original,
+            naturals: naturals.collect::<Result<_, _>>()?,
+            multiplied: FxHashSet::default(),
+            splits: FxHashMap::default(),
+        })
+    }
+
+    /// `None` if the model has every monomial of the problem right.
+    pub fn view<'a>(
+        &self,
+        meanings: &'a Meanings,
+        rows: &'a [Row],
+        model: &'a [IBig],
+    ) -> Option<View<'a>> {
+        let is_wrong = |unknown: &Unknown| {
+            let factors = factors(meanings, unknown).iter();
+            model[unknown.0] != factors.map(|factor| &model[factor.0]).product()
+        };
+        let wrong = Vec::from_iter((0..meanings.len()).map(Unknown).filter(is_wrong));
+        wrong.first().filter(|oldest| oldest.0 < self.original)?;
+        let best = strongest(rows.iter());
+        let rows = (rows.iter()).filter(|row| best[&*row.form.terms].line == row.line);
+        let equations = rows.clone().filter_map(|row| {
+            row.form.terms.first().filter(|term| term.1 > IBig::ZERO)?;
+            let opposite = best.get(&*(-&row.form).terms)?;
+            (row.form.constant == -&opposite.form.constant).then_some([row, opposite])
+        });
+        let equations = equations.collect();
+        let bounds =
+            rows.filter(|row| !self.multiplied.contains(&row.line) && !row.form.is_trivial());
+        Some(View {
+            meanings,
+            model,
+            wrong,
+            bounds: bounds.collect(),
+            equations,
+        })
+    }
+
+    /// Products that the model breaks: those with no new monomial if there are any, else
+    /// substitutions, else those with the fewest.
+    pub fn cuts(&self, view: &View, work: &mut usize) -> Vec<(Row, Factor)> {
+        let pivots = self.pivots(view);
+        let (mut cuts, mut seen) = (Vec::new(), FxHashSet::default());
+        for monomial in &view.wrong {
+            for row in &view.bounds {
+                *work += row.form.terms.len();
+                for (term, _) in &row.form.terms {
+                    let Some(cofactor) = view.divide(*monomial, view.factors(term)) else {
+                        continue;
+                    };
+                    let may_add = self.novelty == Novelty::Bounds && monomial.0 < self.original;
+                    let rank = |added| match added {
+                        0 => Some(0),
+                        _ if pivots.get(&row.line) == Some(term) => Some(1),
+                        _ => may_add.then_some(1 + added),
+                    };
+                    *work += 4 * row.form.terms.len() + view.bounds.len();
+                    let added = view.breaks(&row.form, &[(&cofactor, &IBig::ONE)]);
+                    if let Some(rank) = added.and_then(rank)
+                        && seen.insert((row.line, Err(cofactor.clone())))
+                    {
+                        cuts.push((rank, *row, Factor::Monomial(cofactor.clone())));
+                    }
+                    let Some(cofactor) = view.unknown(&cofactor) else {
+                        continue;
+                    };
+                    for other in &view.bounds {
+                        if other.line < row.line
+                            || other.form.coefficient(cofactor).is_zero()
+                            || !seen.insert((row.line, Ok(other.line)))
+                        {
+                            continue;
+                        }
+                        *work += 4 * (1 + row.form.terms.len()) * (1 + other.form.terms.len());
+                        match view.breaks(&row.form, &view.polynomial(&other.form)) {
+                            Some(0) => cuts.push((0, *row, Factor::Bound(Row::clone(other)))),
+                            Some(1) if may_add => {
+                                cuts.push((3, *row, Factor::Bound(Row::clone(other))));
+                            }
+                            _ => {}
+                        }
+                    }
+                }
+            }
+        }
+        let best = cuts.iter().map(|cut| cut.0).min();
+        let cuts = cuts.into_iter().filter(|cut| Some(cut.0) == best);
+        let mut chosen = Vec::new();
+        for (_, row, factor) in cuts.take(BATCH) {
+            // A multiple of an equation is an equation.
+            let equation =
+                (view.equations.iter()).find(|pair| pair.iter().any(|side| side.line == row.line));
+            match (factor, equation) {
+                (Factor::Monomial(monomial), Some(sides)) => chosen
+                    .extend(sides.map(|side| (side.clone(), Factor::Monomial(monomial.clone())))),
+                (factor, _) => chosen.push((row.clone(), factor)),
+            }
+        }
+        chosen
+    }
+
+    /// For the lines of each equation, the term that it is solved for. That is a factor of some
+    /// monomial, and no two equations have the same.
+    fn pivots(&self, view: &View) -> FxHashMap<Line, Unknown> {
+        let (mut pivots, mut taken) = (FxHashMap::default(), FxHashSet::default());
+        if view.meanings.len() > self.original + NEW_MONOMIALS {
+            return pivots;
+        }
+        for [row, opposite] in &view.equations {
+            if self.multiplied.contains(&row.line) {
+                continue;
+            }
+            let oldest_multiple = |term: &Unknown| {
+                let mut monomials = (0..view.meanings.len()).map(Unknown);
+                monomials.find(|monomial| view.divide(*monomial, view.factors(term)).is_some())
+            };
+            let terms = (row.form.terms.iter()).filter(|(term, _)| !taken.contains(term));
+            let ranked = terms.filter_map(|(term, coefficient)| {
+                let is_new = oldest_multiple(term)?.0 >= self.original;
+                Some((is_new, coefficient.abs(), Reverse(*term)))
+            });
+            if let Some((_, _, Reverse(pivot))) = ranked.min() {
+                taken.insert(pivot);
+                pivots.extend([(row.line, pivot), (opposite.line, pivot)]);
+            }
+        }
+        pivots
+    }
+
+    /// Adds a product to the rows, and that its new monomials are naturals.
+    pub fn multiply(
+        &mut self,
+        derivation: &mut Derivation,
+        rows: &mut Vec<Row>,
+        row: &Row,
+        factor: Factor,
+    ) -> Result<(), Stop> {
+        let other = match factor {
+            Factor::Bound(other) => other,
+            Factor::Monomial(monomial) => self.natural(derivation, &monomial)?,
+        };
+        let product = product(derivation, row, &other)?;
+        self.multiplied.insert(product.line);
+        rows.push(product);
+        while self.naturals.len() < derivation.meanings.len() {
+            let monomial = factors(derivation.meanings, &Unknown(self.naturals.len())).to_vec();
+            let natural = self.natural(derivation, &monomial)?;
+            self.naturals.push(natural.line);
+            rows.push(natural);
+        }
+        Ok(())
+    }
+
+    /// `monomial ≥ 0`. The checker numbers new monomials in its own order, so no step names one.
+    fn natural(&self, derivation: &mut Derivation, monomial: &[Unknown]) -> Result<Row, Stop> {
+        let row = |unknown: &Unknown| Row {
+            form: Linear::unknown(*unknown),
+            line: self.naturals[unknown.0],
+        };
+        let mut rest = monomial[1..].iter().map(row);
+        rest.try_fold(row(&monomial[0]), |so_far, factor| {
+            product(derivation, &so_far, &factor)
+        })
+    }
+
+    /// The split that has been tried least, and of those the one nearest to 0.
+    pub fn choose_split(&self, view: &View, work: &mut usize) -> Option<Split> {
+        let wrong = view.wrong.iter().flat_map(|monomial| {
+            let factors = view.factors(monomial).iter();
+            factors.map(move |factor| (*monomial, *factor))
+        });
+        let (mut candidates, mut seen) = (Vec::new(), FxHashSet::default());
+        for (_, factor) in wrong.clone() {
+            if seen.insert(factor) {
+                let cofactors = self.cofactors(view, factor, work).into_iter();
+                candidates.extend(cofactors.map(|form| (form, vec![factor])));
+            }
+        }
+        candidates.extend(wrong.filter_map(|(monomial, factor)| {
+            Some((Linear::unknown(factor), view.divide(monomial, &[factor])?))
+        }));
+        *work += 16 * candidates.len();
+        let splits = (candidates.into_iter()).filter_map(|(form, factor)| view.split(form, factor));
+        splits.min_by_key(|split| {
+            let tries = self.splits.get(&oriented(&split.form)).copied();
+            (tries, (&split.threshold).abs().max(IBig::ONE))
+        })
+    }
+
+    /// Forms whose multiples by `factor` occur together: in a bound, as it stands or once the
+    /// equations have cancelled the rest of it, or else as the difference of two monomials.
+    fn cofactors(&self, view: &View, factor: Unknown, work: &mut usize) -> Vec<Linear> {
+        let quotient = |term: Unknown| view.unknown(&view.divide(term, &[factor])?);
+        let is_multiple = |term: &Unknown| view.factors(term).contains(&factor);
+        let mut solved: Vec<(Unknown, Linear)> = Vec::new();
+        let mut reduce = |form: &Linear, solved: &[(Unknown, Linear)]| {
+            solved.iter().fold(form.clone(), |form, (pivot, equation)| {
+                *work += 1;
+                if form.coefficient(*pivot).is_zero() {
+                    return form;
+                }
+                *work += 4 * (form.weight() + equation.weight());
+                let (scale, multiple) = (equation.coefficient(*pivot), form.coefficient(*pivot));
+                form.combine(scale, equation, &-multiple).tighten()
+            })
+        };
+        let mut forms = Vec::new();
+        for [equation, _] in &view.equations {
+            let form = reduce(&equation.form, &solved);
+            match form.terms.iter().rfind(|(term, _)| !is_multiple(term)) {
+                Some(&(pivot, _)) => solved.push((pivot, form)),
+                None => forms.push(form),
+            }
+        }
+        forms.extend(view.bounds.iter().map(|row| reduce(&row.form, &solved)));
+        // The fewer terms are left over, the more a form says of the multiples.
+        forms.sort_by_key(|form| {
+            form.terms
+                .iter()
+                .filter(|term| !is_multiple(&term.0))
+                .count()
+        });
+        let forms = forms.iter().chain(view.bounds.iter().map(|row| &row.form));
+        let forms = forms.map(|form| {
+            let terms = form.terms.iter();
+            let terms = terms
+                .filter_map(|(term, coefficient)| Some((quotient(*term)?, coefficient.clone())));
+            Linear::collect(terms.collect(), IBig::ZERO).tighten()
+        });
+        let mut forms = Vec::from_iter(forms.filter(|form| form.terms.len() > 1));
+        let singles = Vec::from_iter((0..self.original).map(Unknown).filter_map(quotient));
+        for (seen, one) in singles.iter().enumerate() {
+            let others = singles[..seen].iter();
+            forms.extend(others.map(|other| &Linear::unknown(*one) - &Linear::unknown(*other)));
+        }
+        forms
+    }
+
+    /// The disjunction of a split, and each side as an assumption.
+    pub fn split(
+        &mut self,
+        derivation: &mut Derivation,
+        split: &Split,
+    ) -> Result<(Line, [Row; 2]), Stop> {
+        *self.splits.entry(oriented(&split.form)).or_default() += 1;
+        let multiples = split.form.terms.iter();
+        let multiples =
+            multiples.map(|(term, coefficient)| (coefficient.clone(), self.naturals[term.0]));
+        derivation.split_sum(&split.form, multiples.collect(), split.threshold.clone())
+    }
+}
+
+impl View<'_> {
+    /// Whether an unknown is a factor of a monomial that the model has wrong, or is one.
+    pub fn is_involved(&self, unknown: Unknown) -> bool {
+        let mut wrong = self.wrong.iter();
+        wrong.any(|monomial| *monomial == unknown || self.factors(monomial).contains(&unknown))
+    }
+
+    fn factors<'b>(&'b self, unknown: &'b Unknown) -> &'b [Unknown] {
+        factors(self.meanings, unknown)
+    }
+
+    /// What is left of a monomial without a proper divisor.
+    fn divide(&self, monomial: Unknown, divisor: &[Unknown]) -> Option<Monomial> {
+        let factors = self.factors(&monomial);
+        if factors.len() <= divisor.len() || !factors.contains(&divisor[0]) {
+            return None;
+        }
+        let mut divisor = divisor.iter().peekable();
+        let rest = (factors.iter()).filter(|factor| divisor.next_if_eq(factor).is_none());
+        let rest = rest.copied().collect();
+        divisor.peek().is_none().then_some(rest)
+    }
+
+    fn unknown(&self, monomial: &[Unknown]) -> Option<Unknown> {
+        match monomial {
+            [factor] => Some(*factor),
+            _ => (self
+                .meanings
+                .get_index_of(&Meaning::Product(monomial.to_vec())))
+            .map(Unknown),
+        }
+    }
+
+    fn polynomial<'b>(&'b self, form: &'b Linear) -> Vec<(&'b [Unknown], &'b IBig)> {
+        let terms = form.terms.iter();
+        let terms = terms.map(|(term, coefficient)| (self.factors(term), coefficient));
+        let constant = (!form.constant.is_zero()).then_some((&[][..], &form.constant));
+        terms.chain(constant).collect()
+    }
+
+    /// The value of a product once it is multiplied out, and how many new monomials it has. Each
+    /// of those is taken at the product of its factors.
+    fn expand(&self, form: &Linear, factor: &[(&[Unknown], &IBig)]) -> (IBig, usize) {
+        let (mut value, mut new) = (IBig::ZERO, FxHashMap::<Monomial, IBig>::default());
+        for (one, coefficient) in self.polynomial(form) {
+            for &(other, multiple) in factor {
+                let mut monomial = [one, other].concat();
+                monomial.sort_unstable();
+                let coefficient = coefficient * multiple;
+                if let Some(unknown) = self.unknown(&monomial) {
+                    value += coefficient * &self.model[unknown.0];
+                    continue;
+                }
+                let factors = monomial.iter().map(|factor| &self.model[factor.0]);
+                value += &coefficient * factors.product::<IBig>();
+                if !monomial.is_empty() {
+                    *new.entry(monomial).or_default() += coefficient;
+                }
+            }
+        }
+        (value, new.values().filter(|sum| !sum.is_zero()).count())
+    }
+
+    /// How many new monomials a product has, if the model makes it negative.
+    fn breaks(&self, form: &Linear, factor: &[(&[Unknown], &IBig)]) -> Option<usize> {
+        let (value, added) = self.expand(form, factor);
+        (value < IBig::ZERO).then_some(added)
+    }
+
+    /// If the model has `factor · form` below its true value: a `k` such that it satisfies
+    /// `form ≥ k` and breaks `factor · (form - k) ≥ 0`. If above, the same for `-form`.
+    fn split(&self, form: Linear, factor: Monomial) -> Option<Split> {
+        let multiplier = [(&factor[..], &IBig::ONE)];
+        let scale = self.expand(&Linear::constant(UBig::ONE), &multiplier).0;
+        let (product, value) = (self.expand(&form, &multiplier).0, form.at(self.model));
+        let (form, product, value) = match product.cmp(&(&scale * &value)) {
+            std::cmp::Ordering::Equal => return None,
+            std::cmp::Ordering::Less => (form, product, value),
+            std::cmp::Ordering::Greater => (-&form, -product, -value),
+        };
+        let least = match scale.is_zero() {
+            true => IBig::ZERO,
+            false => product.div_euclid(scale) + IBig::ONE,
+        };
+        Some(Split {
+            form,
+            threshold: least.max(IBig::ZERO).min(value),
+            factor,
+        })
+    }
+}
+
+fn product(derivation: &mut Derivation, one: &Row, other: &Row) -> Result<Row, Stop> {
+    let form = multiply(
+        derivation.meanings,
+        derivation.budget,
+        &one.form,
+        &other.form,
+    )?;
+    Ok(Row {
+        form: form.tighten(),
+        line: derivation.push(Step::Product([one.line, other.line]))?,
+    })
+}
+
+/// A form or its negation, whichever starts with a positive term.
+fn oriented(form: &Linear) -> Linear {
+    match form.terms[0].1 > IBig::ZERO {
+        true => form.clone(),
+        false => -form,
+    }
+}
