@@ -2,88 +2,108 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use dlpaw_runtime::abi::{self, Service};
-use dlpaw_runtime::layout::POINTER_TAG;
 
 use super::body::Body;
 use super::emitter::Emitter;
-use super::{Naturals, word};
+use super::widths::{Width, compares_words};
 use crate::ir::{Comparison, Operand, Operator, Variable};
 
 impl Body<'_, '_> {
-    pub fn arithmetic(
-        &mut self,
-        result: Variable,
-        operator: Operator,
-        left: &Operand,
-        right: &Operand,
-    ) -> Value {
-        let operands = [self.operand(left), self.operand(right)];
-        if self.emitter.plan.naturals == Naturals::Small {
-            let overflow = |emitter: &mut Emitter<'_>| emitter.ending(Service::Overflow);
-            return small(
-                self.emitter,
-                operator,
-                operands,
-                self.safe[result],
-                overflow,
-            );
-        }
-        let slow = self.emitter.cold_block();
-        let (done, value) = self.emitter.join();
-        leave_if_big(self.emitter, operands, slow);
-        let divides = matches!(operator, Operator::Divide | Operator::Remainder);
-        let safe = divides && word(right).is_some_and(|divisor| divisor > 0);
-        let fast = small(self.emitter, operator, operands, safe, |_| slow);
-        self.emitter.jump(done, fast);
+    pub fn arithmetic(&mut self, result: Variable, operator: Operator, operands: [&Operand; 2]) {
+        let (widths, is_safe) = (&self.version.widths, self.version.ranges.is_safe(result));
+        let value = match widths.operation(result, operands) {
+            Width::Word | Width::Double => return self.wide_arithmetic(result, operator, operands),
+            Width::Small => {
+                let words = operands.map(|operand| self.operand(operand));
+                let (value, overflows) = small(self.emitter, operator, words, is_safe);
+                // In general code, a small result has been proved to be so.
+                if let Some(overflows) = overflows.filter(|_| widths.is_fast) {
+                    self.depart_if(overflows);
+                }
+                value
+            }
+            Width::Any => {
+                let words = operands.map(|operand| self.operand(operand));
+                let (slow, (done, value)) = (self.emitter.cold_block(), self.emitter.join());
+                if let Some(is_big) = self.is_either_big(operands, words) {
+                    self.emitter.leave_if(is_big, slow);
+                }
+                let (quick, overflows) = small(self.emitter, operator, words, is_safe);
+                if let Some(overflows) = overflows {
+                    self.emitter.leave_if(overflows, slow);
+                }
+                self.emitter.jump(done, quick);
 
-        self.emitter.open(slow);
-        let served = self.serve_across(result, Service::Arithmetic(service(operator)), &operands);
-        self.emitter.jump(done, served);
-        self.emitter.open(done);
-        value
+                self.emitter.open(slow);
+                let service = Service::Arithmetic(service(operator));
+                let served = self.serve_across(result, service, &words);
+                self.emitter.jump(done, served);
+                self.emitter.open(done);
+                value
+            }
+        };
+        self.define(result, value);
     }
 
-    pub fn compare(&mut self, comparison: Comparison, left: &Operand, right: &Operand) -> Value {
-        let mut operands = [self.operand(left), self.operand(right)];
-        let emitter = &mut *self.emitter;
-        // A natural has one form, so only a small word can equal a small literal.
-        let by_word = matches!(comparison, Comparison::Equal | Comparison::NotEqual)
-            && word(left).or(word(right)).is_some();
-        if emitter.plan.naturals == Naturals::Unbounded && !by_word {
-            let slow = emitter.cold_block();
-            let (done, first) = emitter.join();
-            let second = emitter.builder.append_block_param(done, I64);
-            leave_if_big(emitter, operands, slow);
-            emitter.ins().jump(done, &operands.map(Into::into));
-            // The order, from 0 to 2, stands to 1 as the operands stand to one another.
-            emitter.open(slow);
-            emitter.serve(Service::Compare, &operands);
-            let stand_ins = [emitter.register(0), emitter.small(1)];
-            emitter.ins().jump(done, &stand_ins.map(Into::into));
-            emitter.open(done);
-            operands = [first, second];
+    pub fn compare(&mut self, comparison: Comparison, operands: [&Operand; 2]) -> Value {
+        let widths = &self.version.widths;
+        if widths.widest(operands).limbs() > 0 {
+            let [left, right] = operands.map(|operand| self.limbs(operand));
+            return self.emitter.compare(condition(comparison), left, right);
         }
-        (emitter.ins()).icmp(condition(comparison), operands[0], operands[1])
+        let mut words = operands.map(|operand| self.operand(operand));
+        match operands.map(|operand| widths.operand(operand) == Width::Small) {
+            [true, true] => {}
+            _ if compares_words(comparison, operands) => {}
+            // Against a small natural, any big one is as good as the greatest word.
+            [true, false] => words[1] = saturate(self.emitter, words[1]),
+            [false, true] => words[0] = saturate(self.emitter, words[0]),
+            [false, false] => {
+                let (slow, (done, first)) = (self.emitter.cold_block(), self.emitter.join());
+                let second = self.emitter.builder.append_block_param(done, I64);
+                let emitter = &mut *self.emitter;
+                let either = emitter.ins().bor(words[0], words[1]);
+                let is_big = emitter.is_object(either);
+                emitter.leave_if(is_big, slow);
+                emitter.ins().jump(done, &words.map(Into::into));
+                // The order, from 0 to 2, stands to 1 as the operands stand to one another.
+                emitter.open(slow);
+                emitter.serve(Service::Compare, &words);
+                let stand_ins = [emitter.register(0), emitter.small(1)];
+                emitter.ins().jump(done, &stand_ins.map(Into::into));
+                emitter.open(done);
+                words = [first, second];
+            }
+        }
+        (self.emitter.ins()).icmp(condition(comparison), words[0], words[1])
+    }
+
+    /// `None` if both are known to be small.
+    fn is_either_big(&mut self, operands: [&Operand; 2], words: [Value; 2]) -> Option<Value> {
+        let widths = &self.version.widths;
+        let doubtful = (operands.into_iter().zip(words))
+            .filter_map(|(operand, word)| (widths.operand(operand) > Width::Small).then_some(word));
+        let either = doubtful.reduce(|left, right| self.emitter.ins().bor(left, right))?;
+        Some(self.emitter.is_object(either))
     }
 }
 
-fn leave_if_big(emitter: &mut Emitter<'_>, [left, right]: [Value; 2], slow: Block) {
-    let either = emitter.ins().bor(left, right);
-    let is_big = emitter.ins().band_imm_u(either, POINTER_TAG.cast_signed());
-    emitter.leave_if(is_big, slow);
+fn saturate(emitter: &mut Emitter<'_>, natural: Value) -> Value {
+    let (is_big, greatest) = (emitter.is_object(natural), emitter.constant(u64::MAX));
+    emitter.ins().select(is_big, greatest, natural)
 }
 
+/// Gives the result, and whether it overflows.
 /// `safe` leaves out the test for overflow, for a negative difference or for a zero divisor.
 fn small(
     emitter: &mut Emitter<'_>,
     operator: Operator,
     [left, right]: [Value; 2],
     safe: bool,
-    overflow: impl FnOnce(&mut Emitter<'_>) -> Block,
-) -> Value {
-    let (result, overflows) = match operator {
+) -> (Value, Option<Value>) {
+    match operator {
         Operator::Add => {
             let sum = emitter.ins().iadd(left, right);
             (
@@ -111,12 +131,7 @@ fn small(
         Operator::Divide | Operator::Remainder => {
             (divide(emitter, operator, left, right, safe), None)
         }
-    };
-    if let Some(overflows) = overflows {
-        let elsewhere = overflow(emitter);
-        emitter.leave_if(overflows, elsewhere);
     }
-    result
 }
 
 /// Dividing by a word above every natural gives just what a zero divisor should: `0` and `left`.

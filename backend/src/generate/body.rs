@@ -8,45 +8,41 @@ use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value};
 use cranelift_entity::SecondaryMap;
 use dlpaw_runtime::abi::{Service, offset};
 use dlpaw_runtime::layout::{self, CONTENT, WORD};
+use rustc_hash::FxHashMap;
 
 use super::emitter::Emitter;
+use super::limbs::Limbs;
 use super::nest::Nest;
-use super::ranges::safe_operations;
 use super::roots::{Reservation, Roots};
-use super::{Code, Naturals, Static, word};
+use super::version::{Point, Version, ends_stretch};
+use super::widths::arithmetic;
+use super::{Code, Static, word};
 use crate::ir::{
     Block, BlockId, Callee, Exit, Flow, Function, FunctionId, Kind, Operand, Operation, Property,
     Statement, Target, Variable,
 };
 
+/// The code that calls come to: the fast version if there is one.
 pub(super) fn emit(emitter: &mut Emitter<'_>, id: FunctionId, arguments: &[Value]) {
     let plan = emitter.plan;
-    let function = &plan.program.functions[id];
-    let flow = Flow::of(function);
-    let mut body = Body {
-        function,
-        roots: Roots::of(plan, id, &flow),
-        nest: Nest::of(function, &flow),
-        safe: match plan.naturals {
-            Naturals::Small => safe_operations(function, &flow),
-            Naturals::Unbounded => SecondaryMap::new(),
-        },
-        places: SecondaryMap::new(),
-        blocks: SecondaryMap::new(),
-        room: None,
-        checked: Checked::Nothing,
-        emitter,
-    };
-    body.declare(&flow);
+    let flow = Flow::of(&plan.program.functions[id]);
+    let version =
+        Version::fast(plan, id, &flow).unwrap_or_else(|| Version::general(plan, id, &flow));
+    let mut body = Body::new(emitter, id, &flow, &version, None);
     body.bind_inputs(id, arguments);
-    let mut inherited = SecondaryMap::new();
-    for &block in &flow.order {
-        body.checked = inherited[block];
-        body.block(block, &flow);
-        for &child in &flow.children[block] {
-            inherited[child] = body.checked;
-        }
-    }
+    body.blocks(&flow);
+    body.depart(id);
+}
+
+/// The general version of a function that has a fast one.
+pub(super) fn emit_general(emitter: &mut Emitter<'_>, id: FunctionId) {
+    let plan = emitter.plan;
+    let flow = Flow::of(&plan.program.functions[id]);
+    let fast = Version::fast(plan, id, &flow).expect("only a fast version asks for this one");
+    let version = Version::general(plan, id, &flow);
+    let mut body = Body::new(emitter, id, &flow, &version, Some(&fast));
+    body.arrive(&fast);
+    body.blocks(&flow);
 }
 
 fn is_cold(block: &Block) -> bool {
@@ -72,15 +68,23 @@ enum Place {
     #[default]
     Undefined,
     Fixed(Value),
-    /// Defined again wherever the collector may have moved it.
+    /// Defined again wherever the collector may have moved it, or the fast version hands it over.
     Moving(cranelift_frontend::Variable),
 }
 
 pub(super) struct Body<'a, 'e> {
     pub emitter: &'a mut Emitter<'e>,
-    pub safe: SecondaryMap<Variable, bool>,
+    pub version: &'a Version,
+    pub roots: Roots,
+    /// The variables of one or two words.
+    pub untagged: SecondaryMap<Variable, Option<Limbs>>,
+    /// The start of the stretch at hand.
+    pub stretch: Point,
+    /// The blocks by which the fast version leaves each stretch,
+    pub departures: FxHashMap<Point, clif::Block>,
+    /// and those by which the general one enters it.
+    pub arrivals: FxHashMap<Point, clif::Block>,
     function: &'a Function,
-    roots: Roots,
     nest: Nest,
     places: SecondaryMap<Variable, Place>,
     blocks: SecondaryMap<BlockId, Option<clif::Block>>,
@@ -89,20 +93,68 @@ pub(super) struct Body<'a, 'e> {
     checked: Checked,
 }
 
-impl Body<'_, '_> {
-    fn declare(&mut self, flow: &Flow) {
+impl<'a, 'e> Body<'a, 'e> {
+    /// `fast` is the version that this one takes over from, if there is one.
+    fn new(
+        emitter: &'a mut Emitter<'e>,
+        id: FunctionId,
+        flow: &Flow,
+        version: &'a Version,
+        fast: Option<&Version>,
+    ) -> Self {
+        let plan = emitter.plan;
+        let function = &plan.program.functions[id];
+        let mut body = Body {
+            emitter,
+            version,
+            roots: Roots::of(plan, function, flow, version, fast),
+            untagged: SecondaryMap::new(),
+            stretch: Point::new(Function::ENTRY, 0),
+            departures: FxHashMap::default(),
+            arrivals: FxHashMap::default(),
+            function,
+            nest: Nest::of(function, flow),
+            places: SecondaryMap::new(),
+            blocks: SecondaryMap::new(),
+            room: None,
+            checked: Checked::Nothing,
+        };
+        body.declare(flow, fast);
+        body
+    }
+
+    fn declare(&mut self, flow: &Flow, fast: Option<&Version>) {
         let builder = &mut self.emitter.builder;
-        for variable in self.roots.handed_over() {
+        // Code that is entered in the middle has no definition that is sure to come first.
+        let all = self.function.variables.keys().filter(|_| fast.is_some());
+        for variable in self.roots.handed_over().chain(all) {
             if let Place::Undefined = self.places[variable] {
-                self.places[variable] = Place::Moving(builder.declare_var(I64));
+                let place = builder.declare_var(I64);
+                self.places[variable] = Place::Moving(place);
+                if self.roots.has_home[variable] {
+                    builder.declare_var_needs_stack_map(place);
+                }
             }
         }
-        for &id in &flow.order[1..] {
-            let (block, source) = (builder.create_block(), &self.function.blocks[id]);
-            for _ in &source.parameters {
-                builder.append_block_param(block, I64);
+        for &id in &flow.order[usize::from(fast.is_none())..] {
+            let block = builder.create_block();
+            for &parameter in &self.function.blocks[id].parameters {
+                for _ in 0..self.version.widths.limbs(parameter).max(1) {
+                    builder.append_block_param(block, I64);
+                }
             }
             self.blocks[id] = Some(block);
+        }
+    }
+
+    fn blocks(&mut self, flow: &Flow) {
+        let mut inherited = SecondaryMap::new();
+        for &block in &flow.order {
+            self.checked = inherited[block];
+            self.block(block, flow);
+            for &child in &flow.children[block] {
+                inherited[child] = self.checked;
+            }
         }
     }
 
@@ -117,6 +169,7 @@ impl Body<'_, '_> {
         }
         values.extend(parameters);
         self.define_all(self.function.inputs(), &values);
+        self.confirm(self.function.inputs());
     }
 
     fn block(&mut self, id: BlockId, flow: &Flow) {
@@ -127,15 +180,30 @@ impl Body<'_, '_> {
                 true => self.emitter.builder.switch_to_block(block),
                 false => self.emitter.open(block),
             }
-            let values = self.emitter.builder.block_params(block).to_vec();
-            self.define_all(source.parameters.iter().copied(), &values);
+            let mut words = &self.emitter.builder.block_params(block).to_vec()[..];
+            for &parameter in &source.parameters {
+                let limbs = self.version.widths.limbs(parameter);
+                match limbs {
+                    0 => self.define(parameter, words[0]),
+                    _ => self.untagged[parameter] = Some(Limbs::new(&words[..limbs])),
+                }
+                words = &words[limbs.max(1)..];
+            }
         }
-        if is_loop_header && !self.allocates(source) {
+        let mut points = (0..=source.statements.len()).map(|at| Point::new(id, at));
+        if is_loop_header && !points.any(|point| self.roots.reservations.contains_key(&point)) {
             self.poll();
         }
-        for statement in &source.statements {
+        self.stretch = Point::new(id, 0);
+        for (at, statement) in source.statements.iter().enumerate() {
+            self.prepare(Point::new(id, at));
             self.statement(statement);
+            if ends_stretch(statement) {
+                self.stretch = Point::new(id, at + 1);
+            }
+            self.confirm(statement.definitions().iter().copied());
         }
+        self.prepare(Point::new(id, source.statements.len()));
         if flow.children[id]
             .iter()
             .any(|&child| self.nest.has_call(child))
@@ -145,16 +213,23 @@ impl Body<'_, '_> {
         self.exit(id, &source.exit);
     }
 
-    fn allocates(&self, block: &Block) -> bool {
-        (block.definitions()).any(|made| self.roots.reservations.contains_key(&made))
+    /// Lets the fast version in, and takes room, if either is done at this point.
+    fn prepare(&mut self, point: Point) {
+        if let Some(arrival) = self.arrivals.remove(&point) {
+            self.emitter.ins().jump(arrival, &[]);
+            self.emitter.open(arrival);
+        }
+        if let Some(reservation) = self.roots.reservations.remove(&point) {
+            self.reserve(&reservation);
+        }
     }
 
     fn statement(&mut self, statement: &Statement) {
+        if let Some((result, operator, operands)) = arithmetic(statement) {
+            return self.arithmetic(result, operator, operands);
+        }
         match statement {
             Statement::Let(result, operation) => {
-                if let Some(reservation) = self.roots.reservations.remove(result) {
-                    self.reserve(&reservation);
-                }
                 let value = self.operation(*result, operation);
                 self.define(*result, value);
             }
@@ -181,9 +256,6 @@ impl Body<'_, '_> {
 
     fn operation(&mut self, result: Variable, operation: &Operation) -> Value {
         match operation {
-            Operation::Arithmetic(operator, left, right) => {
-                self.arithmetic(result, *operator, left, right)
-            }
             Operation::Tuple(fields) => self.allocate(layout::Kind::Tuple as u8, &[], fields),
             Operation::Construct(tag, fields) => {
                 self.allocate(layout::constructor(*tag), &[], fields)
@@ -214,6 +286,7 @@ impl Body<'_, '_> {
                 self.serve_across(result, Service::MakeCell, &[suspension])
             }
             Operation::Force(cell) => self.force(cell),
+            Operation::Arithmetic(..) => unreachable!("its result may not be a value"),
             Operation::ForceClassical(_) => unreachable!("lowering replaces it by a test"),
         }
     }
@@ -279,7 +352,7 @@ impl Body<'_, '_> {
                 } else {
                     *comparison
                 };
-                let holds = self.compare(comparison, left, right);
+                let holds = self.compare(comparison, [left, right]);
                 self.branch(holds, [then, otherwise], swap);
             }
             Exit::Test {
@@ -356,24 +429,34 @@ impl Body<'_, '_> {
 
     fn target(&mut self, target: &Target) -> (clif::Block, Vec<BlockArg>) {
         let block = self.blocks[target.block].expect("nothing jumps to the entry");
-        let arguments = self.operands(&target.arguments);
+        let (parameters, mut arguments) =
+            (&self.function.blocks[target.block].parameters, Vec::new());
+        for (&parameter, argument) in parameters.iter().zip(&target.arguments) {
+            match self.version.widths.limbs(parameter) {
+                0 => arguments.push(self.operand(argument)),
+                count => {
+                    let number = self.limbs(argument);
+                    arguments.extend(self.emitter.words(number, count));
+                }
+            }
+        }
         (block, arguments.into_iter().map(BlockArg::from).collect())
     }
 
     /// A control function is alone on the stack, so it always has room.
-    fn check_stack(&mut self) {
+    pub fn check_stack(&mut self) {
         if self.checked < Checked::Stack && self.function.kind != Kind::Control {
             self.emitter.check_stack();
             self.checked = Checked::Stack;
         }
     }
 
-    fn poll(&mut self) {
+    pub fn poll(&mut self) {
         self.emitter.poll();
         self.checked = self.checked.max(Checked::Stop);
     }
 
-    fn reserve(&mut self, reservation: &Reservation) {
+    pub fn reserve(&mut self, reservation: &Reservation) {
         let bytes = reservation.bytes as u64;
         let (full, (done, start)) = (self.emitter.cold_block(), self.emitter.join());
         let context = self.emitter.context();
@@ -403,9 +486,14 @@ impl Body<'_, '_> {
             .map(|&code| self.emitter.address(code))
             .collect();
         fields.extend(self.operands(held));
+        self.initialise(kind, &fields)
+    }
+
+    /// Writes the next object of the latest reservation.
+    pub fn initialise(&mut self, kind: u8, fields: &[Value]) -> Value {
         let (start, used) = self.room.expect("an allocation follows its reservation");
         self.room = Some((start, used + ((fields.len() + 1) * WORD) as i32));
-        self.emitter.initialise(start, used, kind, &fields)
+        self.emitter.initialise(start, used, kind, fields)
     }
 
     /// Calls the runtime for the statement that defines `result`.
@@ -430,13 +518,15 @@ impl Body<'_, '_> {
         self.emitter.register(0)
     }
 
-    fn define(&mut self, variable: Variable, value: Value) {
+    pub fn define(&mut self, variable: Variable, value: Value) {
         match self.places[variable] {
             Place::Moving(place) => self.emitter.builder.def_var(place, value),
-            Place::Undefined | Place::Fixed(_) => self.places[variable] = Place::Fixed(value),
-        }
-        if self.roots.has_home[variable] {
-            self.emitter.builder.declare_value_needs_stack_map(value);
+            Place::Undefined | Place::Fixed(_) => {
+                self.places[variable] = Place::Fixed(value);
+                if self.roots.has_home[variable] {
+                    self.emitter.builder.declare_value_needs_stack_map(value);
+                }
+            }
         }
     }
 
@@ -451,7 +541,9 @@ impl Body<'_, '_> {
             (Operand::Variable(variable), _) => match self.places[*variable] {
                 Place::Fixed(value) => value,
                 Place::Moving(place) => self.emitter.builder.use_var(place),
-                Place::Undefined => unreachable!("a definition dominates its uses"),
+                Place::Undefined => {
+                    self.boxed(self.untagged[*variable].expect("a definition dominates its uses"))
+                }
             },
             (Operand::Natural(big), None) => {
                 self.emitter.static_object(Static::Natural(big.clone()))

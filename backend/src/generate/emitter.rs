@@ -171,6 +171,11 @@ impl<'a> Emitter<'a> {
         self.ins().iadd_imm_s(base, i64::from(at))
     }
 
+    /// Non-zero if the value is an object.
+    pub fn is_object(&mut self, value: Value) -> Value {
+        self.ins().band_imm_u(value, POINTER_TAG.cast_signed())
+    }
+
     /// The low byte of the header.
     pub fn kind(&mut self, object: Value) -> Value {
         self.ins().load(I8, MEMORY, object, HEADER_OFFSET)
@@ -217,8 +222,8 @@ impl<'a> Emitter<'a> {
         self.ins().return_(first);
     }
 
-    /// The place of a result that has no register, as a base and an offset.
-    fn surplus(&mut self, index: usize) -> (Value, i32) {
+    /// The place of a word that is handed on without a register, as a base and an offset.
+    pub fn surplus(&mut self, index: usize) -> (Value, i32) {
         self.symbols.surplus = self.symbols.surplus.max(index + 1);
         let context = self.context();
         (self.load(context, offset::SURPLUS), (index * WORD) as i32)

@@ -6,13 +6,18 @@
 mod arithmetic;
 mod body;
 mod boundary;
+mod departure;
 mod emitter;
+mod limbs;
 mod nest;
 mod pointers;
 mod ranges;
 mod roots;
 mod stubs;
 mod symbols;
+mod version;
+mod wide;
+mod widths;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{Function as Clif, UserFuncName};
@@ -27,42 +32,23 @@ use emitter::Emitter;
 use pointers::Pointers;
 pub(crate) use symbols::{Code, Static, Symbols};
 
-/// Which naturals the code can compute with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Naturals {
-    /// Only the small. No operation tests a tag, and one that overflows abandons the run.
-    Small,
-    Unbounded,
-}
-
 /// What holds for the whole of one translation.
 pub(crate) struct Plan<'a> {
     pub program: &'a Program,
-    naturals: Naturals,
     statistics: bool,
     /// Whether a control function calls unknown code, so that a pure closure needs an adapter.
     adapters: bool,
     thunks: bool,
+    /// Whether some literal is from 2^62 to 2^64, which suggests that other naturals will be.
+    has_word_literal: bool,
     pointers: Pointers,
 }
 
-impl Naturals {
-    /// What a run of the program should try first.
-    pub fn first_for(program: &Program) -> Naturals {
-        let blocks = program
-            .functions
-            .values()
-            .flat_map(|function| function.blocks.values());
-        let mut operands = blocks.flat_map(|block| {
-            let operands = block.statements.iter().flat_map(Statement::operands);
-            operands.chain(block.exit.operands())
-        });
-        let is_big = |operand| matches!(operand, &Operand::Natural(_)) && word(operand).is_none();
-        if operands.any(is_big) {
-            Naturals::Unbounded
-        } else {
-            Naturals::Small
-        }
+/// The value of a numeral that fits two words.
+fn literal(operand: &Operand) -> Option<u128> {
+    match operand {
+        Operand::Natural(number) => u128::try_from(number).ok(),
+        Operand::Variable(_) | Operand::Unit => None,
     }
 }
 
@@ -78,8 +64,8 @@ fn word(operand: &Operand) -> Option<u64> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(program: &'a Program, naturals: Naturals, statistics: bool) -> Self {
-        let (mut adapters, mut thunks) = (false, false);
+    pub fn new(program: &'a Program, statistics: bool) -> Self {
+        let (mut adapters, mut thunks, mut has_word_literal) = (false, false, false);
         for function in program.functions.values() {
             for block in function.blocks.values() {
                 adapters |= function.kind == Kind::Control
@@ -89,15 +75,19 @@ impl<'a> Plan<'a> {
                     );
                 thunks |= (block.statements.iter())
                     .any(|statement| matches!(statement, Statement::Let(_, Operation::Thunk(..))));
+                let operands = block.statements.iter().flat_map(Statement::operands);
+                let is_near_word = |number| (u128::from(SMALL_LIMIT)..=1 << 64).contains(&number);
+                has_word_literal |= (operands.chain(block.exit.operands()))
+                    .any(|operand| literal(operand).is_some_and(is_near_word));
             }
         }
         Plan {
             program,
-            naturals,
             statistics,
             adapters,
             thunks,
-            pointers: Pointers::of(program, naturals),
+            has_word_literal,
+            pointers: Pointers::of(program),
         }
     }
 
@@ -162,6 +152,7 @@ pub(crate) fn generate(
             Code::Start => boundary::start(&mut emitter, &arguments),
             Code::Gate => boundary::gate(&mut emitter),
             Code::Function(function) => body::emit(&mut emitter, function, &arguments),
+            Code::General(function) => body::emit_general(&mut emitter, function),
             Code::Adapter { results, .. } => stubs::adapter(&mut emitter, &arguments, results),
             Code::Enter => stubs::enter(&mut emitter, &arguments),
             Code::Update => stubs::update(&mut emitter, &arguments),

@@ -1,12 +1,16 @@
-//! Finds the variables that may point into the heap. The collector need not see the others.
+//! Finds the variables that may hold an object. The collector need not see the others, and no
+//! arithmetic need test their tags.
 //!
-//! A pointer starts at an allocation, a load or an unknown call, and flows through the arguments of
-//! jumps and known calls, through captures and through results.
+//! An object starts at an allocation, a load, an unknown call, a big literal, or a sum or product.
+//! It flows through the arguments of jumps and known calls, through captures and through results.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Naturals;
-use crate::ir::{Callee, Exit, FunctionId, Kind, Operand, Operation, Program, Statement, Variable};
+use super::word;
+use crate::ir::{
+    Callee, Comparison, Exit, Flow, Function, FunctionId, Kind, Operand, Operation, Operator,
+    Program, Statement, Step, Variable,
+};
 
 pub(super) struct Pointers(FxHashSet<Node>);
 
@@ -19,10 +23,10 @@ enum Node {
 }
 
 impl Pointers {
-    pub fn of(program: &Program, naturals: Naturals) -> Pointers {
+    pub fn of(program: &Program) -> Pointers {
         let mut graph = Graph {
             program,
-            naturals,
+            bounds: FxHashMap::default(),
             edges: FxHashMap::default(),
         };
         for (id, function) in program.functions.iter() {
@@ -31,13 +35,7 @@ impl Pointers {
                     graph.flow(Node::Heap, Node::Variable(id, input));
                 }
             }
-            for block in function.blocks.values() {
-                block
-                    .statements
-                    .iter()
-                    .for_each(|statement| graph.statement(id, statement));
-                graph.exit(id, &block.exit);
-            }
+            graph.function(id, function);
         }
         let (mut reached, mut pending) = (FxHashSet::default(), vec![Node::Heap]);
         while let Some(node) = pending.pop() {
@@ -47,18 +45,46 @@ impl Pointers {
         Pointers(reached)
     }
 
-    pub fn may_move(&self, function: FunctionId, variable: Variable) -> bool {
+    pub fn may_be_object(&self, function: FunctionId, variable: Variable) -> bool {
         self.0.contains(&Node::Variable(function, variable))
     }
 }
 
 struct Graph<'a> {
     program: &'a Program,
-    naturals: Naturals,
+    /// What a variable is known to be below, in the block at hand.
+    bounds: FxHashMap<Variable, &'a Operand>,
     edges: FxHashMap<Node, Vec<Node>>,
 }
 
-impl Graph<'_> {
+impl<'a> Graph<'a> {
+    fn function(&mut self, here: FunctionId, function: &'a Function) {
+        let flow = Flow::of(function);
+        for step in flow.walk() {
+            let (Step::Enter(id) | Step::Leave(id)) = step;
+            if let [only] = flow.predecessors[id][..]
+                && let Exit::Branch {
+                    comparison: Comparison::Below,
+                    left: Operand::Variable(lesser),
+                    right,
+                    then,
+                    ..
+                } = &function.blocks[only].exit
+                && then.block == id
+            {
+                match step {
+                    Step::Enter(_) => self.bounds.insert(*lesser, right),
+                    Step::Leave(_) => self.bounds.remove(lesser),
+                };
+            }
+            if let Step::Enter(_) = step {
+                let block = &function.blocks[id];
+                (block.statements.iter()).for_each(|statement| self.statement(here, statement));
+                self.exit(here, &block.exit);
+            }
+        }
+    }
+
     fn statement(&mut self, here: FunctionId, statement: &Statement) {
         match statement {
             Statement::Let(result, operation) => {
@@ -78,12 +104,19 @@ impl Graph<'_> {
         }
     }
 
-    /// Where the operation's result comes from, unless it never moves.
+    /// Where the operation's result comes from, unless it is never an object.
     fn operation(&mut self, here: FunctionId, operation: &Operation) -> Option<Node> {
         let functions = &self.program.functions;
         match operation {
-            Operation::Arithmetic(..) if self.naturals == Naturals::Small => None,
-            Operation::Closure(_, held) if held.is_empty() => None,
+            Operation::Arithmetic(operator, left, right) => {
+                let bound = left.variable().and_then(|left| self.bounds.get(&left));
+                match (operator, word(right), bound) {
+                    (Operator::Remainder, Some(1..), _) => None,
+                    (Operator::Add, Some(1), Some(bound)) => source(here, bound),
+                    (Operator::Add | Operator::Multiply, ..) => Some(Node::Heap),
+                    _ => source(here, left),
+                }
+            }
             Operation::Closure(code, held)
             | Operation::Thunk(code, held)
             | Operation::Cell(code, held) => {
@@ -153,13 +186,20 @@ impl Graph<'_> {
 
     fn send(&mut self, here: FunctionId, operands: &[Operand], to: impl Iterator<Item = Node>) {
         for (operand, receiver) in operands.iter().zip(to) {
-            if let Some(variable) = operand.variable() {
-                self.flow(Node::Variable(here, variable), receiver);
+            if let Some(source) = source(here, operand) {
+                self.flow(source, receiver);
             }
         }
     }
 
     fn flow(&mut self, from: Node, to: Node) {
         self.edges.entry(from).or_default().push(to);
+    }
+}
+
+fn source(here: FunctionId, operand: &Operand) -> Option<Node> {
+    match operand.variable() {
+        Some(variable) => Some(Node::Variable(here, variable)),
+        None => word(operand).is_none().then_some(Node::Heap),
     }
 }

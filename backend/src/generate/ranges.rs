@@ -1,5 +1,5 @@
-//! Finds the operations on small naturals that need no test: sums and products that cannot
-//! overflow, differences that cannot go below 0, and divisors that are not 0.
+//! Finds the operations that need no test: sums and products that fit the width of their results,
+//! differences that cannot go below 0, and divisors that are not 0.
 //!
 //! It walks the dominator tree with an interval for each variable, narrowed by the branches that
 //! lead to each block, and with the comparisons between variables that those branches made.
@@ -8,105 +8,155 @@ use cranelift_entity::SecondaryMap;
 use dlpaw_runtime::layout::SMALL_LIMIT;
 use rustc_hash::FxHashSet;
 
-use super::word;
-use crate::ir::{
-    BlockId, Comparison, Exit, Flow, Function, Operand, Operation, Operator, Statement, Step,
-    Variable,
-};
+use super::literal;
+use super::widths::{Width, Widths, arithmetic};
+use crate::ir::{BlockId, Comparison, Exit, Flow, Function, Operand, Operator, Step, Variable};
 
-const LARGEST: u64 = SMALL_LIMIT - 1;
+/// What is known of each result of arithmetic.
+pub(super) struct Ranges(SecondaryMap<Variable, Outcome>);
 
-/// Says of each result of arithmetic whether it is safe. Holds only where all naturals are small.
-pub(super) fn safe_operations(function: &Function, flow: &Flow) -> SecondaryMap<Variable, bool> {
-    let mut facts = Facts::default();
-    let mut safe = SecondaryMap::new();
-    let mut scopes = Vec::new();
-    for step in flow.walk() {
-        match step {
-            Step::Enter(block) => {
-                scopes.push(facts.undo.len());
-                if let [only] = flow.predecessors[block][..] {
-                    facts.arrive(&function.blocks[only].exit, block);
-                }
-                for statement in &function.blocks[block].statements {
-                    if let Statement::Let(result, Operation::Arithmetic(operator, left, right)) =
-                        statement
-                    {
-                        safe[*result] = facts.compute(*result, *operator, left, right);
+#[derive(Clone, Copy, Default)]
+struct Outcome {
+    is_safe: bool,
+    fits: bool,
+    is_word: bool,
+}
+
+impl Ranges {
+    pub fn of(function: &Function, flow: &Flow, widths: &Widths) -> Ranges {
+        let mut facts = Facts {
+            widths,
+            intervals: SecondaryMap::new(),
+            orders: FxHashSet::default(),
+            undo: Vec::new(),
+        };
+        let mut outcomes = SecondaryMap::new();
+        let mut scopes = Vec::new();
+        for step in flow.walk() {
+            match step {
+                Step::Enter(block) => {
+                    scopes.push(facts.undo.len());
+                    if let [only] = flow.predecessors[block][..] {
+                        facts.arrive(&function.blocks[only].exit, block);
+                    }
+                    let statements = function.blocks[block].statements.iter();
+                    for (result, operator, operands) in statements.filter_map(arithmetic) {
+                        outcomes[result] = facts.compute(result, operator, operands);
                     }
                 }
+                Step::Leave(_) => facts.forget(scopes.pop().unwrap_or(0)),
             }
-            Step::Leave(_) => facts.forget(scopes.pop().unwrap_or(0)),
         }
+        Ranges(outcomes)
     }
-    safe
+
+    /// Whether the operator's own test can be left out.
+    pub fn is_safe(&self, result: Variable) -> bool {
+        self.0[result].is_safe
+    }
+
+    /// Whether it is within its width, or small if it may have any.
+    pub fn fits(&self, result: Variable) -> bool {
+        self.0[result].fits
+    }
+
+    pub fn is_word(&self, result: Variable) -> bool {
+        self.0[result].is_word
+    }
 }
+
+/// Stands for no bound at all.
+const INFINITE: u128 = u128::MAX;
 
 /// Both ends are included.
 #[derive(Clone, Copy)]
 struct Interval {
-    low: u64,
-    high: u64,
+    low: u128,
+    high: u128,
 }
 
-impl Default for Interval {
-    fn default() -> Self {
-        Interval {
-            low: 0,
-            high: LARGEST,
-        }
+fn largest(width: Width) -> u128 {
+    match width {
+        Width::Small => u128::from(SMALL_LIMIT) - 1,
+        Width::Word => u64::MAX.into(),
+        Width::Double | Width::Any => INFINITE,
     }
 }
 
+/// Lowers an upper bound.
+fn less(high: u128, by: u128) -> u128 {
+    if high == INFINITE {
+        high
+    } else {
+        high.saturating_sub(by)
+    }
+}
+
+fn is_at_most(lesser: Interval, greater: Interval) -> bool {
+    lesser.high <= greater.low && lesser.high != INFINITE
+}
+
 enum Undo {
-    Interval(Variable, Interval),
+    Interval(Variable, Option<Interval>),
     Order(Variable, Variable),
 }
 
-#[derive(Default)]
-struct Facts {
-    intervals: SecondaryMap<Variable, Interval>,
+struct Facts<'a> {
+    widths: &'a Widths,
+    intervals: SecondaryMap<Variable, Option<Interval>>,
     /// The first of each pair is at most the second.
     orders: FxHashSet<(Variable, Variable)>,
     undo: Vec<Undo>,
 }
 
-impl Facts {
+impl Facts<'_> {
     fn interval(&self, operand: &Operand) -> Interval {
-        match (operand.variable(), word(operand)) {
-            (Some(variable), _) => self.intervals[variable],
-            (None, Some(low)) => Interval { low, high: low },
-            (None, None) => Interval::default(),
-        }
+        let known = operand.variable().and_then(|found| self.intervals[found]);
+        let exact = literal(operand).map(|low| Interval { low, high: low });
+        let high = largest(self.widths.operand(operand));
+        known.or(exact).unwrap_or(Interval { low: 0, high })
     }
 
     fn compute(
         &mut self,
         result: Variable,
         operator: Operator,
-        left: &Operand,
-        right: &Operand,
-    ) -> bool {
+        [left, right]: [&Operand; 2],
+    ) -> Outcome {
         let (a, b) = (self.interval(left), self.interval(right));
         let (low, high) = match operator {
-            Operator::Add => (a.low + b.low, a.high + b.high),
+            Operator::Add => (a.low.saturating_add(b.low), a.high.saturating_add(b.high)),
             Operator::Multiply => (a.low.saturating_mul(b.low), a.high.saturating_mul(b.high)),
-            Operator::Subtract => (a.low.saturating_sub(b.high), a.high.saturating_sub(b.low)),
+            Operator::Subtract => (a.low.saturating_sub(b.high), less(a.high, b.low)),
+            Operator::Divide if a.high == INFINITE => (0, INFINITE),
             Operator::Divide => (0, a.high / b.low.max(1)),
-            Operator::Remainder if b.low > 0 => (0, a.high.min(b.high.saturating_sub(1))),
+            Operator::Remainder if b.low > 0 => (0, a.high.min(less(b.high, 1))),
             Operator::Remainder => (0, a.high),
         };
-        self.intervals[result] = Interval {
-            low: low.min(LARGEST),
-            high: high.min(LARGEST),
+        let width = self.widths.variable(result);
+        self.intervals[result] = Some(Interval {
+            low: low.min(largest(width)),
+            high: high.min(largest(width)),
+        });
+        let room = if width == Width::Any {
+            Width::Small
+        } else {
+            width
         };
-        match operator {
-            Operator::Add | Operator::Multiply => high <= LARGEST,
+        let fits = high <= largest(room) && high != INFINITE;
+        let is_safe = match operator {
+            Operator::Add | Operator::Multiply => fits,
             Operator::Divide | Operator::Remainder => b.low > 0,
             Operator::Subtract => {
                 let pair = right.variable().zip(left.variable());
-                b.high <= a.low || pair.is_some_and(|pair| self.orders.contains(&pair))
+                is_at_most(b, a) || pair.is_some_and(|pair| self.orders.contains(&pair))
             }
+        };
+        let is_word = high <= largest(Width::Word);
+        Outcome {
+            is_safe,
+            fits,
+            is_word,
         }
     }
 
@@ -138,7 +188,7 @@ impl Facts {
             }
             Comparison::NotEqual => {
                 for (lesser, greater) in [(left, right), (right, left)] {
-                    if self.interval(lesser).high <= self.interval(greater).low {
+                    if is_at_most(self.interval(lesser), self.interval(greater)) {
                         self.order(lesser, 1, greater);
                     }
                 }
@@ -147,16 +197,16 @@ impl Facts {
     }
 
     /// Learns that `lesser + gap <= greater`.
-    fn order(&mut self, lesser: &Operand, gap: u64, greater: &Operand) {
+    fn order(&mut self, lesser: &Operand, gap: u128, greater: &Operand) {
         let (a, b) = (self.interval(lesser), self.interval(greater));
-        let high = a.high.min(b.high.saturating_sub(gap));
-        let low = b.low.max(a.low + gap).min(LARGEST);
+        let high = a.high.min(less(b.high, gap));
+        let low = b.low.max(a.low.saturating_add(gap));
         for (operand, narrowed) in [
             (lesser, Interval { high, ..a }),
             (greater, Interval { low, ..b }),
         ] {
             if let Some(variable) = operand.variable() {
-                let before = std::mem::replace(&mut self.intervals[variable], narrowed);
+                let before = self.intervals[variable].replace(narrowed);
                 self.undo.push(Undo::Interval(variable, before));
             }
         }

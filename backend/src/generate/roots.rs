@@ -9,19 +9,24 @@ use dlpaw_runtime::abi::REGISTERS;
 use dlpaw_runtime::layout::WORD;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Naturals, Plan};
-use crate::ir::{Flow, FunctionId, Liveness, Operation, Statement, Variable};
+use super::Plan;
+use super::version::{Point, Version};
+use super::widths::{Width, Widths, arithmetic, passed};
+use crate::ir::{
+    Block, BlockId, Exit, Flow, Function, Liveness, Operand, Operation, Statement, Variable,
+};
 
 /// A service has up to two operands besides its roots.
 const MOST_ROOTS: usize = REGISTERS - 2;
 
-/// Statements are known by the variable that they define.
 #[derive(Default)]
 pub(super) struct Roots {
     pub has_home: SecondaryMap<Variable, bool>,
-    /// The statements that take room for themselves and the allocations that follow.
-    pub reservations: FxHashMap<Variable, Reservation>,
-    /// For a statement that calls the runtime, the roots that are live after it.
+    /// Where room is taken, for all the allocations up to whatever might collect next.
+    pub reservations: FxHashMap<Point, Reservation>,
+    /// The same for boxing what the fast version has handed over untagged.
+    pub landings: FxHashMap<Point, Reservation>,
+    /// For the result of a statement that calls the runtime, the roots that are live after it.
     pub across: FxHashMap<Variable, Vec<Variable>>,
 }
 
@@ -40,48 +45,65 @@ enum Effect {
 }
 
 impl Roots {
-    pub fn of(plan: &Plan<'_>, id: FunctionId, flow: &Flow) -> Roots {
-        let function = &plan.program.functions[id];
+    /// `fast` is the version that this one takes over from, if there is one.
+    pub fn of(
+        plan: &Plan<'_>,
+        function: &Function,
+        flow: &Flow,
+        version: &Version,
+        fast: Option<&Version>,
+    ) -> Roots {
         let liveness = Liveness::of(function, flow);
         let mut roots = Roots::default();
-        for block in flow.order.iter().map(|&block| &function.blocks[block]) {
-            let sizes = reservations(plan, &block.statements);
+        let may_move = |variable: &Variable| version.widths.may_move(*variable);
+        for &id in &flow.order {
+            let block = &function.blocks[id];
+            let sizes = reservations(plan, function, id, &version.widths, fast);
             // Those with no home yet, so that a long run of calls takes linear time.
-            let mut live = FxHashSet::default();
-            let may_move = |variable: &Variable| plan.pointers.may_move(id, *variable);
-            live.extend(liveness.at_exit(block).filter(may_move));
-            for (statement, bytes) in block.statements.iter().zip(sizes).rev() {
-                for result in statement.definitions() {
-                    live.remove(result);
-                }
-                match effect(plan, statement) {
-                    Effect::None => {}
-                    Effect::Serves => {
-                        let across = roots.hand_over(&mut live);
-                        roots.across.insert(statement.definitions()[0], across);
+            let mut live: FxHashSet<_> = liveness.at_exit(block).filter(may_move).collect();
+            for (at, bytes) in sizes.into_iter().enumerate().rev() {
+                let point = Point::new(id, at);
+                if let Some(statement) = block.statements.get(at) {
+                    roots.cross(
+                        statement,
+                        effect(plan, &version.widths, statement),
+                        &mut live,
+                    );
+                    live.extend(statement.uses().filter(may_move));
+                    if version.may_fail(statement) {
+                        let saved = version.departures.range(..=point).next_back();
+                        live.extend(
+                            saved
+                                .into_iter()
+                                .flat_map(|each| each.1)
+                                .copied()
+                                .filter(may_move),
+                        );
                     }
-                    Effect::Calls => {
-                        if let Statement::Let(_, Operation::Force(thunk)) = statement {
-                            live.extend(thunk.variable());
-                        }
-                        roots.house(&mut live);
-                    }
                 }
-                live.extend(statement.uses().filter(may_move));
                 if bytes > 0 {
-                    let reservation = Reservation {
-                        bytes,
-                        roots: roots.hand_over(&mut live),
-                    };
-                    (roots.reservations).insert(statement.definitions()[0], reservation);
+                    let reservation = roots.reserve(bytes, &mut live);
+                    roots.reservations.insert(point, reservation);
                 }
+            }
+        }
+        for (fast, (&point, live)) in fast
+            .iter()
+            .flat_map(|fast| fast.departures.iter().map(move |each| (fast, each)))
+        {
+            let bytes = live.iter().map(|&each| box_bytes(&fast.widths, each)).sum();
+            if bytes > 0 {
+                let tagged = live.iter().filter(|&&each| fast.widths.limbs(each) == 0);
+                let reservation =
+                    roots.reserve(bytes, &mut tagged.copied().filter(may_move).collect());
+                roots.landings.insert(point, reservation);
             }
         }
         let reserved = roots
             .reservations
             .values_mut()
-            .map(|found| &mut found.roots);
-        for list in reserved.chain(roots.across.values_mut()) {
+            .chain(roots.landings.values_mut());
+        for list in (reserved.map(|found| &mut found.roots)).chain(roots.across.values_mut()) {
             list.retain(|&variable| !roots.has_home[variable]);
             list.sort_unstable();
         }
@@ -92,6 +114,31 @@ impl Roots {
     pub fn handed_over(&self) -> impl Iterator<Item = Variable> {
         let reserved = self.reservations.values().map(|found| &found.roots);
         reserved.chain(self.across.values()).flatten().copied()
+    }
+
+    /// Takes what is live after a statement to what is live during it.
+    fn cross(&mut self, statement: &Statement, effect: Effect, live: &mut FxHashSet<Variable>) {
+        for result in statement.definitions() {
+            live.remove(result);
+        }
+        match effect {
+            Effect::None => {}
+            Effect::Serves => {
+                let across = self.hand_over(live);
+                self.across.insert(statement.definitions()[0], across);
+            }
+            Effect::Calls => {
+                if let Statement::Let(_, Operation::Force(thunk)) = statement {
+                    live.extend(thunk.variable());
+                }
+                self.house(live);
+            }
+        }
+    }
+
+    fn reserve(&mut self, bytes: usize, live: &mut FxHashSet<Variable>) -> Reservation {
+        let roots = self.hand_over(live);
+        Reservation { bytes, roots }
     }
 
     fn hand_over(&mut self, live: &mut FxHashSet<Variable>) -> Vec<Variable> {
@@ -109,22 +156,74 @@ impl Roots {
     }
 }
 
-/// For each statement, the bytes that it must reserve: all that is allocated from there until
-/// something else might collect, or none if an earlier statement has done so.
-fn reservations(plan: &Plan<'_>, statements: &[Statement]) -> Vec<usize> {
-    let mut sizes = vec![0; statements.len()];
+/// For each statement and the exit, the bytes that it must reserve: all that is allocated from
+/// there until something else might collect, or none if an earlier statement has done so.
+fn reservations(
+    plan: &Plan<'_>,
+    function: &Function,
+    id: BlockId,
+    widths: &Widths,
+    fast: Option<&Version>,
+) -> Vec<usize> {
+    let block = &function.blocks[id];
+    let mut sizes = vec![0; block.statements.len() + 1];
     let mut first = None;
-    for (index, statement) in statements.iter().enumerate() {
-        if let Statement::Let(_, operation) = statement
-            && let Some(fields) = fields(plan, operation)
-        {
-            sizes[*first.get_or_insert(index)] += (fields + 1) * WORD;
+    for at in 0..sizes.len() {
+        if fast.is_some_and(|fast| fast.departures.contains_key(&Point::new(id, at))) {
+            first = None;
         }
-        if effect(plan, statement) != Effect::None {
+        let statement = block.statements.get(at);
+        let (own, values) = match statement {
+            Some(statement @ Statement::Let(_, operation)) => {
+                (fields(plan, operation), values(widths, statement))
+            }
+            Some(statement) => (None, statement.operands()),
+            None => (None, exit_values(widths, function, block)),
+        };
+        let boxes = values.iter().filter_map(|value| value.variable());
+        let bytes = own.map_or(0, |fields| (fields + 1) * WORD)
+            + boxes.map(|each| box_bytes(widths, each)).sum::<usize>();
+        if bytes > 0 {
+            sizes[*first.get_or_insert(at)] += bytes;
+        }
+        if statement.is_some_and(|statement| effect(plan, widths, statement) != Effect::None) {
             first = None;
         }
     }
     sizes
+}
+
+/// What it may take to make a value of the variable.
+fn box_bytes(widths: &Widths, variable: Variable) -> usize {
+    match widths.limbs(variable) {
+        0 => 0,
+        limbs => (limbs + 1) * WORD,
+    }
+}
+
+/// The operands that are needed as values, where the others may stay untagged.
+fn values<'a>(widths: &Widths, statement: &'a Statement) -> Vec<&'a Operand> {
+    match arithmetic(statement) {
+        Some((result, _, operands)) if widths.operation(result, operands) < Width::Any => {
+            Vec::new()
+        }
+        _ => statement.operands(),
+    }
+}
+
+fn exit_values<'a>(widths: &Widths, function: &'a Function, block: &'a Block) -> Vec<&'a Operand> {
+    let tagged = passed(function, block).filter(|&(parameter, _)| widths.limbs(parameter) == 0);
+    let compared = match &block.exit {
+        Exit::Branch { left, right, .. } if widths.widest([left, right]) == Width::Any => {
+            vec![left, right]
+        }
+        Exit::Jump(_) | Exit::Branch { .. } | Exit::Test { .. } => Vec::new(),
+        leaving => leaving.operands(),
+    };
+    tagged
+        .map(|(_, argument)| argument)
+        .chain(compared)
+        .collect()
 }
 
 /// The number of fields of the object that an operation allocates inline.
@@ -145,12 +244,14 @@ fn fields(plan: &Plan<'_>, operation: &Operation) -> Option<usize> {
     }
 }
 
-fn effect(plan: &Plan<'_>, statement: &Statement) -> Effect {
+fn effect(plan: &Plan<'_>, widths: &Widths, statement: &Statement) -> Effect {
     match statement {
         Statement::Call { .. } => Effect::Calls,
         Statement::Let(_, Operation::Force(_)) if plan.thunks => Effect::Calls,
         Statement::Let(_, Operation::Cell(..)) => Effect::Serves,
-        Statement::Let(_, Operation::Arithmetic(..)) if plan.naturals == Naturals::Unbounded => {
+        Statement::Let(result, Operation::Arithmetic(_, left, right))
+            if widths.operation(*result, [left, right]) == Width::Any =>
+        {
             Effect::Serves
         }
         Statement::Let(..) | Statement::CountThrow => Effect::None,

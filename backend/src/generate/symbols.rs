@@ -21,6 +21,8 @@ pub(crate) enum Code {
     /// Calls the runtime, and preserves every register.
     Gate,
     Function(FunctionId),
+    /// Goes on with a call of the function when its fast [version](super::version) cannot.
+    General(FunctionId),
     /// Calls a pure closure, and passes its results to a continuation.
     Adapter {
         parameters: usize,
@@ -44,7 +46,7 @@ pub(crate) enum Static {
 pub(crate) struct Symbols {
     pub codes: PrimaryMap<FuncId, Code>,
     pub statics: PrimaryMap<DataId, Static>,
-    /// The most results that a function has beyond [`RESULT_REGISTERS`].
+    /// The most words that are handed on without registers.
     pub surplus: usize,
     code_ids: FxHashMap<Code, FuncId>,
     static_ids: FxHashMap<Static, DataId>,
@@ -70,6 +72,7 @@ impl Code {
                 let closure = usize::from(function.environment.is_some());
                 signature(closure + function.parameters.len(), function.kind)
             }
+            Code::General(id) => signature(0, program.functions[id].kind),
             Code::Adapter { parameters, .. } => signature(parameters + 2, Kind::Control),
             Code::Enter | Code::Update => signature(2, Kind::Control),
         }
@@ -80,6 +83,7 @@ impl Code {
             Code::Start => "start a run".to_owned(),
             Code::Gate => "the gate to the runtime".to_owned(),
             Code::Function(id) => format!("{id} {}", program.functions[id].name),
+            Code::General(id) => format!("{id} {}, for any naturals", program.functions[id].name),
             Code::Adapter {
                 parameters,
                 results,

@@ -1,9 +1,4 @@
 //! Compiles the closure IR to native code in this process, and runs it.
-//!
-//! A program is first compiled on the guess that all its naturals fit in a word, so that no
-//! operation tests a tag. If one overflows, the program is compiled again with unbounded naturals
-//! and run from the start. A run has no effect but its result, so the first attempt leaves no
-//! trace, and it is the faster of the two, so at most half the time is lost.
 
 #![allow(unsafe_code)]
 
@@ -16,7 +11,6 @@ mod tests;
 
 use std::fmt::{Display, Write};
 use std::io;
-use std::sync::OnceLock;
 use std::time::Instant;
 
 use dlpaw_kernel::answer::{Answer, Shape};
@@ -24,7 +18,7 @@ use dlpaw_kernel::limits::{Limits, Stopped};
 pub use dlpaw_runtime::Statistics;
 use dlpaw_runtime::{Loaded, Stop};
 
-use crate::generate::{Code, Naturals, Plan, Product};
+use crate::generate::{Code, Plan, Product};
 use crate::ir::{Invalid, Program};
 use crate::lower::lower;
 use link::link;
@@ -90,22 +84,14 @@ pub struct Outcome {
 
 /// A program as machine code. Dropping it frees the code.
 pub struct Executable {
-    program: Program,
+    code: Loaded,
     options: Options,
-    first: Loaded,
-    /// Compiled when a natural first overflows.
-    unbounded: OnceLock<Result<Loaded, Error>>,
 }
 
 pub fn compile(mut program: Program, options: Options) -> Result<Executable, Error> {
     lower(&mut program)?;
-    let naturals = Naturals::first_for(&program);
-    Ok(Executable {
-        first: load(&Plan::new(&program, naturals, options.statistics))?,
-        unbounded: OnceLock::new(),
-        program,
-        options,
-    })
+    let code = load(&Plan::new(&program, options.statistics))?;
+    Ok(Executable { code, options })
 }
 
 fn load(plan: &Plan<'_>) -> Result<Loaded, Error> {
@@ -132,21 +118,11 @@ impl Executable {
     pub fn run(&self, shape: &Shape, limits: &Limits) -> Result<Outcome, Error> {
         let options = self.runtime_options(limits);
         // SAFETY: the code reads no input.
-        let run = |code| unsafe { Loaded::run(code, &[], options, &limits.interrupt) };
-        let finished = match run(&self.first) {
-            Err(Stop::Overflow) => run(self.unbounded()?),
-            ending => ending,
-        }?;
+        let finished = unsafe { self.code.run(&[], options, &limits.interrupt) }?;
         Ok(Outcome {
             answer: readback::read(finished.result(), shape)?,
             statistics: self.options.statistics.then_some(finished.statistics),
         })
-    }
-
-    fn unbounded(&self) -> Result<&Loaded, Error> {
-        let plan = || Plan::new(&self.program, Naturals::Unbounded, self.options.statistics);
-        let image = self.unbounded.get_or_init(|| load(&plan()));
-        image.as_ref().map_err(Error::clone)
     }
 
     fn runtime_options(&self, limits: &Limits) -> dlpaw_runtime::Options {
@@ -170,14 +146,14 @@ pub enum Listing {
     Assembly,
 }
 
-/// The text of the code that a run starts with.
+/// The text of the code.
 pub fn listing(
     mut program: Program,
     listing: Listing,
     architecture: Architecture,
 ) -> Result<String, Error> {
     lower(&mut program)?;
-    let plan = Plan::new(&program, Naturals::first_for(&program), false);
+    let plan = Plan::new(&program, false);
     let mut text = String::new();
     link(
         &plan,

@@ -10,13 +10,13 @@ use super::{compiled, gives, pair};
 use crate::ir::Operator;
 use crate::ir::parse::{COMPARISONS, OPERATORS};
 
-fn boundaries() -> Vec<BigUint> {
+pub(super) fn boundaries() -> Vec<BigUint> {
     let powers = [0, 31, 32, 61, 62, 63, 64, 128].map(|bits| BigUint::from(1_u8) << bits);
     let around = |power: BigUint| [&power - 1_u8, power.clone(), power + 1_u8];
     powers.into_iter().flat_map(around).collect()
 }
 
-fn expected(operator: Operator, left: &BigUint, right: &BigUint) -> BigUint {
+pub(super) fn expected(operator: Operator, left: &BigUint, right: &BigUint) -> BigUint {
     match operator {
         Operator::Add => left + right,
         Operator::Subtract => left - left.min(right),
@@ -115,24 +115,9 @@ fn check(cases: &[&Case<'_>]) {
     }
 }
 
-fn is_small(number: &BigUint) -> bool {
-    number.bits() <= 62
-}
-
 #[test]
-fn unbounded_code_agrees_with_a_library() {
+fn every_operation_agrees_with_a_library() {
     check(&cases(&boundaries()).iter().collect::<Vec<_>>());
-}
-
-#[test]
-fn code_for_small_naturals_agrees_with_a_library() {
-    let small: Vec<_> = boundaries().into_iter().filter(is_small).collect();
-    let cases = cases(&small);
-    let (fitting, overflowing): (Vec<_>, Vec<_>) =
-        cases.iter().partition(|case| is_small(&case.expected));
-    check(&fitting);
-    // One at a time, or the first to overflow would hide the rest.
-    overflowing.into_iter().for_each(|case| check(&[case]));
 }
 
 /// The range analysis must keep each of these tests, though it comes within one of dropping it.
@@ -153,9 +138,10 @@ fn a_branch_proves_no_more_than_it_says() {
     ] {
         let text = format!(
             "entry f0 control f0 main() {{
-            b0: v0 = tuple({x}, {y})  v1 = field 0 v0  v2 = field 1 v0  if {test} then b1 else b2
+            b0: v0 = tuple({x}, {y})  jump b3(v0)
             b1: v3 = {operation}  halt v3
-            b2: unreachable
+            b2: v5 = tuple(v2, v1)  jump b3(v5)
+            b3(v4): v1 = field 0 v4  v2 = field 1 v4  if {test} then b1 else b2
             }}"
         );
         gives(&text, &result.to_string());

@@ -4,6 +4,7 @@ mod arithmetic;
 mod cells;
 mod limits;
 mod scale;
+mod versions;
 
 use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::limits::Limits;
