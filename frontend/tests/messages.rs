@@ -46,9 +46,18 @@ messages! {
 
     arith_says_why_a_hypothesis_did_not_help: r"
         theorem even (n : Nat) (h : exists x : Nat, n = 2 * x) : n % 2 = 0 := arith
-        theorem same (f g : Nat -> Nat) (h : f = g) : f 0 = g 0 := arith
+        theorem same (f : Nat -> Nat) (h : forall n : Nat, f n = n) : f 0 = 0 := arith
         theorem small (n : Nat) (h : n < 1) : n = 0 := fix n { 0 => refl | S k => arith }
-        theorem negation (n : Nat) : ~(S n = n) := arith";
+        theorem implied (a b : Nat) (h : 0 < a -> b = 1) : b = 1 \/ a = 0 := arith";
+
+    arith_suggests_nothing_that_has_been_done: r"
+        def same (n : Nat) : Nat := rec n { 0 => 0 | S k, r => S r }
+        theorem ran (n : Nat) : same n <= 2 := fix n { 0 => refl | S k, ih => arith [ih] }
+        theorem opened (q : exists y : Nat, 3 < y) : False := let (x, h) := q in arith
+        theorem function (q : exists g : Nat -> Nat, 3 < g 0) : False := let (f, h) := q in arith
+        theorem applied (f : Nat -> Nat) (h : forall n : Nat, f n = n) : f 0 = 1 := arith [h 0]
+        theorem partly (f : Nat -> Nat) (h : forall m n : Nat, f m = n) : f 0 = 1 := arith [h 0]
+        theorem asked (a b : Nat) (h : 0 < a -> b = 1) : b = 1 := arith [h]";
 
     continuations_and_variables_are_told_apart: r"
         theorem applied : True := catch k => k ()
@@ -115,14 +124,14 @@ messages! {
 
     arith_shows_its_facts_and_a_counterexample: r"
         theorem strict (a b : Nat) (h : a <= b) (no : ~(a = b)) : a < b := arith
-        theorem sides (a b : Nat) : a <= b \/ b <= a := arith
+        theorem sides (a b : Nat) : a < b \/ b < a := arith
         theorem branch (n : Nat) : exists m : Nat, m < n := if n = 0 then (0, arith) else (0, arith)";
 
     arith_shows_no_counterexample_that_it_has_not_evaluated: r"
         def same (n : Nat) : Nat := rec n { 0 => 0 | S k, r => S r }
         theorem forgot (n : Nat) : same n = n := fix n { 0 => refl | S k, ih => arith }
         theorem uninducted (n : Nat) : same n = n := arith
-        theorem nonlinear (a b : Nat) : 2 * a * b <= a * a + b * b := arith";
+        theorem nonlinear (a b : Nat) (h : a * a = 2 * b * b) : a = 0 := arith";
 
     what_cannot_be_inferred_says_how_to_write_it: r"
         theorem em [A : Prop] : A \/ ~A := catch k => inr (fun a => throw k (inl a))

@@ -277,7 +277,7 @@ impl Elaborator<'_> {
     }
 
     /// `p q₁ … qₙ  =  μα.⟨p ‖ q₁ · … · qₙ · α⟩`, and `t u` as it stands.
-    fn apply(&mut self, mut function: Typed, mut arguments: Arguments) -> Result<Typed> {
+    pub fn apply(&mut self, mut function: Typed, mut arguments: Arguments) -> Result<Typed> {
         while let Some(next) = arguments.front().map(Argument::span) {
             function = self.forced(function)?;
             let mut span = function.core.span;

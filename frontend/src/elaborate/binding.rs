@@ -1,7 +1,7 @@
 //! `let`, `case` and `if`: the forms that name what they take apart.
 
 use dlpaw_kernel::index::{Abstraction, Binder, Form, Index, Projection, Value};
-use dlpaw_kernel::operator::Side;
+use dlpaw_kernel::operator::{Comparison, Side};
 
 use super::build::{case_index, combine, context, finish};
 use super::data::unsupported;
@@ -10,7 +10,7 @@ use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::{self, Command, Context, ContextKind, Stratum};
 use crate::span::Span;
-use crate::syntax::{self, Branches, Expression, Identifier, Infix, Kind, Pattern};
+use crate::syntax::{self, Branches, Identifier, Infix, Kind, Pattern};
 
 /// The cuts that bind a pattern's variables, outermost first.
 #[derive(Default)]
@@ -298,7 +298,7 @@ impl Elaborator<'_> {
         ))
     }
 
-    fn alternatives(&mut self, subject: &Typed) -> Result<(Value, Value)> {
+    pub fn alternatives(&mut self, subject: &Typed) -> Result<(Value, Value)> {
         let suggestion = match self.normaliser.view(subject.classifier)? {
             Some(Form::Or(left, right)) => return Ok((left, right)),
             Some(Form::And(..) | Form::Exists(..)) => {
@@ -327,7 +327,23 @@ impl Elaborator<'_> {
             return unsupported("an `if` on a `Bool`", conditional.test.span);
         };
         let (left, right) = (self.natural(left)?.core, self.natural(right)?.core);
-        let (test_span, sides) = (left.span.to(right.span), [&left.purity, &right.purity]);
+        let test = self.decide(comparison, left, right)?;
+        let evidence = (conditional.evidence.clone()).unwrap_or_else(|| anonymous(test.core.span));
+        let branch = |this: &mut Self, side: Side, first: Goal| {
+            let body = side.pick(&conditional.consequent, &conditional.alternative);
+            this.expression(body, first.or(goal))
+        };
+        self.branch_on(test, &evidence, Role::Value, branch, span)
+    }
+
+    /// The proof of `c \/ opposite c` that runs the two terms.
+    pub fn decide(
+        &mut self,
+        comparison: Comparison,
+        left: core::Expression,
+        right: core::Expression,
+    ) -> Result<Typed> {
+        let (span, sides) = (left.span.to(right.span), [&left.purity, &right.purity]);
         let formula = |comparison| {
             combine(sides, |[left, right]| {
                 Index::form(Form::Compare(comparison, left, right))
@@ -341,29 +357,35 @@ impl Elaborator<'_> {
         let purity = combine(sides, |[left, right]| {
             Index::form(Form::Decide(comparison, left, right))
         });
-        let test = self.node(
+        self.node(
             core::Kind::Decide(comparison, left, right),
             sum,
             purity,
-            test_span,
-        )?;
+            span,
+        )
+    }
 
+    /// `case test { inl evidence => … | inr evidence => … }`, with the classifier of its first branch.
+    /// The second is told that.
+    pub fn branch_on(
+        &mut self,
+        test: Typed,
+        evidence: &Identifier,
+        role: Role,
+        mut branch: impl FnMut(&mut Self, Side, Goal) -> Result<Typed>,
+        span: Span,
+    ) -> Result<Typed> {
         let (holds, fails) = self.alternatives(&test)?;
-        let evidence = conditional
-            .evidence
-            .clone()
-            .unwrap_or_else(|| anonymous(test_span));
-        let mut branch = |formula, body: &Expression, goal| {
+        let mut branch = |side, formula, first| {
             self.scoped(span, |this| {
                 Ok((
-                    this.assume(&evidence, formula, Role::Value)?.0,
-                    this.expression(body, goal)?,
+                    this.assume(evidence, formula, role)?.0,
+                    branch(this, side, first)?,
                 ))
             })
         };
-        let (yes, consequent) = branch(holds, &conditional.consequent, goal)?;
-        let (no, alternative) =
-            branch(fails, &conditional.alternative, Some(consequent.classifier))?;
+        let (yes, consequent) = branch(Side::Left, holds, None)?;
+        let (no, alternative) = branch(Side::Right, fails, Some(consequent.classifier))?;
         let classifier = consequent.classifier;
         let (consequent, alternative) = (consequent.core, alternative.core);
 
@@ -380,7 +402,7 @@ impl Elaborator<'_> {
             };
             return self.node(kind, classifier, purity, span);
         }
-        let end = ContextKind::Top;
+        let end = self.end_for(&test.core);
         let (left, right) = (
             (yes, finish(consequent, &end)),
             (no, finish(alternative, &end)),

@@ -1,17 +1,14 @@
-//! `refl`, `subst` and `arith`.
+//! `refl` and `subst`.
 
-use dlpaw_kernel::deep::Shared;
 use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, Value};
 
-use super::binding::Cuts;
 use super::build::{context, finish, opaque};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
-use super::state::{Elaborator, Typed, anonymous};
-use crate::arith::{self, Failure};
+use super::state::{Elaborator, Typed};
 use crate::core::{self, ContextKind, Stratum};
 use crate::span::Span;
-use crate::syntax::{Expression, Motive, Pattern};
+use crate::syntax::{Expression, Kind, Motive};
 
 /// Explaining a failure is costly, so an item is given up after this many.
 const MOST_EXCUSED: usize = 10;
@@ -39,7 +36,7 @@ impl Elaborator<'_> {
 
     /// Reports an equation that fails, and goes on as if it held. No formula can look inside
     /// evidence, so that causes no other error.
-    fn excuse(
+    pub fn excuse(
         &mut self,
         proof: Result<Typed>,
         form: &str,
@@ -93,6 +90,9 @@ impl Elaborator<'_> {
         goal: Goal,
         span: Span,
     ) -> Result<Typed> {
+        if let (None, Kind::Arith(brackets)) = (motive, &*equation.kind) {
+            return self.transport(brackets, proof, goal, span);
+        }
         let evidence = self.subject(equation)?;
         let equation = self.equation(&evidence)?;
         let (motive, inferred) = match motive {
@@ -108,15 +108,27 @@ impl Elaborator<'_> {
             }
         };
         let before = self.evaluate(&motive.at([equation.left]))?;
-        let after = self.evaluate(&motive.at([equation.right.clone()]))?;
         let proof = match inferred {
             Some(proof) => self.coerce(proof, before)?,
             None => self.check(proof, before)?,
         };
+        self.substituted(evidence, motive, equation.right, proof, span)
+    }
+
+    /// `subst [motive] evidence proof`, where `right` is the right side of the equation.
+    pub fn substituted(
+        &mut self,
+        evidence: Typed,
+        motive: Abstraction,
+        right: Index,
+        proof: Typed,
+        span: Span,
+    ) -> Result<Typed> {
+        let after = self.evaluate(&motive.at([right.clone()]))?;
         let end = self.end_for(&evidence.core);
         let rewrite = ContextKind::Rewrite {
             motive,
-            right: equation.right,
+            right,
             body: finish(proof.core, &end),
         };
         let command = self.cut(evidence, context(rewrite, span))?;
@@ -175,85 +187,5 @@ impl Elaborator<'_> {
             }
             .at(span),
         }
-    }
-
-    /// `arith [p, q]  =  let _ := p in let _ := q in arith`
-    pub fn arith(&mut self, brackets: &[Expression], goal: Goal, span: Span) -> Result<Typed> {
-        let goal = self.formula_goal(goal, "`arith`", span)?;
-        let mut proofs = Vec::new();
-        for bracket in brackets {
-            let proof = self.infer(bracket)?;
-            expect_stratum(Stratum::Proof, proof.core.stratum, bracket.span)?;
-            proofs.push(proof);
-        }
-        let conclude = |this: &mut Self| {
-            let proof = this.prove(goal, span);
-            this.excuse(proof, "arith", goal, span)
-        };
-        let Some(deciding) = proofs
-            .iter()
-            .find(|proof| !proof.core.is_nef())
-            .or(proofs.first())
-        else {
-            return conclude(self);
-        };
-        let (end, mut cuts) = (self.end_for(&deciding.core), Cuts::default());
-        let conclusion = self.scoped(span, |this| {
-            for proof in proofs {
-                let pattern = Pattern::Name(anonymous(proof.core.span));
-                this.unpack(proof, &pattern, &mut cuts)?;
-            }
-            conclude(this)
-        })?;
-        let command = self.wrap(cuts, finish(conclusion.core, &end))?;
-        self.enclose(&end, command, goal, span)
-    }
-
-    fn prove(&mut self, goal: Value, span: Span) -> Result<Typed> {
-        match self.normaliser.view(goal)? {
-            Some(Form::True) => {
-                return self.node(core::Kind::Unit, goal, opaque(Evidence::Unit), span);
-            }
-            Some(Form::And(left, right)) => {
-                let left = self.scoped(span, |this| this.prove(left, span))?;
-                let right = self.scoped(span, |this| this.prove(right, span))?;
-                return self.paired(left.core, right.core, goal, span);
-            }
-            Some(Form::False | Form::Equal { .. }) => {}
-            _ => return self.not_arithmetic(goal)?.at(span),
-        }
-        let found = match arith::search(&mut self.normaliser, &self.facts, goal) {
-            Ok(found) => found,
-            Err(Failure::Unproved(arith::Unproved {
-                facts,
-                counterexample,
-                opaque,
-            })) => {
-                return self
-                    .unproved(goal, &facts, counterexample, opaque)?
-                    .at(span);
-            }
-            Err(Failure::TooHard) => return Problem::ArithTooHard.at(span),
-            Err(Failure::Fault(fault)) => return Err(fault.into()),
-        };
-        let facts = found
-            .used
-            .iter()
-            .map(|&fact| Ok((self.fact_variables[fact], self.quote(self.facts[fact])?)));
-        let facts = facts.collect::<Result<_>>()?;
-        let kind = core::Kind::Arith {
-            facts,
-            certificate: Shared::new(found.certificate),
-        };
-        self.node(kind, goal, opaque(Evidence::Arith), span)
-    }
-
-    /// Whether a formula is `False` or an equation at `Nat`.
-    pub fn is_arithmetic(&mut self, formula: Value) -> Result<bool> {
-        Ok(match self.normaliser.view(formula)? {
-            Some(Form::False) => true,
-            Some(Form::Equal { domain, .. }) => self.normaliser.view(domain)? == Some(Form::Nat),
-            _ => false,
-        })
     }
 }

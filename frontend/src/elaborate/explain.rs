@@ -1,13 +1,12 @@
 //! Gathers what an error should show, while the scope that can name it is still at hand.
 
-use dashu_int::UBig;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::index::{Binder, Category, Form, Index, Node, Part, Value};
+use dlpaw_kernel::index::{Category, Form, Index, Node, Part, Value};
 use dlpaw_kernel::operator::Comparison;
 
 use super::expression::Goal;
-use super::problem::{Explanation, Meant, Problem, Result, Unusable};
-use super::state::{Elaborator, Induction, Role};
+use super::problem::{Explanation, Meant, Problem, Result};
+use super::state::{Elaborator, Role};
 use crate::core::Stratum;
 use crate::print::Printer;
 use crate::standard::module_defining;
@@ -20,8 +19,10 @@ const SHOWN_LINES: usize = 40;
 /// The newest variables, and the newest items, that an unbound name is compared with.
 const SPELLINGS: usize = 1_000;
 
-const PROVING_AN_INEQUATION: &str = "`t != u` is an equation, not a negation: prove it by `if h : t = u then exfalso (…) else arith`";
-pub const USING_AN_INEQUATION: &str = "`t != u` is an equation, not a negation: `arith` uses it, and `fun _ => arith` proves `~(t = u)`";
+const PROVING_AN_INEQUATION: &str =
+    "`t != u` is an equation, not a negation: `arith [h]` proves it from `h : ~(t = u)`";
+pub const USING_AN_INEQUATION: &str =
+    "`t != u` is an equation, not a negation: `arith` uses it, and proves `~(t = u)` from it";
 
 impl<'a> Elaborator<'a> {
     pub fn show(&mut self, value: Value) -> Result<String> {
@@ -34,7 +35,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Inner variables are named first, so it is the ones they hide that get a suffix.
-    fn printer(&self) -> Printer<'a> {
+    pub fn printer(&self) -> Printer<'a> {
         let mut printer = Printer::new(self.program.signatures()).eliding_after(SHOWN_NODES);
         let (written, made): (Vec<_>, Vec<_>) = self
             .locals
@@ -146,75 +147,6 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    pub fn unproved(
-        &mut self,
-        goal: Value,
-        facts: &[usize],
-        counterexample: Option<Vec<(Value, UBig)>>,
-        opaque: arith::Opaque,
-    ) -> Result<Problem> {
-        let mut printer = self.printer();
-        let mut lines = Vec::new();
-        for &fact in newest(facts) {
-            let formula = printer.index(&self.quote(self.facts[fact])?);
-            let variable = self.fact_variables[fact];
-            lines.push(match self.local_of(variable) {
-                Some(local) if &*local.binder.name != "_" => {
-                    format!("{} : {formula}", printer.name(variable))
-                }
-                _ => formula,
-            });
-        }
-        let unused = self.unused_hypotheses()?;
-        let counterexample = counterexample.and_then(|values| {
-            let shown = values.into_iter().map(|(atom, value)| {
-                Some((printer.index(&self.quote(atom).ok()?), value.to_string()))
-            });
-            shown.collect()
-        });
-        Ok(Problem::Unproved {
-            goal: printer.index(&self.quote(goal)?),
-            facts: lines,
-            unused,
-            counterexample,
-            opaque,
-        })
-    }
-
-    /// The newest hypotheses that a failed `arith` could not use as the user may have hoped.
-    fn unused_hypotheses(&mut self) -> Result<Vec<(Name, Unusable)>> {
-        let mut unused = Vec::new();
-        for position in self.locals.len().saturating_sub(SHOWN_LINES)..self.locals.len() {
-            let local = &self.locals[position];
-            let (Binder { variable, name }, classifier, role) =
-                (local.binder.clone(), local.classifier, local.role);
-            if &*name == "_" || role == Role::Scaffold || self.stratum(classifier)? == Stratum::Term
-            {
-                continue;
-            }
-            let formula = self.quote(classifier)?;
-            let is_stale = |induction: &Induction| {
-                variable < induction.first_inside && formula.mentions(induction.subject)
-            };
-            let why = match self.normaliser.view(classifier)? {
-                Some(Form::Forall(..)) => match self.negated_comparison(classifier)? {
-                    Some(comparison) => Unusable::Negation(self.show(comparison)?),
-                    None => Unusable::Function,
-                },
-                Some(Form::Exists(..)) => Unusable::Existential,
-                _ if role == Role::Hypothesis => Unusable::Hypothesis,
-                _ if self.normaliser.stream(classifier)?.is_some() => Unusable::Stream,
-                Some(Form::Equal { .. }) if !self.is_arithmetic(classifier)? => {
-                    Unusable::EquationOfFunctions
-                }
-                _ if self.inductions.iter().any(is_stale) => Unusable::NotGeneralised,
-                _ => continue,
-            };
-            unused.push((name, why));
-        }
-        Ok(unused)
-    }
-
     /// The `c` of a formula `~c`, if that is an equation or a comparison of naturals.
     fn negated_comparison(&mut self, formula: Value) -> Result<Option<Value>> {
         let Some(Form::Forall(premise, conclusion)) = self.normaliser.view(formula)? else {
@@ -232,21 +164,6 @@ impl<'a> Elaborator<'a> {
             self.normaliser.form(formula),
             Some(Form::Compare(Comparison::NotEqual, ..))
         )
-    }
-
-    pub fn not_arithmetic(&mut self, goal: Value) -> Result<Problem> {
-        let suggestion = match self.normaliser.view(goal)? {
-            Some(Form::Or(..)) => {
-                Some("choose a side, as in `if h : … then inl arith else inr arith`")
-            }
-            Some(Form::Exists(..)) => Some("give the witness: `(t, arith)`"),
-            Some(Form::Forall(..)) => Some("assume the premise first: `fun _ => arith`"),
-            _ => None,
-        };
-        Ok(Problem::NotArithmetic {
-            goal: self.show(goal)?,
-            suggestion,
-        })
     }
 
     pub fn describe_hole(&mut self, name: &Name, goal: Goal) -> Result<Problem> {
@@ -376,6 +293,6 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-fn newest<T>(lines: &[T]) -> &[T] {
+pub fn newest<T>(lines: &[T]) -> &[T] {
     &lines[lines.len().saturating_sub(SHOWN_LINES)..]
 }

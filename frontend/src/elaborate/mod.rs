@@ -2,6 +2,7 @@
 //! the result again.
 
 mod application;
+mod arith;
 mod binding;
 mod bracket;
 mod branch;
@@ -19,6 +20,7 @@ mod namespace;
 mod pair;
 mod problem;
 mod recursion;
+mod reify;
 mod report;
 mod schema;
 mod state;

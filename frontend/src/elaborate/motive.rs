@@ -159,22 +159,29 @@ impl Elaborator<'_> {
         search: &mut Search,
     ) -> Result<Abstraction> {
         let unknowns = self.normaliser.unknowns_for(value, position)?;
-        let names: Vec<_> = self
-            .normaliser
-            .code(closure)
-            .binders
-            .iter()
-            .map(|binder| binder.name.clone())
-            .collect();
-        let binders: Vec<_> = names.into_iter().map(|name| self.binder(name)).collect();
-        for (binder, unknown) in binders.iter().zip(&unknowns) {
+        let body = self.normaliser.instantiate(closure, &unknowns)?;
+        let (binders, body) = self.naming(closure, &unknowns, |this| this.search(body, search));
+        Ok(Abstraction::new(binders, body?))
+    }
+
+    /// Runs `work` with new binders, named as those of a closure, that stand for some unknowns.
+    pub fn naming<T>(
+        &mut self,
+        closure: Closure,
+        unknowns: &[Value],
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> (Vec<Binder>, T) {
+        let code = self.normaliser.code(closure).clone();
+        let binders = Vec::from_iter(
+            code.binders
+                .iter()
+                .map(|binder| self.binder(binder.name.clone())),
+        );
+        for (binder, unknown) in binders.iter().zip(unknowns) {
             self.scope.bind(binder.variable, *unknown);
         }
-        let body = self.normaliser.instantiate(closure, &unknowns)?;
-        let body = self.search(body, search);
-        binders
-            .iter()
-            .for_each(|binder| self.scope.unbind(binder.variable));
-        Ok(Abstraction::new(binders, body?))
+        let result = work(self);
+        (binders.iter()).for_each(|binder| self.scope.unbind(binder.variable));
+        (binders, result)
     }
 }

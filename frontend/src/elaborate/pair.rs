@@ -74,10 +74,18 @@ impl Elaborator<'_> {
         let Some(Form::Or(left, right)) = self.normaliser.view(goal)? else {
             return self.wrong_introduction(form, goal)?.at(span);
         };
-        let (payload, sum) = (
-            self.check(payload, side.pick(left, right))?.core,
-            self.quote(goal)?,
-        );
+        let payload = self.check(payload, side.pick(left, right))?;
+        self.injected(side, payload.core, goal, span)
+    }
+
+    pub fn injected(
+        &mut self,
+        side: Side,
+        payload: core::Expression,
+        goal: Value,
+        span: Span,
+    ) -> Result<Typed> {
+        let sum = self.quote(goal)?;
         let purity = combine([&payload.purity], |[payload]| {
             Index::form(Form::Inject { side, payload, sum })
         });
@@ -92,6 +100,10 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Typed> {
         let pair = self.subject(pair)?;
+        self.project(projection, pair, span)
+    }
+
+    pub fn project(&mut self, projection: Projection, pair: Typed, span: Span) -> Result<Typed> {
         let is_existential = matches!(projection, Projection::Wit | Projection::Prf);
         let parts = match self.normaliser.view(pair.classifier)? {
             Some(Form::And(left, right)) if !is_existential => (left, right),

@@ -4,7 +4,7 @@
 use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Fault, Occurrence};
 
-use crate::arith::Opaque;
+use super::arith::Unproved;
 use crate::core::Obstacle;
 use crate::span::Span;
 
@@ -93,6 +93,8 @@ pub enum Problem {
     CannotInfer {
         form: &'static str,
     },
+    /// A term that must run mentions a proof of which formulas keep too little.
+    Unwritable,
     CannotInferSchema {
         item: Name,
         parameter: Name,
@@ -116,13 +118,7 @@ pub enum Problem {
         goal: String,
         suggestion: Option<&'static str>,
     },
-    Unproved {
-        goal: String,
-        facts: Vec<String>,
-        unused: Vec<(Name, Unusable)>,
-        counterexample: Option<Vec<(String, String)>>,
-        opaque: Opaque,
-    },
+    Unproved(Unproved),
     ArithTooHard,
     TooManyVariables,
     Hole {
@@ -188,20 +184,6 @@ pub enum Cause {
     Form(Obstacle),
 }
 
-/// Why `arith` passed over a hypothesis.
-#[derive(Debug)]
-pub enum Unusable {
-    /// Of this comparison.
-    Negation(String),
-    Function,
-    Stream,
-    Existential,
-    EquationOfFunctions,
-    Hypothesis,
-    /// It is used, but speaks of the subject of an enclosing `fix` and not of this case.
-    NotGeneralised,
-}
-
 impl Problem {
     /// Whether checking against a goal might succeed where inference failed so.
     pub fn wants_goal(&self) -> bool {
@@ -212,6 +194,11 @@ impl Problem {
                 | Problem::Escapes
                 | Problem::Hole { .. }
         )
+    }
+
+    /// Whether `arith` might succeed with more facts.
+    pub fn wants_facts(&self) -> bool {
+        matches!(self, Problem::Unproved(_) | Problem::ArithTooHard)
     }
 
     pub fn at<T>(self, span: Span) -> Result<T> {

@@ -4,8 +4,7 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::index::Occurrence;
 
 use super::build::VARIABLE_LIMIT;
-use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort, Unusable};
-use crate::arith::Opaque;
+use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort};
 use crate::core::Obstacle;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::span::Span;
@@ -93,6 +92,8 @@ impl Problem {
             Problem::CannotInfer { form } => new(Code::CannotInfer, format!("cannot infer the type or formula of {form}"))
                 .labelled("nothing says what this must be")
                 .help("write its type or formula: `(e : A)`, or `let a : A := e in …`"),
+            Problem::Unwritable => new(Code::CannotInfer, "a term must run here, but it holds a proof that its formula does not keep".into())
+                .help("name the term first, with `let x := … in …`, and state the formula of `x`"),
             Problem::CannotInferSchema { item, parameter, usage } => {
                 new(Code::CannotInfer, format!("cannot infer the schema argument `{parameter}` of `{item}`"))
                     .help(format!("write the schema arguments, with `_` for any that can be found: `{usage}`"))
@@ -117,11 +118,9 @@ impl Problem {
             }
             Problem::NotArithmetic { goal, suggestion } => {
                 let error = new(Code::Arith, format!("`arith` does not apply to `{goal}`"));
-                suggest(error.note("it proves equations and comparisons of naturals, `True`, `False`, and conjunctions of these"), suggestion)
+                suggest(error.note("it proves equations, comparisons, `True` and `False`, under `/\\`, `\\/`, `->`, `~` and `forall`"), suggestion)
             }
-            Problem::Unproved { goal, facts, unused, counterexample, opaque } => {
-                unproved(new(Code::Arith, format!("`arith` cannot prove `{goal}`")), &facts, &unused, counterexample, opaque)
-            }
+            Problem::Unproved(unproved) => unproved.report(span),
             Problem::TooManyVariables => new(Code::Limit, format!("this uses more than {} variables at once", VARIABLE_LIMIT))
                 .help("move a part of it into an item of its own"),
             Problem::ArithTooHard => new(Code::Limit, "`arith` reached its limit on work".into())
@@ -210,75 +209,11 @@ fn not_nef(demand: Demand, causes: &[(Cause, Span)], span: Span) -> Diagnostic {
         .help("run it once and name the result: `let a := … in …`, then use `a`")
 }
 
-fn unproved(
-    mut error: Diagnostic,
-    facts: &[String],
-    unused: &[(Name, Unusable)],
-    counterexample: Option<Vec<(String, String)>>,
-    opaque: Opaque,
-) -> Diagnostic {
-    error = error.note(if facts.is_empty() {
-        "it has no facts".into()
-    } else {
-        listing("its facts:", facts)
-    });
-    match counterexample.as_deref() {
-        Some([]) => error = error.note("the goal is false"),
-        Some(values) => {
-            let values: Vec<_> = values
-                .iter()
-                .map(|(atom, value)| format!("{atom} = {value}"))
-                .collect();
-            error = error.note(format!(
-                "the facts hold and the goal fails at {}",
-                values.join(", ")
-            ));
-        }
-        None => {
-            let multiply = "it multiplies no fact `h` by an unknown `c`: \
-                            with `std.nat`, write `arith [mul_eq c a b h]`, or use `mul_le`";
-            let induct = "it cannot see into a `rec` on a variable, which may need `fix`";
-            error = suggest(error, opaque.products.then_some(multiply));
-            error = suggest(
-                error,
-                (opaque.recursions && unused.is_empty()).then_some(induct),
-            );
-        }
-    }
-    unused
-        .iter()
-        .rev()
-        .take(3)
-        .fold(error, |error, (name, why)| {
-            error.help(match why {
-                Unusable::Negation(test) => format!(
-                    "`{name}` is a negation, and so no fact: `if h : {test} then exfalso ({name} h) else arith`"
-                ),
-                Unusable::Function => {
-                    format!("`{name}` is a fact only once it is applied: `arith [{name} …]`")
-                }
-                Unusable::Stream => {
-                    format!("the stream `{name}` gives facts only once it is taken apart")
-                }
-                Unusable::Existential => {
-                    format!("take `{name}` apart first: `let (x, _) := {name} in …`")
-                }
-                Unusable::EquationOfFunctions => format!("`{name}` equates functions: use `subst`"),
-                Unusable::NotGeneralised => format!(
-                    "`fix` refines only the goal: to use `{name}` in each case, make it a premise"
-                ),
-                Unusable::Hypothesis => format!(
-                    "the induction hypothesis is a fact only once it has run: `arith [{name}]`"
-                ),
-            })
-        })
-}
-
 fn suggest(error: Diagnostic, suggestion: Option<&str>) -> Diagnostic {
     suggestion.into_iter().fold(error, Diagnostic::help)
 }
 
-fn listing(heading: &str, lines: &[String]) -> String {
+pub fn listing(heading: &str, lines: &[String]) -> String {
     format!("{heading}\n  {}", lines.join("\n  "))
 }
 
