@@ -4,4 +4,4 @@ mod print;
 mod translate;
 
 pub use print::print;
-pub use translate::translate;
+pub use translate::{translate, translate_after};

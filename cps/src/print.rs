@@ -370,16 +370,17 @@ impl<'a> Printer<'a, '_> {
             }
             Primitive::Force(cell) => self.text(format!("force {}", self.indices.name(*cell))),
             Primitive::Recall(cell) => self.text(format!("recall {}", self.indices.name(*cell))),
-            Primitive::Induct(Induct {
-                subject,
-                motive,
-                denotation,
-                base,
-                predecessor,
-                hypothesis,
-                step,
-                equation,
-            }) => {
+            Primitive::Induct(induct) => {
+                let Induct {
+                    subject,
+                    motive,
+                    denotation,
+                    base,
+                    predecessor,
+                    hypothesis,
+                    step,
+                    equation,
+                } = &**induct;
                 let keyword = if denotation.is_some() {
                     "induct "
                 } else {
@@ -426,15 +427,16 @@ impl<'a> Printer<'a, '_> {
                     branches,
                 )
             }
-            Primitive::Corecurse(Corecurse {
-                seed,
-                stream,
-                denotation,
-                predicate,
-                call,
-                parameter,
-                body,
-            }) => {
+            Primitive::Corecurse(corecurse) => {
+                let Corecurse {
+                    seed,
+                    stream,
+                    denotation,
+                    predicate,
+                    call,
+                    parameter,
+                    body,
+                } = &**corecurse;
                 let keyword = if denotation.is_some() {
                     "corecurse "
                 } else {

@@ -19,4 +19,4 @@ pub mod target;
 pub use check::{Kernel, Reason, Refusal};
 
 /// A name as the user wrote it.
-pub type Name = std::sync::Arc<str>;
+pub type Name = smol_str::SmolStr;

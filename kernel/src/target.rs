@@ -140,9 +140,9 @@ pub enum Primitive {
     Force(Variable),
     /// Forces the cell of a recursive result.
     Recall(Variable),
-    Induct(Induct),
-    Eliminate(Elimination),
-    Corecurse(Corecurse),
+    Induct(Box<Induct>),
+    Eliminate(Box<Elimination>),
+    Corecurse(Box<Corecurse>),
 }
 
 /// At 0, runs `base`. At `S predecessor`, makes a cell for `hypothesis` that suspends the same

@@ -278,7 +278,7 @@ impl Translator<'_> {
                 } = induction.clone();
                 Finish::primitive(
                     is_pure,
-                    Primitive::Induct(Induct {
+                    Primitive::Induct(Box::new(Induct {
                         subject,
                         motive,
                         denotation,
@@ -287,7 +287,7 @@ impl Translator<'_> {
                         hypothesis,
                         step,
                         equation,
-                    }),
+                    })),
                 )
             },
         )
@@ -314,7 +314,7 @@ impl Translator<'_> {
                 equations: elimination.equations.clone(),
                 branches,
             };
-            Finish::primitive(is_pure, Primitive::Eliminate(elimination))
+            Finish::primitive(is_pure, Primitive::Eliminate(elimination.into()))
         })
     }
 
@@ -336,7 +336,7 @@ impl Translator<'_> {
         self.strict(whole, [&seed], Dependency::Dependent, |[seed]| {
             Finish::primitive(
                 is_pure,
-                Primitive::Corecurse(Corecurse {
+                Primitive::Corecurse(Box::new(Corecurse {
                     seed,
                     stream,
                     denotation,
@@ -344,7 +344,7 @@ impl Translator<'_> {
                     call,
                     parameter,
                     body,
-                }),
+                })),
             )
         })
     }

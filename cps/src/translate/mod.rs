@@ -7,14 +7,19 @@ mod command;
 mod expression;
 mod operand;
 
-use dlpaw_frontend::core::Program;
+use dlpaw_frontend::core::{self, Program};
 use dlpaw_kernel::index::{Binder, ItemId, Signature, Variable};
 use dlpaw_kernel::target::{AnswerVariable, Item, Local};
 
 pub fn translate(program: &Program, item: ItemId) -> Item {
-    let (signature, item) = (program.signature(item).clone(), program.item(item));
+    let signature = program.signature(item).clone();
+    translate_after(program.signatures(), signature, program.item(item))
+}
+
+/// Translates an item that may mention those of `signatures`.
+pub fn translate_after(signatures: &[Signature], signature: Signature, item: &core::Item) -> Item {
     let mut translator = Translator {
-        signatures: program.signatures(),
+        signatures,
         names: item.variables,
     };
     let body = item

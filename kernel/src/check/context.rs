@@ -90,7 +90,10 @@ impl<'a> Checker<'a> {
             return work(self);
         };
         let (hidden, frame) = self.declare(binder, bound.classifier, bound.value, presence);
-        let result = grow(|| self.with_all(rest, work));
+        let result = match rest {
+            [] => work(self),
+            _ => grow(|| self.with_all(rest, work)),
+        };
         self.environment.set(frame);
         match hidden {
             Some(hidden) => self.variables.insert(binder.variable, hidden),

@@ -182,11 +182,6 @@ impl Index {
         &self.0.kind
     }
 
-    /// Its free variables, in increasing order.
-    pub fn free(&self) -> Vec<Variable> {
-        self.variables().iter().collect()
-    }
-
     /// Its free variables.
     pub fn variables(&self) -> &Variables {
         &self.0.free

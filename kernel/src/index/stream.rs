@@ -153,8 +153,10 @@ impl Normaliser<'_> {
                 _ => match self.unchecked_stream(formula)? {
                     // Another `nu` guards nothing: forcing it need not produce a connective.
                     Some(inner) => {
-                        let point = self.arbitrary_point(inner.domain)?;
-                        pending.push((self.instantiate(inner.body, &point)?, fault));
+                        if self.occurs(itself, inner.predicate)? {
+                            let point = self.arbitrary_point(inner.domain)?;
+                            pending.push((self.instantiate(inner.body, &point)?, fault));
+                        }
                         inner.start
                     }
                     None => self.whnf(formula)?,

@@ -73,6 +73,7 @@ impl Variables {
         for block in blocks {
             match self.find(block.number) {
                 Ok(at) => self.0[at].bits |= block.bits,
+                Err(at) if at == self.0.len() => self.0.push(*block),
                 Err(at) => self.0.insert(at, *block),
             }
         }
