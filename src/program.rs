@@ -1,5 +1,7 @@
 //! Checking: source text to items that the kernel has accepted.
 
+mod pipeline;
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -79,10 +81,14 @@ impl Program {
             let text = source.as_text()?;
             let scope = Arc::make_mut(&mut self.scope);
             scope.allow_redefinition();
-            let (loaded, time) = timed(|| self.loader.load(text, scope));
+            let mut ahead = Phases::default();
+            let (loaded, time) = pipeline::alongside(&mut self.kernel, &mut ahead, |observer| {
+                timed(|| self.loader.load_observed(text, scope, observer))
+            });
             let parsing = std::mem::take(&mut self.loader.parse_time);
             self.phases.add("parse", parsing);
             self.phases.add("elaborate", time.saturating_sub(parsing));
+            (ahead.iter()).for_each(|(phase, time)| self.phases.add(phase, time));
             loaded.map_err(|faults| self.rejection(faults))?;
             self.recheck()?;
             Ok(self)
@@ -94,8 +100,7 @@ impl Program {
         let mut headroom = Headroom::default();
         for id in self.core().ids().skip(self.kernel.len()) {
             let core = &self.loader.program;
-            let core::Item { span, body, .. } = core.item(id);
-            let extent = body.as_ref().map_or(*span, |body| body.span);
+            let (span, extent) = (&core.item(id).span, core.item(id).extent());
             headroom
                 .admit(extent)
                 .map_err(|fault| self.rejection(vec![*fault]))?;

@@ -71,6 +71,13 @@ pub enum ItemKind {
     Constructor(ItemId, Tag),
 }
 
+impl Item {
+    /// Its body, or its name if it has none.
+    pub fn extent(&self) -> Span {
+        self.body.as_ref().map_or(self.span, |body| body.span)
+    }
+}
+
 impl Program {
     pub fn push(&mut self, signature: Signature, item: Item) -> ItemId {
         self.signatures.push(signature);

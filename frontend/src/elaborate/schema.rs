@@ -14,7 +14,7 @@ use super::state::{Elaborator, Typed};
 use super::unify::{Stage, Unification};
 use crate::core::Stratum;
 use crate::span::Span;
-use crate::syntax::{self, Expression, Kind};
+use crate::syntax::{self, Constant, Expression, Kind, Prefix};
 
 /// One argument for each schema parameter.
 #[derive(Clone, Default)]
@@ -168,6 +168,7 @@ impl<'a> Elaborator<'a> {
             (Kind::Fun(parameters, body), Stage::Functions) => self.attempt(|this| {
                 this.infer_function(problem, parameters, body, domain, written.span)
             }),
+            _ if ends_in_need_of_a_goal(written) => Ok(None),
             _ => self.try_infer(written),
         }
     }
@@ -226,4 +227,25 @@ impl<'a> Elaborator<'a> {
         let formula = self.evaluate(&formula)?;
         self.match_values(problem, conclusion, formula)
     }
+}
+
+/// Whether inference is sure to fail, if only after all that comes first has been elaborated. To
+/// find that out by trying, at each level of a nest, would take quadratic time.
+fn ends_in_need_of_a_goal(expression: &Expression) -> bool {
+    let mut pending = vec![expression];
+    while let Some(expression) = pending.pop() {
+        match &*expression.kind {
+            Kind::Let(binding) => pending.push(&binding.body),
+            Kind::Pair(first, second) => pending.extend([first, second]),
+            Kind::If(conditional) => pending.push(&conditional.consequent),
+            Kind::Constant(Constant::Refl)
+            | Kind::Prefix(Prefix::Inject(_) | Prefix::Exfalso, _)
+            | Kind::Arith(_)
+            | Kind::Cofix(_)
+            | Kind::Catch(..)
+            | Kind::Throw(..) => return true,
+            _ => {}
+        }
+    }
+    false
 }

@@ -1,12 +1,15 @@
 //! Files to a core [`Program`]: imports, scopes, and the errors of every item in one run.
 
+mod ahead;
 mod headroom;
 mod scope;
 
 use std::iter::repeat;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use dlpaw_kernel::deep::grow;
 use rustc_hash::FxHashMap;
 
 pub use self::headroom::Headroom;
@@ -18,7 +21,6 @@ use crate::parse::{self, Declaration, Import, Module};
 use crate::source::{self, ReadError, Sources};
 use crate::span::{FileId, Span};
 use crate::standard;
-use dlpaw_kernel::deep::grow;
 
 /// Loading gives up after this many errors.
 pub const MAX_ERRORS: usize = 1000;
@@ -42,7 +44,7 @@ pub struct Text<'a> {
 pub struct Loader {
     pub sources: Sources,
     pub program: Program,
-    /// The time that went into lexing and parsing.
+    /// The time that went into lexing and parsing, or into waiting for them.
     pub parse_time: Duration,
     /// What each file that has been imported makes visible.
     modules: FxHashMap<Origin, Scope>,
@@ -67,10 +69,23 @@ impl Origin {
     }
 }
 
+/// Is shown the program each time that it has grown, for as long as there is no error.
+pub type Observer<'a> = &'a mut dyn FnMut(&Program);
+
 impl Loader {
     /// Checks `text` and what it imports, adding their items to `scope`.
     pub fn load(&mut self, text: Text, scope: &mut Scope) -> Result<(), Vec<Diagnostic>> {
-        self.file(text, text.path.map_or(Origin::Memory, Origin::of), scope);
+        self.load_observed(text, scope, &mut |_| {})
+    }
+
+    pub fn load_observed(
+        &mut self,
+        text: Text,
+        scope: &mut Scope,
+        observer: Observer,
+    ) -> Result<(), Vec<Diagnostic>> {
+        let origin = text.path.map_or(Origin::Memory, Origin::of);
+        self.file(text, origin, scope, observer);
         self.has_given_up = false;
         match std::mem::take(&mut self.diagnostics) {
             diagnostics if diagnostics.is_empty() => Ok(()),
@@ -85,7 +100,7 @@ impl Loader {
         elaborate::entry(&mut self.program, scope.namespace(), &expression)
     }
 
-    fn file(&mut self, text: Text, origin: Origin, scope: &mut Scope) {
+    fn file(&mut self, text: Text, origin: Origin, scope: &mut Scope, observer: Observer) {
         let file = match source::decode(text.bytes) {
             Ok(decoded) => self.sources.add(text.name, decoded),
             Err(fault) => {
@@ -102,14 +117,18 @@ impl Loader {
         self.loading.push((origin, file));
         let decoded = self.sources.text(file).clone();
         let mut clock = Instant::now();
-        for declaration in parse::file(file, &decoded) {
+        ahead::parse(file, &decoded, |declaration| {
             self.parse_time += clock.elapsed();
             if self.has_given_up {
-                break;
+                return ControlFlow::Break(());
             }
-            self.declare(declaration, text.path, scope);
+            self.declare(declaration, text.path, scope, observer);
+            if self.diagnostics.is_empty() {
+                observer(&self.program);
+            }
             clock = Instant::now();
-        }
+            ControlFlow::Continue(())
+        });
         self.loading.pop();
     }
 
@@ -127,7 +146,13 @@ impl Loader {
         }
     }
 
-    fn declare(&mut self, declaration: Declaration, path: Option<&Path>, scope: &mut Scope) {
+    fn declare(
+        &mut self,
+        declaration: &Declaration,
+        path: Option<&Path>,
+        scope: &mut Scope,
+        observer: Observer,
+    ) {
         match declaration {
             Declaration::Item(item) => {
                 if let Err(diagnostic) = self.headroom.admit(item.span) {
@@ -135,7 +160,7 @@ impl Loader {
                     self.has_given_up = true;
                     return;
                 }
-                let mut outcome = elaborate::item(&mut self.program, scope.namespace(), &item);
+                let mut outcome = elaborate::item(&mut self.program, scope.namespace(), item);
                 if scope.is_incomplete() {
                     // The name may be one that the failed import would have brought.
                     (outcome.diagnostics).retain(|diagnostic| diagnostic.code != Code::Unbound);
@@ -148,7 +173,7 @@ impl Loader {
                 }
                 self.report(outcome.diagnostics);
             }
-            Declaration::Import(import) => match grow(|| self.import(&import, path)) {
+            Declaration::Import(import) => match grow(|| self.import(import, path, observer)) {
                 Ok(origin) => scope.import(&self.modules[&origin]),
                 Err(diagnostic) => {
                     self.report([*diagnostic]);
@@ -160,12 +185,12 @@ impl Loader {
                 is_import,
                 diagnostic,
             } => {
-                self.report([diagnostic]);
-                for name in &names {
+                self.report([diagnostic.clone()]);
+                for name in names {
                     // A clash can wait until the item parses.
                     scope.define(name, Resolution::Broken);
                 }
-                if is_import {
+                if *is_import {
                     scope.mark_incomplete();
                 }
             }
@@ -173,7 +198,12 @@ impl Loader {
     }
 
     /// Loads a module unless it is loaded already, and gives its key in `modules`.
-    fn import(&mut self, import: &Import, from: Option<&Path>) -> Result<Origin, Box<Diagnostic>> {
+    fn import(
+        &mut self,
+        import: &Import,
+        from: Option<&Path>,
+        observer: Observer,
+    ) -> Result<Origin, Box<Diagnostic>> {
         match &import.module {
             Module::Standard(name) => {
                 let (name, text) = standard::find(name, import.span)?;
@@ -182,7 +212,7 @@ impl Loader {
                     bytes: text.as_bytes(),
                     path: None,
                 };
-                self.module(text, Origin::Standard(name), import.span)
+                self.module(text, Origin::Standard(name), import.span, observer)
             }
             Module::File(relative) => {
                 let path = from.map_or_else(PathBuf::new, folder_of).join(relative);
@@ -195,12 +225,18 @@ impl Loader {
                     bytes: &read_import(&path, import.span)?,
                     path: Some(&path),
                 };
-                self.module(text, origin, import.span)
+                self.module(text, origin, import.span, observer)
             }
         }
     }
 
-    fn module(&mut self, text: Text, origin: Origin, at: Span) -> Result<Origin, Box<Diagnostic>> {
+    fn module(
+        &mut self,
+        text: Text,
+        origin: Origin,
+        at: Span,
+        observer: Observer,
+    ) -> Result<Origin, Box<Diagnostic>> {
         if let Some(first) = self.loading.iter().position(|(open, _)| *open == origin) {
             let cycle = self.loading[first..]
                 .iter()
@@ -220,7 +256,7 @@ impl Loader {
                 Origin::Standard(_) => Scope::of_the_library(),
                 _ => Scope::default(),
             };
-            self.file(text, origin.clone(), &mut scope);
+            self.file(text, origin.clone(), &mut scope, observer);
             self.modules.insert(origin.clone(), scope);
         }
         Ok(origin)

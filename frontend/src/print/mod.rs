@@ -8,7 +8,7 @@ mod phrase;
 use std::fmt::Write;
 
 use dlpaw_kernel::Name;
-use dlpaw_kernel::deep::{Shared, grow};
+use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{Abstraction, Form, Index, IndexKind, Signature, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -91,11 +91,7 @@ impl<'a> Printer<'a> {
 
     fn print(&mut self, index: &Index, level: Level) -> String {
         self.left = self.budget;
-        self.phrase(
-            &Phrase(index.clone(), Shared::new(Vec::new())),
-            level,
-            false,
-        );
+        self.phrase(&Phrase::new(index), level, false);
         std::mem::take(&mut self.out)
     }
 
@@ -105,7 +101,7 @@ impl<'a> Printer<'a> {
         loop {
             phrase = match phrase.0.kind() {
                 IndexKind::Variable(variable) => match phrase.meaning(*variable) {
-                    Some(Meaning::Phrase(meaning)) => meaning.clone(),
+                    Some(Meaning::Phrase(meaning)) => meaning,
                     _ => break,
                 },
                 IndexKind::Instance(body, given) => {
@@ -194,7 +190,7 @@ impl<'a> Printer<'a> {
         match phrase.0.kind() {
             IndexKind::Variable(variable) => {
                 let name = match phrase.meaning(*variable) {
-                    Some(Meaning::Name(name)) => name.clone(),
+                    Some(Meaning::Name(name)) => name,
                     _ => self.name(*variable),
                 };
                 self.text(&name);

@@ -69,6 +69,10 @@ impl Printer<'_> {
 
     /// Whether a phrase may show this name. Large phrases are assumed to.
     fn shows(&self, phrase: &Phrase, skipped: &[Binder], name: &Name, steps: &mut u32) -> bool {
+        const STEPS: u32 = 200;
+        if phrase.0.variables().len() > STEPS as usize {
+            return true;
+        }
         let mut free = phrase
             .0
             .variables()
@@ -76,10 +80,10 @@ impl Printer<'_> {
             .filter(|free| skipped.iter().all(|binder| binder.variable != *free));
         free.any(|variable| {
             *steps += 1;
-            *steps > 200
+            *steps > STEPS
                 || match phrase.meaning(variable) {
-                    Some(Meaning::Name(shown)) => shown == name,
-                    Some(Meaning::Phrase(inner)) => self.shows(inner, &[], name, steps),
+                    Some(Meaning::Name(shown)) => shown == *name,
+                    Some(Meaning::Phrase(inner)) => self.shows(&inner, &[], name, steps),
                     None => self.names.get(&variable) == Some(name),
                 }
         })
