@@ -29,7 +29,18 @@ pub fn operate(operator: Operator, left: &UBig, right: &UBig) -> Result<UBig, St
     Ok(result)
 }
 
-/// The same on machine words, unless the result needs more than one.
+/// The most bytes that [`operate`] takes for operands of these many words, its result included.
+pub fn scratch(operator: Operator, [left, right]: [usize; 2]) -> usize {
+    let factor = match operator {
+        _ if left.min(right) <= 2 => 1,
+        Operator::Add | Operator::Subtract => 1,
+        Operator::Multiply => 9,
+        Operator::Divide | Operator::Remainder => 5,
+    };
+    factor * (left + right) * size_of::<u64>()
+}
+
+/// As [`operate`], on machine words, unless the result needs more than one.
 #[inline]
 pub fn operate_on_words(operator: Operator, left: u64, right: u64) -> Option<u64> {
     match operator {

@@ -11,7 +11,7 @@ use crate::abi::Operator;
 use crate::layout::{Kind, SMALL_LIMIT, WORD, header};
 use crate::machine::Machine;
 use crate::value::{Value, object_bytes};
-use crate::{Stop, limbs};
+use crate::{Stop, host, limbs};
 
 /// With both factors longer than this, in limbs, the schoolbook product is not the fastest.
 const SCHOOLBOOK: usize = 24;
@@ -52,9 +52,9 @@ impl Machine<'_> {
             (Remainder, 1) => self.build(1, |dividend, divisor, remainder| {
                 remainder[0] = limbs::divide(dividend, divisor[0], |_, _| {});
             })?,
-            (Multiply, _) => self.copy_in(&(read(left) * read(right)))?,
-            (Divide, _) => self.copy_in(&(read(left) / read(right)))?,
-            (Remainder, _) => self.copy_in(&(read(left) % read(right)))?,
+            (Multiply, _) => self.delegate(10 * (long + short), || read(left) * read(right))?,
+            (Divide, _) => self.delegate(5 * (long + short), || read(left) / read(right))?,
+            (Remainder, _) => self.delegate(5 * (long + short), || read(left) % read(right))?,
         }
         let grows = matches!(operator, Add | Multiply);
         match grows && size(self.registers[0]) > self.options.natural_bits {
@@ -63,7 +63,22 @@ impl Machine<'_> {
         }
     }
 
-    fn copy_in(&mut self, result: &UBig) -> Result<(), Stop> {
+    /// Has dashu compute the result. The copies and its own scratch space take up to so many words
+    /// outside the heap, which count against the limit and an eighth more.
+    fn delegate(&mut self, scratch: usize, compute: impl FnOnce() -> UBig) -> Result<(), Stop> {
+        let (bytes, memory) = (scratch * WORD, self.options.memory);
+        let is_large = bytes > memory / 16;
+        if is_large {
+            let taken = self.stack.depth() + self.heap.footprint() + self.store.footprint();
+            if taken + bytes > memory + memory / 8 {
+                return Err(Stop::Memory);
+            }
+            self.stack.release(memory);
+        }
+        let result = compute();
+        if is_large {
+            host::release_freed_memory();
+        }
         self.registers[..2].fill(Value::UNIT);
         let words = result.as_words();
         self.build(words.len(), |_, _, limbs| limbs.copy_from_slice(words))

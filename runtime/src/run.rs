@@ -18,12 +18,10 @@ use crate::input::Input;
 use crate::layout::{Kind, TAGS, tag};
 use crate::machine::Machine;
 use crate::space::Space;
-use crate::stack::Stack;
+use crate::stack::{RUST_STACK, Stack};
 use crate::value::Value;
 use crate::{Loaded, Statistics, natural};
 
-/// The stack that the runtime's own Rust code may use, below the limit.
-const RUST_STACK: usize = 1 << 20;
 /// How soon an interruption is noticed.
 const WATCH_PERIOD: Duration = Duration::from_millis(10);
 
@@ -323,19 +321,11 @@ impl<'code> Session<'code, '_> {
         let budget = machine.stack_budget();
         (context.stack_limit).store(self.stack_base - budget, Relaxed);
         self.stack_reach = self.stack_reach.max(budget);
+        // Pages that a deep recursion once touched would stay resident beside a heap that has grown.
         if self.stack_reach - budget > machine.options.memory / 16 {
-            self.release_stack(budget);
+            machine.stack.release(machine.options.memory);
+            self.stack_reach = budget;
         }
-    }
-
-    /// Pages that a deep recursion once touched would stay resident beside a heap that has grown.
-    #[cold]
-    fn release_stack(&mut self, budget: usize) {
-        let kept = budget.max(self.machine.stack.depth()) + RUST_STACK;
-        let [start, end] = [self.stack_reach, kept].map(|depth| self.stack_base - depth);
-        // SAFETY: the stack is as large as any budget, and `kept` covers the frames in use.
-        unsafe { RunStack::release(start..end) };
-        self.stack_reach = budget;
     }
 
     fn finish(self, context: &Context, input: Input) -> Result<Finished<'code>, Stop> {

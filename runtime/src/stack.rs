@@ -4,8 +4,12 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
+use crate::host::RunStack;
 use crate::layout::WORD;
 use crate::value::Value;
+
+/// The stack that the runtime's own Rust code may use, below the frames of generated code.
+pub(crate) const RUST_STACK: usize = 1 << 20;
 
 /// For each return address, the distances of the caller's roots below its frame pointer, in bytes.
 pub(crate) type StackMaps = FxHashMap<usize, Box<[u32]>>;
@@ -23,6 +27,15 @@ pub(crate) struct Stack<'a> {
 impl Stack<'_> {
     pub fn depth(&self) -> usize {
         self.outermost - self.innermost
+    }
+
+    /// Gives back the pages below the frames in use, which a deeper recursion may have touched.
+    /// `memory` is the limit of the run.
+    pub fn release(&self, memory: usize) {
+        if self.innermost != 0 {
+            // SAFETY: a run's stack reaches further than its limit below the outermost frame.
+            unsafe { RunStack::release(self.outermost - memory..self.innermost - RUST_STACK) };
+        }
     }
 
     /// Replaces each value on the stack.

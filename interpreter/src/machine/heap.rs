@@ -113,6 +113,15 @@ impl Heap {
         self.usage.bytes_allocated += u64::from(self.free.count_ones()) * size_of::<Node>() as u64;
     }
 
+    /// Whether so many bytes outside the heap keep within the limit and a quarter more.
+    pub fn afford(&self, bytes: usize) -> Result<(), Stopped> {
+        let held = self.nodes.len() * size_of::<Node>() + self.side_bytes;
+        match bytes <= self.memory / 16 || (held + bytes) / 5 * 4 <= self.memory {
+            true => Ok(()),
+            false => Err(Stopped::Memory),
+        }
+    }
+
     /// Makes room for a step that allocates more than usual.
     pub fn reserve(&mut self, count: usize) -> Result<(), Stopped> {
         let total = self.nodes.len() + count + SLACK;

@@ -466,8 +466,10 @@ impl<'a> Machine<'a> {
         /// From this many words on, an operation takes longer than a look at the clock.
         const SLOW: usize = 64;
         let (left, right) = (self.heap.number(left), self.heap.number(right));
-        if left.as_words().len() + right.as_words().len() >= SLOW {
+        let lengths = [&left, &right].map(|operand| operand.as_words().len());
+        if lengths[0] + lengths[1] >= SLOW {
             self.poll()?;
+            self.heap.afford(natural::scratch(operator, lengths))?;
         }
         let result = natural::operate(operator, &left, &right)?;
         Ok(self.heap.natural(result))
