@@ -20,6 +20,15 @@ pub enum Error {
         /// What is in the way.
         reason: String,
     },
+    /// A program could not be written. Whatever was at its path is unchanged.
+    #[error("cannot write `{file}`: {reason}")]
+    #[non_exhaustive]
+    Unwritable {
+        /// Its path.
+        file: String,
+        /// What is in the way.
+        reason: String,
+    },
     /// A source is over the limit on size.
     #[error("cannot read `{file}`: {}", ReadError::TooLarge)]
     #[non_exhaustive]
@@ -33,7 +42,7 @@ pub enum Error {
     /// A run ended before its answer.
     #[error(transparent)]
     Stopped(Stop),
-    /// There is no native code generator for this machine. [`Engine::Interpreter`] still works.
+    /// This machine has no code generator, or denies executable memory. [`Engine::Interpreter`] still works.
     ///
     /// [`Engine::Interpreter`]: crate::Engine::Interpreter
     #[error("the JIT does not support this host: {0}")]

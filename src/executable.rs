@@ -1,17 +1,18 @@
 //! An expression that is ready to run.
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use dlpaw_backend::Compiled;
 use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::limits::Limits;
 
+use crate::deadline::within;
 use crate::guard::guarded;
 use crate::outcome::Counters;
 use crate::phases::{Phases, timed};
 use crate::query::Query;
-use crate::{Engine, Error, Options, Outcome};
+use crate::{Engine, Error, Options, Outcome, memory};
 
 /// A compiled term or proof. Dropping it frees its code.
 pub struct Executable {
@@ -36,16 +37,20 @@ impl Executable {
     /// [`Error::Stopped`], at a limit of the [`Options`] that it was compiled with.
     pub fn run(&self) -> Result<Outcome, Error> {
         guarded(|| {
+            let started = Instant::now();
             let (result, run_time) = timed(|| self.code.run(&self.limits));
             let (answer, counters) = result?;
+            memory::afford_printing(&answer, &self.limits).map_err(Error::stopped)?;
             let mut phases = self.phases.clone();
             phases.add("run", run_time);
+            let (shape, statement) = (self.shape.clone(), self.statement.clone());
+            let print = move || Outcome::new(answer, &shape, &statement);
             Ok(Outcome {
                 compile_time: self.compile_time,
                 run_time,
                 phases,
                 counters,
-                ..Outcome::new(answer, &self.shape, &self.statement)
+                ..within(&self.limits, started, print)?
             })
         })
     }
@@ -57,10 +62,27 @@ impl Executable {
             code: code?,
             shape: query.entry.shape.clone(),
             statement: query.entry.statement.clone(),
-            limits: options.limits.clone(),
+            limits: memory::settle(options.limits.clone()),
             phases,
             compile_time,
         })
+    }
+
+    /// For code that was compiled by another process.
+    pub(crate) fn loaded(
+        code: Compiled,
+        shape: &Shape,
+        statement: String,
+        options: &Options,
+    ) -> Executable {
+        Executable {
+            code: Code::Native(Box::new(code)),
+            shape: shape.clone(),
+            statement,
+            limits: memory::settle(options.limits.clone()),
+            phases: Phases::default(),
+            compile_time: Duration::ZERO,
+        }
     }
 }
 

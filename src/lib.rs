@@ -2,7 +2,8 @@
 //!
 //! [`check`] turns a [`Source`] into a [`Program`], once a small kernel has re-checked every proof
 //! in it. A program can then [run](Program::run) any term or proof in its scope,
-//! [compile](Program::compile) one to run many times, or [compare](Program::compare) the engines.
+//! [compile](Program::compile) one to run many times, [build](Program::build) an executable of it,
+//! or [compare](Program::compare) the engines.
 //!
 //! ```
 //! use dlpaw::{Options, Source};
@@ -24,15 +25,18 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod deadline;
 mod error;
 mod executable;
 mod guard;
+mod memory;
 mod options;
 mod outcome;
 mod phases;
 mod program;
 mod query;
 mod source;
+mod standalone;
 #[doc(hidden)]
 pub mod statement;
 mod strategy;

@@ -45,7 +45,7 @@ impl Options {
         self
     }
 
-    /// Stops each run after this long. Checking and compiling do not count.
+    /// Stops each run after this long, writing out its result included. Checking and compiling do not count.
     pub fn timeout(mut self, timeout: Duration) -> Options {
         self.limits.timeout = Some(timeout);
         self

@@ -87,3 +87,17 @@ fn a_flag_stops_a_run() {
         );
     }
 }
+
+#[test]
+fn a_program_is_built_from_a_host_that_is_not_dlpaw() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("square.exe");
+    let program = checked("theorem square (n : Nat) : exists m : Nat, m = n * n := (n * n, refl)");
+    program.build("square", &path, &Options::new()).unwrap();
+    let refused = program.build("cube", &path, &Options::new());
+    assert!(matches!(refused, Err(Error::Rejected(_))));
+    let output = std::process::Command::new(&path).arg("12").output();
+    assert_eq!(output.unwrap().stdout, b"m = 144\n");
+    let refused = program.build("square", folder.path(), &Options::new());
+    assert!(matches!(refused, Err(Error::Unwritable { .. })));
+}

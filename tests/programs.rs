@@ -102,9 +102,16 @@ fn test(path: &Path) -> Result<(), Failed> {
     }
 }
 
-/// The status, and the JSON output or else the standard error.
+/// The status, and the JSON output or else the standard error. `DLPAW_EMULATOR` may name a program
+/// to run the binary with.
 fn dlpaw(command: &[&str], path: &Path, words: &[&str]) -> Result<(Option<i32>, Value), Failed> {
-    let mut process = Command::new(env!("CARGO_BIN_EXE_dlpaw"));
+    let emulator = std::env::var("DLPAW_EMULATOR").ok();
+    let mut line = emulator
+        .as_deref()
+        .into_iter()
+        .chain([env!("CARGO_BIN_EXE_dlpaw")]);
+    let mut process = Command::new(line.next().unwrap_or_default());
+    process.args(line);
     let output = process
         .args(command)
         .arg("--json")

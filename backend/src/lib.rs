@@ -16,10 +16,11 @@ mod untyped;
 use std::time::{Duration, Instant};
 
 use dlpaw_kernel::Kernel;
-use dlpaw_kernel::answer::Shape;
+use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::index::ItemId;
 use dlpaw_kernel::limits::Limits;
 
+pub use dlpaw_runtime::Image;
 pub use jit::{Architecture, Error, Outcome, Statistics};
 
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +96,7 @@ pub fn compile(
     options: Options,
 ) -> Result<Compiled, Error> {
     let mut phases = Vec::new();
-    let program = untyped(kernel, entry, shape, options, &mut phases)?;
+    let program = untyped(kernel, entry, &[], shape, options, &mut phases)?;
     let program = timed("close", &mut phases, || close::close(program, options));
     let generate = || jit::compile(program, options.for_jit());
     Ok(Compiled {
@@ -105,7 +106,44 @@ pub fn compile(
     })
 }
 
+/// Compiles an item for [`Compiled::load`], in this process or another. Its statement must begin
+/// with these parameters, and go on in this shape.
+pub fn build(
+    kernel: &Kernel,
+    entry: ItemId,
+    parameters: &[Shape],
+    shape: &Shape,
+    options: Options,
+) -> Result<Image, Error> {
+    let program = untyped(kernel, entry, parameters, shape, options, &mut Vec::new())?;
+    jit::build(close::close(program, options), options.for_jit())
+}
+
 impl Compiled {
+    /// Makes an image ready to run on these arguments.
+    ///
+    /// # Safety
+    ///
+    /// It must be what [`build`] gave for these shapes, in this version of dlpaw and on such a host.
+    #[allow(unsafe_code)]
+    pub unsafe fn load(
+        image: &Image,
+        parameters: &[Shape],
+        arguments: &[Answer],
+        shape: &Shape,
+        options: Options,
+    ) -> Result<Compiled, Error> {
+        let misshapen = || Error::internal("the arguments do not fit the parameters");
+        let input = erase::encode(parameters, arguments).ok_or_else(misshapen)?;
+        // SAFETY: the caller vouches for the image, and the input is what its code expects.
+        let executable = unsafe { jit::Executable::load(image, input, options.for_jit()) }?;
+        Ok(Compiled {
+            executable,
+            shape: shape.clone(),
+            phases: Vec::new(),
+        })
+    }
+
     /// Runs on a fresh heap, so nothing is remembered from an earlier run.
     pub fn run(&self, limits: &Limits) -> Result<Outcome, Error> {
         self.executable.run(&self.shape, limits)
@@ -133,7 +171,7 @@ pub fn emit(
     options: Options,
     listing: Listing,
 ) -> Result<String, Error> {
-    let program = untyped(kernel, entry, shape, options, &mut Vec::new())?;
+    let program = untyped(kernel, entry, &[], shape, options, &mut Vec::new())?;
     let mut program = close::close(program, options);
     match listing {
         Listing::Ir => {
@@ -148,6 +186,7 @@ pub fn emit(
 fn untyped(
     kernel: &Kernel,
     entry: ItemId,
+    parameters: &[Shape],
     shape: &Shape,
     options: Options,
     phases: &mut Vec<Phase>,
@@ -157,7 +196,7 @@ fn untyped(
         let name = &item.signature.name;
         return Err(Error::Internal(format!("`{name}` cannot be an entry")));
     }
-    let erase = || erase::erase(kernel, entry, shape, options);
+    let erase = || erase::erase(kernel, entry, parameters, shape, options);
     let mut program = timed("erase", phases, erase);
     if options.optimise {
         let optimise = || optimise::optimise(&mut program, options);

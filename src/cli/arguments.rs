@@ -53,11 +53,7 @@ impl Target {
                 "note: the words are joined, as `{expression}`; for one argument, write `({word})`"
             ));
         }
-        let is_negative = |word: &&str| {
-            let number = word.strip_prefix('-');
-            number.is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
-        };
-        match expression.split_whitespace().find(is_negative) {
+        match expression.split_whitespace().find(|word| is_negative(word)) {
             Some(word) => Err(Failure::Usage(format!(
                 "`{word}` is negative, and numbers here are natural; to subtract, write `- {}`",
                 &word[1..]
@@ -88,6 +84,11 @@ impl Target {
         };
         Err(Failure::Usage(fault))
     }
+}
+
+pub fn is_negative(word: &str) -> bool {
+    let number = word.strip_prefix('-');
+    number.is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 /// An item's name, with a placeholder for each parameter.
@@ -151,15 +152,46 @@ impl From<EngineName> for Engine {
     }
 }
 
-/// The limits of a run, and the switches of the JIT.
+/// Does `work` on the engine that was named, or else on the JIT if this host allows it.
+pub fn on_engine<T>(
+    named: Option<EngineName>,
+    options: Options,
+    work: impl Fn(&Options) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let on = |engine| work(&options.clone().engine(engine));
+    match (named, on(named.map_or(Engine::Jit, Engine::from))) {
+        (None, Err(Failure::Library(error @ Error::UnsupportedHost(_)))) => {
+            output::aside(format!("note: using the interpreter, as {error}"));
+            on(Engine::Interpreter)
+        }
+        (_, result) => result,
+    }
+}
+
+/// The limits of a run.
 #[derive(Args)]
-pub struct Settings {
+pub struct Bounds {
     /// Stop a run after this long: 2.5 (seconds), 300ms, 10m
     #[arg(long, value_name = "TIME", value_parser = duration, allow_hyphen_values = true)]
     timeout: Option<Duration>,
     /// Stop a run that needs more memory: 500 (MiB), 64K, 2G
     #[arg(long, value_name = "SIZE", value_parser = size, allow_hyphen_values = true)]
     max_memory: Option<usize>,
+}
+
+impl Bounds {
+    pub fn on(&self, mut options: Options) -> Options {
+        options.limits.timeout = self.timeout.or(options.limits.timeout);
+        options.limits.memory = self.max_memory.or(options.limits.memory);
+        options
+    }
+}
+
+/// The limits of a run, and the switches of the JIT.
+#[derive(Args)]
+pub struct Settings {
+    #[command(flatten)]
+    bounds: Bounds,
     /// Compile with the optimiser off
     #[arg(long, alias = "no-optimize")]
     no_optimise: bool,
@@ -172,9 +204,7 @@ impl Settings {
     pub fn options(&self) -> Options {
         let mut options = Options::new().optimise(!self.no_optimise);
         options.backend.stress = self.stress_collector;
-        options.limits.timeout = self.timeout;
-        options.limits.memory = self.max_memory;
-        options
+        self.bounds.on(options)
     }
 }
 

@@ -26,6 +26,12 @@ pub enum Failure {
     Usage(String),
     #[error("{0}")]
     Limit(String),
+    /// An argument of a built program is no value of its type.
+    #[error("{0}")]
+    Argument(String),
+    /// The host is not supported, and the interpreter is no way out.
+    #[error("{0}")]
+    Host(String),
     /// Writing to standard output failed.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
@@ -40,6 +46,16 @@ impl Failure {
         match fault.is_limit() {
             true => Failure::Limit(message),
             false => Error::Internal(message).into(),
+        }
+    }
+
+    /// For a command that needs native code.
+    pub fn with_no_interpreter(self) -> Failure {
+        match self {
+            Failure::Library(Error::UnsupportedHost(reason)) => {
+                Failure::Host(format!("a built program is not possible here: {reason}"))
+            }
+            other => other,
         }
     }
 
@@ -62,13 +78,16 @@ impl Failure {
             Failure::Library(Error::Rejected(all)) if all.iter().all(Diagnostic::is_limit) => {
                 Status::Limit
             }
-            Failure::Library(Error::Rejected(_)) => Status::Rejected,
+            Failure::Library(Error::Rejected(_)) | Failure::Argument(_) => Status::Rejected,
             Failure::Library(Error::TooLarge { .. } | Error::Stopped(_)) | Failure::Limit(_) => {
                 Status::Limit
             }
             Failure::Library(Error::Internal(_)) => Status::Internal,
-            Failure::Library(Error::Unreadable { .. } | Error::UnsupportedHost(_))
+            Failure::Library(
+                Error::Unreadable { .. } | Error::Unwritable { .. } | Error::UnsupportedHost(_),
+            )
             | Failure::Usage(_)
+            | Failure::Host(_)
             | Failure::Output(_)
             | Failure::System(_) => Status::Usage,
         }
@@ -83,7 +102,13 @@ impl Failure {
             (Failure::Library(Error::Unreadable { file, .. }), _) => {
                 return vec![json!({ "code": "unreadable", "message": self.line(), "file": file })];
             }
-            (Failure::Library(Error::UnsupportedHost(_)), _) => "unsupported-host",
+            (Failure::Library(Error::Unwritable { file, .. }), _) => {
+                return vec![json!({ "code": "unwritable", "message": self.line(), "file": file })];
+            }
+            (Failure::Library(Error::UnsupportedHost(_)) | Failure::Host(_), _) => {
+                "unsupported-host"
+            }
+            (Failure::Argument(_), _) => "mismatch",
             (_, Status::Limit) => "limit",
             (_, Status::Internal) => "internal",
             _ => "usage",

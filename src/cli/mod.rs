@@ -2,6 +2,8 @@
 
 mod arguments;
 mod bench;
+mod build;
+mod built;
 mod check;
 mod compare;
 mod emit;
@@ -14,12 +16,14 @@ mod strategy;
 mod take;
 mod trace;
 
+use std::ffi::OsString;
+use std::panic;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use self::failure::{Failure, Status};
-use crate::guard::guarded;
+use crate::guard::{guarded, is_refused_stack};
 
 /// Checks classical proofs, compiles them to native code and prints their witnesses.
 #[derive(Parser)]
@@ -39,6 +43,8 @@ enum Command {
     Check(check::Check),
     /// Run a term or a proof, and print its witnesses
     Run(run::Run),
+    /// Write an executable that runs a term or a proof by itself
+    Build(build::Build),
     /// Run on both engines, and tell whether they agree
     Compare(compare::Compare),
     /// Print a stage of the compiler
@@ -53,14 +59,39 @@ enum Command {
 
 /// The whole of the `dlpaw` binary. This is no part of the library's interface.
 pub fn command_line() -> ExitCode {
-    let outcome = match CommandLine::try_parse() {
-        Ok(CommandLine { command }) => guarded(|| command.execute()),
+    ExitCode::from(main(|words| match CommandLine::try_parse_from(words) {
+        Ok(CommandLine { command }) => command.execute(),
         Err(error) => arguments::refuse(&error),
-    };
+    }))
+}
+
+/// The whole of a program that `dlpaw build` wrote.
+pub fn built_program() -> u8 {
+    main(|words| built::execute(words).map_err(Failure::with_no_interpreter))
+}
+
+fn main(execute: impl FnOnce(&[OsString]) -> Result<Status, Failure>) -> u8 {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        if !is_refused_stack(panic.payload()) {
+            report(panic);
+        }
+    }));
+    let words = words();
     // Asked of the raw words, since a command line that does not parse may want JSON too.
-    let is_json = std::env::args_os().any(|word| word == "--json");
-    let status = outcome.unwrap_or_else(|failure| failure.report(is_json));
-    ExitCode::from(status as u8)
+    let is_json = words.iter().any(|word| word == "--json");
+    guarded(|| execute(&words)).unwrap_or_else(|failure| failure.report(is_json)) as u8
+}
+
+/// A built program starts before `main`, when not every C library has told Rust the command line.
+fn words() -> Vec<OsString> {
+    let words: Vec<_> = std::env::args_os().collect();
+    if !words.is_empty() {
+        return words;
+    }
+    let line = std::fs::read("/proc/self/cmdline").unwrap_or_default();
+    let line = String::from_utf8_lossy(&line);
+    line.split_terminator('\0').map(OsString::from).collect()
 }
 
 impl Command {
@@ -68,6 +99,7 @@ impl Command {
         match self {
             Command::Check(check) => check.execute(),
             Command::Run(run) => run.execute(),
+            Command::Build(build) => build.execute().map_err(Failure::with_no_interpreter),
             Command::Compare(compare) => compare.execute(),
             Command::Emit(emit) => emit.execute(),
             Command::Trace(trace) => trace.execute(),

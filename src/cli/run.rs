@@ -3,7 +3,7 @@
 use clap::Args;
 use serde_json::{Map, Value, json};
 
-use super::arguments::{EngineName, Settings, Target};
+use super::arguments::{EngineName, Settings, Target, on_engine};
 use super::failure::{Failure, Status};
 use super::output;
 use super::strategy::Evaluation;
@@ -17,9 +17,9 @@ use crate::{Error, Outcome, Witness};
 pub struct Run {
     #[command(flatten)]
     target: Target,
-    /// What runs it
-    #[arg(long, value_enum, default_value = "jit")]
-    engine: EngineName,
+    /// What runs it [default: jit, where the host allows it]
+    #[arg(long, value_enum)]
+    engine: Option<EngineName>,
     /// Evaluate the statement at the witnesses, apart from the proof
     #[arg(long)]
     verify: bool,
@@ -40,9 +40,11 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Result<Status, Failure> {
         let query = self.evaluation.query(&self.target)?;
-        let mut options = self.settings.options().engine(self.engine.into());
+        let mut options = self.settings.options();
         options.backend.statistics = self.stats;
-        let outcome = self.take.run(&query, &options)?;
+        let outcome = on_engine(self.engine, options, |options| {
+            self.take.run(&query, options)
+        })?;
         let claims = self
             .verify
             .then(|| verify(query.program.core(), query.entry.item, &outcome.answer));
@@ -100,12 +102,7 @@ impl Run {
             object["verified"] = claims.iter().map(claim_json).collect();
         }
         if self.stats {
-            let phases = outcome.phases.iter();
-            let seconds = phases.map(|(name, time)| (name.to_owned(), json!(time.as_secs_f64())));
-            object["stats"] = json!({ "seconds": seconds.collect::<Map<_, _>>() });
-            for &(key, count) in &outcome.counters {
-                object["stats"][key] = json!(count);
-            }
+            object["stats"] = statistics_json(outcome);
         }
         object
     }
@@ -159,7 +156,17 @@ fn claim_json(Claim { formula, verdict }: &Claim) -> Value {
     }
 }
 
-fn statistics_text(outcome: &Outcome) -> String {
+pub fn statistics_json(outcome: &Outcome) -> Value {
+    let phases = outcome.phases.iter();
+    let seconds = phases.map(|(name, time)| (name.to_owned(), json!(time.as_secs_f64())));
+    let mut object = json!({ "seconds": seconds.collect::<Map<_, _>>() });
+    for &(key, count) in &outcome.counters {
+        object[key] = json!(count);
+    }
+    object
+}
+
+pub fn statistics_text(outcome: &Outcome) -> String {
     let times = outcome.phases.iter();
     let times = times.map(|(phase, time)| vec![phase.to_owned(), output::duration(time)]);
     let counts = outcome.counters.iter().map(|&(key, count)| {

@@ -1,7 +1,9 @@
 //! The command line, used as a person or a script uses it.
 
 mod bench;
+mod build;
 mod files;
+mod hosts;
 mod imports;
 mod limits;
 mod repl;

@@ -6,6 +6,7 @@
 
 mod answer;
 mod environment;
+mod input;
 mod pending;
 mod primitive;
 
@@ -17,6 +18,7 @@ use dlpaw_kernel::index::{Binder, ItemId};
 use dlpaw_kernel::target::{Local, Term, TermKind, Value};
 use dlpaw_kernel::{Kernel, Name};
 use environment::Environment;
+pub use input::encode;
 use pending::{Argument, Computation, Pending, Stack, Suspended};
 
 use crate::Options;
@@ -25,7 +27,14 @@ use crate::untyped::{
     Variable,
 };
 
-pub fn erase(kernel: &Kernel, entry: ItemId, shape: &Shape, options: Options) -> Program {
+/// The entry is applied to an argument from the run's input for each of `parameters`.
+pub fn erase(
+    kernel: &Kernel,
+    entry: ItemId,
+    parameters: &[Shape],
+    shape: &Shape,
+    options: Options,
+) -> Program {
     let mut eraser = Eraser {
         options,
         supply: Supply::default(),
@@ -53,7 +62,8 @@ pub fn erase(kernel: &Kernel, entry: ItemId, shape: &Shape, options: Options) ->
     statements.reverse();
     let mut supply = eraser.supply;
     let halt = answer::halt(shape, &mut supply, &mut statements);
-    let body = Body::new(statements, Exit::Call(main.into(), Vec::new(), halt));
+    let exit = input::start(main, parameters, halt, &mut supply, &mut statements);
+    let body = Body::new(statements, exit);
     Program { body, supply }
 }
 

@@ -13,10 +13,11 @@ use std::fmt::{Display, Write};
 use std::io;
 use std::time::Instant;
 
+use dashu_int::UBig;
 use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::limits::{Limits, Stopped};
 pub use dlpaw_runtime::Statistics;
-use dlpaw_runtime::{Loaded, Stop};
+use dlpaw_runtime::{Image, Loaded, Stop};
 
 use crate::generate::{Code, Plan, Product};
 use crate::ir::{Invalid, Program};
@@ -85,40 +86,61 @@ pub struct Outcome {
 /// A program as machine code. Dropping it frees the code.
 pub struct Executable {
     code: Loaded,
+    input: Vec<UBig>,
     options: Options,
 }
 
-pub fn compile(mut program: Program, options: Options) -> Result<Executable, Error> {
-    lower(&mut program)?;
-    let code = load(&Plan::new(&program, options.statistics))?;
-    Ok(Executable { code, options })
+/// For a program that reads no input.
+pub fn compile(program: Program, options: Options) -> Result<Executable, Error> {
+    let (image, names) = named_image(program, options)?;
+    // SAFETY: it was generated for this host from verified IR, and its maps were made with it.
+    let executable = unsafe { Executable::load(&image, Vec::new(), options) }?;
+    profile::announce(executable.code.start(), &names);
+    Ok(executable)
 }
 
-fn load(plan: &Plan<'_>) -> Result<Loaded, Error> {
+/// The code of a program, for this host.
+pub fn build(program: Program, options: Options) -> Result<Image, Error> {
+    named_image(program, options).map(|(image, _)| image)
+}
+
+/// The names are left out unless a profiler wants them.
+fn named_image(mut program: Program, options: Options) -> Result<(Image, profile::Names), Error> {
+    let architecture = Architecture::host()?;
+    lower(&mut program)?;
     let (is_profiled, mut names) = (profile::is_wanted(), Vec::new());
     let name = |_, code: Code, place, _: &_| {
-        names.extend(is_profiled.then(|| (place, code.name(plan.program))));
+        names.extend(is_profiled.then(|| (place, code.name(&program))));
     };
-    let image = link(plan, Architecture::host()?, Product::MachineCode, name)?;
-    // SAFETY: it was generated for this host from verified IR, and its maps were made with it.
-    let code = unsafe { image.load() }.map_err(refusal)?;
-    profile::announce(code.start(), &names);
-    Ok(code)
-}
-
-fn refusal(error: io::Error) -> Error {
-    match error.kind() {
-        io::ErrorKind::OutOfMemory => Stopped::Memory.into(),
-        _ => Error::UnsupportedHost(format!("memory cannot be made executable: {error}")),
-    }
+    let plan = Plan::new(&program, options.statistics);
+    Ok((
+        link(&plan, architecture, Product::MachineCode, name)?,
+        names,
+    ))
 }
 
 impl Executable {
+    /// # Safety
+    ///
+    /// The image must be from [`build`] on such a host, and `input` what its program reads.
+    pub unsafe fn load(image: &Image, input: Vec<UBig>, options: Options) -> Result<Self, Error> {
+        // SAFETY: the caller vouches for it.
+        let code = unsafe { image.load() }.map_err(|error| match error.kind() {
+            io::ErrorKind::OutOfMemory => Stopped::Memory.into(),
+            _ => Error::UnsupportedHost(format!("memory cannot be made executable: {error}")),
+        })?;
+        Ok(Executable {
+            code,
+            input,
+            options,
+        })
+    }
+
     /// Runs on a fresh heap, and reads the result as a proof of a statement of this shape.
     pub fn run(&self, shape: &Shape, limits: &Limits) -> Result<Outcome, Error> {
         let options = self.runtime_options(limits);
-        // SAFETY: the code reads no input.
-        let finished = unsafe { self.code.run(&[], options, &limits.interrupt) }?;
+        // SAFETY: whoever loaded the code vouched for its input.
+        let finished = unsafe { self.code.run(&self.input, options, &limits.interrupt) }?;
         Ok(Outcome {
             answer: readback::read(finished.result(), shape)?,
             statistics: self.options.statistics.then_some(finished.statistics),

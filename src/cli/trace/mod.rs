@@ -62,11 +62,11 @@ impl Trace {
         let strategy = self.evaluation.strategy();
         // The literal machines need no translation, but they too run only what has one.
         let (translated, _) = query.clone().under(strategy)?;
-        let mut limits = Limits {
+        let mut limits = crate::memory::settle(Limits {
             timeout: self.timeout,
             memory: self.max_memory,
             ..Limits::default()
-        };
+        });
         if self.counts {
             limits.interrupt = interrupt::catch()?;
             return counts::show(&translated, &limits, self.json);

@@ -1,0 +1,212 @@
+//! The start of a built program: it makes its arguments from the run's input, and passes them.
+//!
+//! The input is a row of naturals, the first of which stand for the arguments. A natural stands for
+//! itself. A pair or a constructor stands for the position of a record: the tag, if there is one,
+//! and then what stands for each part. Ordinary code builds the values, so the optimiser is as free
+//! to lay them out as any others.
+
+use dashu_int::UBig;
+use dlpaw_kernel::answer::{Answer, DataShape, Field, Shape};
+use dlpaw_kernel::deep::{Shared, grow};
+use rustc_hash::FxHashMap;
+
+use crate::untyped::Comparison::Equal;
+use crate::untyped::{
+    Atom, Body, Exit, Function, Label, Operation, Operator, Statement, Supply, Tag, Test, Variable,
+    atoms,
+};
+
+/// `halt (main () a₁ … aₙ)`, after the functions that it adds to `out`.
+pub fn start(
+    main: Variable,
+    parameters: &[Shape],
+    halt: Label,
+    supply: &mut Supply,
+    out: &mut Vec<Statement>,
+) -> Exit {
+    let mut decoder = Decoder {
+        supply,
+        functions: Vec::new(),
+        known: FxHashMap::default(),
+    };
+    let (mut joins, mut next) = (Vec::new(), halt);
+    for (position, shape) in parameters.iter().enumerate().rev() {
+        let [function, argument] = [(); 2].map(|()| decoder.supply.variable());
+        let call = Exit::Call(function.into(), vec![argument.into()], next);
+        let reader = decoder.reader(shape);
+        let body = decoder.read(
+            reader,
+            Atom::Natural(position.into()),
+            argument,
+            call.into(),
+        );
+        next = decoder.supply.label();
+        joins.push(Statement::join(next, vec![function], body));
+    }
+    out.extend(decoder.functions.into_iter().chain(joins));
+    Exit::Call(main.into(), Vec::new(), next)
+}
+
+struct Decoder<'a> {
+    supply: &'a mut Supply,
+    /// Each calls only itself and those before it.
+    functions: Vec<Statement>,
+    /// The reader of each shape so far, by its address.
+    known: FxHashMap<*const Shape, Variable>,
+}
+
+impl Decoder<'_> {
+    /// The function from the position of a record to its value. A natural needs none.
+    fn reader(&mut self, shape: &Shape) -> Option<Variable> {
+        if let Some(&known) = self.known.get(&std::ptr::from_ref(shape)) {
+            return Some(known);
+        }
+        let [variable, record] = [(); 2].map(|()| self.supply.variable());
+        let returns = self.supply.label();
+        let body = match shape {
+            Shape::Natural => return None,
+            Shape::Pair { first, second, .. } => {
+                let readers = [first, second].map(|part| grow(|| self.reader(part)));
+                self.record(record, 0, &readers, Operation::Tuple, returns)
+            }
+            Shape::Data(data) => grow(|| self.data(data, variable, record, returns)),
+            // A function in a field: no input has a constructor with one.
+            _ => Body::default(),
+        };
+        self.known.insert(shape, variable);
+        self.functions.push(Statement::Function(Function {
+            variable,
+            name: "argument".into(),
+            parameters: vec![record],
+            returns,
+            results: 1,
+            body: Shared::new(body),
+        }));
+        Some(variable)
+    }
+
+    fn data(&mut self, data: &DataShape, itself: Variable, record: Variable, next: Label) -> Body {
+        let found = self.supply.variable();
+        let mut body = Body::default();
+        for (number, variant) in data.variants.iter().enumerate().rev() {
+            let readers = variant.fields.iter().map(|field| match field {
+                Field::Recursive => Some(itself),
+                Field::Other(shape) => self.reader(shape),
+            });
+            let readers: Vec<_> = readers.collect();
+            let has_fields = !readers.is_empty();
+            let construct = |fields| Operation::Construct(Tag { has_fields, number }, fields);
+            let arm = self.record(record, 1, &readers, construct, next);
+            let test = Test::Compare(Equal, found.into(), Atom::Natural(number.into()));
+            body = Exit::branch(test, arm, body).into();
+        }
+        let read = Statement::Let(found, Operation::Input(record.into()));
+        Body::new(vec![read], body.exit)
+    }
+
+    /// Gives `next` what `make` makes of the parts that begin `skipped` places into the record.
+    fn record(
+        &mut self,
+        record: Variable,
+        skipped: usize,
+        readers: &[Option<Variable>],
+        make: impl FnOnce(Vec<Atom>) -> Operation,
+        next: Label,
+    ) -> Body {
+        let (parts, whole) = (self.supply.variables(readers.len()), self.supply.variable());
+        let made = Statement::Let(whole, make(atoms(&parts)));
+        let mut body = Body::new(vec![made], Exit::Jump(next, vec![whole.into()]));
+        for (index, (&reader, &part)) in readers.iter().zip(&parts).enumerate().rev() {
+            let (position, distance) = (self.supply.variable(), UBig::from(skipped + index));
+            let sum = Operation::Arithmetic(Operator::Add, record.into(), Atom::Natural(distance));
+            body = self.read(reader, position.into(), part, body);
+            body.statements.insert(0, Statement::Let(position, sum));
+        }
+        body
+    }
+
+    /// Binds the value that the natural at `position` stands for, and goes on with `rest`.
+    fn read(
+        &mut self,
+        reader: Option<Variable>,
+        position: Atom,
+        value: Variable,
+        rest: Body,
+    ) -> Body {
+        let (natural, next) = (self.supply.variable(), self.supply.label());
+        let statements = vec![
+            Statement::Let(natural, Operation::Input(position)),
+            Statement::join(next, vec![value], rest),
+        ];
+        let exit = match reader {
+            Some(reader) => Exit::Call(reader.into(), vec![natural.into()], next),
+            None => Exit::Jump(next, vec![natural.into()]),
+        };
+        Body::new(statements, exit)
+    }
+}
+
+/// The input from which [`start`] makes these arguments, if they have the shapes of the parameters.
+pub fn encode(parameters: &[Shape], arguments: &[Answer]) -> Option<Vec<UBig>> {
+    (parameters.len() == arguments.len()).then_some(())?;
+    let mut input = vec![UBig::ZERO; arguments.len()];
+    // A place in the input, with the value that it is to stand for. The tail of a list is a slice.
+    let wholes = arguments.iter().map(Part::of).zip(parameters);
+    let mut pending: Vec<_> = wholes.enumerate().collect();
+    while let Some((place, (value, shape))) = pending.pop() {
+        let (tag, parts) = match (value, shape) {
+            (Part::Other(Answer::Natural(number)), Shape::Natural) => {
+                input[place] = number.clone();
+                continue;
+            }
+            (Part::Other(Answer::Pair(left, right)), Shape::Pair { first, second, .. }) => (
+                None,
+                vec![(Part::of(left), &**first), (Part::of(right), second)],
+            ),
+            (value, Shape::Data(data)) => {
+                let (tag, values) = value.constructor()?;
+                let fields = &data.variants.get(tag)?.fields;
+                (fields.len() == values.len()).then_some(())?;
+                let shapes = fields.iter().map(|field| match field {
+                    Field::Recursive => shape,
+                    Field::Other(shape) => shape,
+                });
+                (Some(tag), values.into_iter().zip(shapes).collect())
+            }
+            _ => return None,
+        };
+        input[place] = input.len().into();
+        input.extend(tag.map(UBig::from));
+        for part in parts {
+            pending.push((input.len(), part));
+            input.push(UBig::ZERO);
+        }
+    }
+    Some(input)
+}
+
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    List(&'a [Answer]),
+    Other(&'a Answer),
+}
+
+impl<'a> Part<'a> {
+    fn of(answer: &'a Answer) -> Part<'a> {
+        match answer {
+            Answer::List(items) => Part::List(items),
+            other => Part::Other(other),
+        }
+    }
+
+    fn constructor(self) -> Option<(usize, Vec<Part<'a>>)> {
+        match self {
+            Part::List([]) => Some((0, Vec::new())),
+            Part::List([head, tail @ ..]) => Some((1, vec![Part::of(head), Part::List(tail)])),
+            Part::Other(Answer::Construct(top)) => {
+                Some((top.tag, top.fields.iter().map(Part::of).collect()))
+            }
+            Part::Other(_) => None,
+        }
+    }
+}
