@@ -72,20 +72,20 @@ fn a_late_line_that_cannot_start_an_input_extends_the_last_definition() {
     for line in ["def b : Nat := 1", "def b : Nat := b * 10", "  + 2"] {
         assert_eq!(ask(&mut repl, line), "defined b");
     }
-    assert_eq!(ask(&mut repl, "b"), "12");
-    assert!(repl.wait_with_output().unwrap().status.success());
+    assert_eq!(ask(&mut repl, "+ refl\nb"), "12");
+    assert_eq!(repl.wait_with_output().unwrap().status.code(), Some(1));
 }
 
 #[test]
 fn a_byte_that_is_not_utf8_fails_only_its_input() {
     let files = folder("");
     let mut repl = files.command(DLPAW).arg("repl").spawn().unwrap();
-    let script = b"def a : Nat := 1\ndef a : Nat := -- caf\xe9\n  2\na + 1\n";
+    let script = b"def a : Nat := 1\n\xff\ndef a : Nat := -- caf\xe9\n  2\na + 1\n";
     repl.stdin.take().unwrap().write_all(script).unwrap();
     let output = repl.wait_with_output().unwrap();
     assert_eq!(output.stdout, b"defined a\n2\n");
     let errors = String::from_utf8(output.stderr).unwrap();
-    assert!(errors.contains("not UTF-8") && errors.lines().count() == 1);
+    assert!(errors.contains("not UTF-8") && errors.lines().count() == 2);
     assert!(!output.status.success());
 }
 
