@@ -13,6 +13,7 @@ use std::cell::Cell;
 use std::mem::offset_of;
 use std::sync::atomic::AtomicUsize;
 
+pub use crate::table::{Move, Path, view};
 use crate::value::Value;
 
 /// How many operands and roots a request may have.
@@ -42,8 +43,9 @@ pub enum Service {
     Remember,
     /// `suspension → cell`
     MakeCell,
-    /// `cell, continuation, code → suspension, frame`: starts an unfilled classical cell. The
-    /// suspension is to be called on the frame, whose code must ask for [`Service::Return`].
+    /// `cell, continuation, code → closure, argument`: forces a classical cell that is not ready.
+    /// Mostly that gives its suspension and a frame, whose code must ask for [`Service::Return`].
+    /// A stub may turn out to be filled, which gives the continuation and the value.
     Enter,
     /// `frame, value → continuation, value`
     Return,

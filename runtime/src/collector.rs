@@ -1,7 +1,9 @@
 //! Cheney's copying algorithm: the copies themselves are the queue, so nothing recurses.
 
+use rustc_hash::FxHashMap;
+
 use crate::space::{Extent, Space};
-use crate::value::{Object, Value};
+use crate::value::{Flag, Object, Value};
 
 pub(crate) struct Collector<'a> {
     young: Extent,
@@ -11,6 +13,8 @@ pub(crate) struct Collector<'a> {
     target: &'a mut Space,
     /// The copies below this address have been scanned.
     scanned: usize,
+    /// The old addresses of the awaited objects that have been reached.
+    arrived: Vec<Object>,
 }
 
 impl<'a> Collector<'a> {
@@ -22,6 +26,7 @@ impl<'a> Collector<'a> {
             major: old.is_some(),
             scanned: target.top,
             target,
+            arrived: Vec::new(),
         }
     }
 
@@ -36,12 +41,21 @@ impl<'a> Collector<'a> {
             return value;
         };
         let copy = object.forwarded().unwrap_or_else(|| {
+            if object.has(Flag::Awaited) {
+                self.arrive(object);
+            }
             let copy = self.target.take(object.bytes());
             object.copy_to(copy);
             object.set_header(Value::from(copy).0);
             copy
         });
         copy.into()
+    }
+
+    #[cold]
+    fn arrive(&mut self, object: Object) {
+        object.unflag(Flag::Awaited);
+        self.arrived.push(object);
     }
 
     #[inline]
@@ -57,6 +71,30 @@ impl<'a> Collector<'a> {
             let object = Object(self.scanned);
             self.scanned += object.bytes();
             self.scan(object);
+        }
+    }
+
+    /// Traces what lives only if something else does, in linear time. `trace` is given each number
+    /// below `claims`. If it names an object that is not reached yet, it is called again once that is.
+    pub fn settle(
+        &mut self,
+        claims: usize,
+        mut trace: impl FnMut(&mut Self, usize) -> Option<Object>,
+    ) {
+        // The claims that wait for one object form a chain.
+        let (mut first, mut next) = (FxHashMap::default(), vec![None; claims]);
+        let mut ready: Vec<usize> = (0..claims).collect();
+        while !ready.is_empty() {
+            for claim in ready.drain(..) {
+                if let Some(awaited) = trace(self, claim) {
+                    awaited.flag(Flag::Awaited);
+                    next[claim] = first.insert(awaited, claim);
+                }
+            }
+            self.drain();
+            for object in self.arrived.drain(..) {
+                ready.extend(std::iter::successors(first.remove(&object), |&at| next[at]));
+            }
         }
     }
 

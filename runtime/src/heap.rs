@@ -6,7 +6,7 @@
 use crate::collector::Collector;
 use crate::layout::{Kind, header};
 use crate::space::Space;
-use crate::value::{Object, Value, object_bytes};
+use crate::value::{Flag, Object, Value, object_bytes};
 use crate::{Statistics, Stop};
 
 const NURSERY: usize = 1 << 20;
@@ -22,7 +22,7 @@ pub(crate) struct Heap {
     spare: Option<Space>,
     /// Old objects that may point into the nursery.
     remembered: Vec<Object>,
-    /// What survived the last major collection.
+    /// What survived the last major collection, with the tables that it had to scan.
     live: usize,
     /// What the last minor collection copied, fading with each major one.
     promoted: usize,
@@ -36,6 +36,8 @@ pub(crate) struct Demand {
     /// The room that the nursery must have afterwards.
     pub room: usize,
     pub stack: usize,
+    /// What the tables of streams take. They grow and die as if they were in the old space.
+    pub tables: usize,
     /// The most that the heap may take, with the room to copy it.
     pub budget: usize,
 }
@@ -64,6 +66,14 @@ impl Heap {
         object
     }
 
+    /// An object of the same kind and length as another.
+    pub fn allocate_like(&mut self, model: Object, fields: impl Iterator<Item = Value>) -> Object {
+        let object = self.nursery.take(model.bytes());
+        object.set_header(model.shape());
+        (fields.enumerate()).for_each(|(index, field)| object.set(index, field));
+        object
+    }
+
     pub fn allocate_blank(&mut self, kind: Kind, fields: usize) -> Object {
         let object = self.nursery.take(object_bytes(fields));
         object.set_header(header(kind, fields));
@@ -82,6 +92,21 @@ impl Heap {
     /// The object that a value points to, unless it is static.
     pub fn object(&self, value: Value) -> Option<Object> {
         (self.nursery.occupied().object(value)).or(self.old.occupied().object(value))
+    }
+
+    /// The object that a value points to, unless it is known to reach no part of the store.
+    pub fn unsettled(&self, value: Value) -> Option<Object> {
+        let object = self.object(value)?;
+        (!object.has(Flag::Inert) && !object.is(Kind::Big)).then_some(object)
+    }
+
+    /// Flags an object that is no part of the store, if its fields reach none. Says whether it did.
+    pub fn flag_if_inert(&self, object: Object) -> bool {
+        let is_inert = (0..object.values()).all(|at| self.unsettled(object.get(at)).is_none());
+        if is_inert {
+            object.flag(Flag::Inert);
+        }
+        is_inert
     }
 
     /// The bytes in use, or set aside for the nursery.
@@ -106,9 +131,9 @@ impl Heap {
         let nursery = nursery_size(demand.stack, demand.budget).max(demand.room * 2);
         // Half of what the nursery leaves, since a major collection needs the other half.
         let ceiling = demand.budget.checked_sub(nursery).ok_or(Stop::Memory)? / 2;
-        if self.needs_major(ceiling, statistics) {
+        if self.needs_major(ceiling, demand.tables, statistics) {
             statistics.major_collections += 1;
-            self.major(ceiling, trace)?;
+            self.major(ceiling, demand.tables, trace)?;
         } else {
             statistics.minor_collections += 1;
             self.minor(trace);
@@ -124,7 +149,7 @@ impl Heap {
         Ok(())
     }
 
-    fn needs_major(&self, ceiling: usize, statistics: &Statistics) -> bool {
+    fn needs_major(&self, ceiling: usize, tables: usize, statistics: &Statistics) -> bool {
         let young = self.nursery.used();
         if young > self.old.free() || self.old.used() + young > ceiling {
             true
@@ -134,7 +159,7 @@ impl Heap {
             // A dead old cell keeps alive the whole of the stream that was unrolled from it, and
             // gets a successor promoted in its turn. So when a major collection is no dearer than
             // the last minor one was, prefer it.
-            self.old.used() > self.threshold || self.live <= self.promoted.max(TINY)
+            self.old.used() + tables > self.threshold || self.live <= self.promoted.max(TINY)
         }
     }
 
@@ -151,6 +176,7 @@ impl Heap {
     fn major(
         &mut self,
         ceiling: usize,
+        tables: usize,
         trace: impl FnOnce(&mut Collector<'_>),
     ) -> Result<(), Stop> {
         let held = self.old.used() + self.nursery.used();
@@ -169,11 +195,11 @@ impl Heap {
             previous.clear();
             self.spare = Some(previous);
         }
-        self.live = self.old.used();
+        self.live = self.old.used() + tables;
         self.promoted -= self.promoted / 16;
         self.threshold = self.live * GROWTH + 2 * NURSERY;
         // Any closer to the ceiling, the run would do little but collect.
-        if self.live > ceiling - ceiling / 8 {
+        if self.old.used() > ceiling - ceiling / 8 {
             return Err(Stop::Memory);
         }
         Ok(())

@@ -36,6 +36,12 @@ pub enum Kind {
     Update = 0x0e,
     /// A classical cell with no value.
     Cell = 0x10,
+    /// The copy of a classical cell, before anything has looked at it.
+    Stub = 0x12,
+    /// A suspension or a continuation that is yet to be copied. Generated code never sees one.
+    Deferred = 0x14,
+    /// What the stubs of one copy have in common. Generated code never sees one.
+    World = 0x16,
     /// A constructor or an injection, with its fields. It takes one byte for each of [`TAGS`].
     Constructor = 0x40,
     /// A thunk that has run, or a cell that was made with its value.
@@ -45,7 +51,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(crate) const ALL: [Kind; 9] = [
+    pub(crate) const ALL: [Kind; 12] = [
         Kind::Tuple,
         Kind::Constructor,
         Kind::Closure,
@@ -53,6 +59,9 @@ impl Kind {
         Kind::Thunk,
         Kind::Update,
         Kind::Cell,
+        Kind::Stub,
+        Kind::Deferred,
+        Kind::World,
         Kind::Filled,
         Kind::FilledCell,
     ];
@@ -63,7 +72,7 @@ impl Kind {
     }
 }
 
-/// The upper half is zero, except while the runtime marks objects during a walk.
+/// The top byte is zero, until the runtime sets flags in it.
 pub const fn header(kind: Kind, fields: usize) -> u64 {
     counting(kind as u8, fields)
 }

@@ -17,12 +17,16 @@ mod machine;
 mod natural;
 mod order;
 mod reentry;
+mod rewind;
 mod run;
 mod space;
 mod stack;
 mod store;
+mod survey;
+mod table;
 mod value;
 mod verify;
+mod world;
 
 #[cfg(test)]
 mod tests;
@@ -48,4 +52,10 @@ pub struct Statistics {
     pub rewinds: u64,
     /// Re-entries into a cell that copied its continuation.
     pub copies: u64,
+    /// Cells that were copied because the run looked at them.
+    pub stubs_opened: u64,
+    /// Those of them whose original had to be opened first: worlds inside worlds.
+    pub nested_stubs: u64,
+    /// Steps along a stream that the runtime took for a loop, mostly by a table.
+    pub cells_skipped: u64,
 }

@@ -23,8 +23,12 @@ struct Node {
 /// The list is a ring through [`Order::END`].
 pub(crate) struct Order {
     nodes: Vec<Node>,
+    /// How many hold each position: its cell, and the worlds that compare or place cells by it.
+    holders: Vec<u32>,
     /// The head of a chain, through `next`, of nodes to reuse.
     unused: Position,
+    /// The last to be linked.
+    latest: Position,
 }
 
 impl Order {
@@ -39,7 +43,9 @@ impl Order {
         };
         Order {
             nodes: vec![end],
+            holders: vec![1],
             unused: Order::END,
+            latest: Order::END,
         }
     }
 
@@ -48,8 +54,14 @@ impl Order {
         self.node(position).label
     }
 
+    pub fn next(&self, position: Position) -> Position {
+        self.node(position).next
+    }
+
+    /// The caller holds the new position.
     pub fn insert_before(&mut self, successor: Position) -> Result<Position, Stop> {
         let position = self.fresh()?;
+        self.hold(position);
         self.link(position, successor);
         Ok(position)
     }
@@ -59,14 +71,27 @@ impl Order {
         self.link(position, successor);
     }
 
-    pub fn remove(&mut self, position: Position) {
-        self.unlink(position);
-        self.node_mut(position).next = self.unused;
-        self.unused = position;
+    pub fn hold(&mut self, position: Position) {
+        self.holders[position.0 as usize] += 1;
+    }
+
+    /// Removes the position when its last holder lets go.
+    pub fn release(&mut self, position: Position) {
+        let holders = &mut self.holders[position.0 as usize];
+        *holders -= 1;
+        if *holders == 0 {
+            self.unlink(position);
+            self.node_mut(position).next = self.unused;
+            self.unused = position;
+        }
+    }
+
+    pub fn is_shared(&self, position: Position) -> bool {
+        self.holders[position.0 as usize] > 1
     }
 
     pub fn footprint(&self) -> usize {
-        self.nodes.capacity() * size_of::<Node>()
+        self.nodes.capacity() * (size_of::<Node>() + size_of::<u32>())
     }
 
     fn fresh(&mut self) -> Result<Position, Stop> {
@@ -76,6 +101,8 @@ impl Order {
             return Ok(reused);
         }
         let index = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
+        self.holders.try_reserve(1)?;
+        self.holders.push(0);
         self.nodes.try_reserve(1)?;
         self.nodes.push(Node {
             label: 0,
@@ -97,7 +124,15 @@ impl Order {
             Order::END => 0,
             _ => self.label(previous),
         };
-        let label = low.midpoint(self.label(next));
+        let high = self.label(next);
+        // Insertions come in runs: the cells of a stream each before the last, those of a loop each
+        // after it. A stride near the square root of the gap lets a run go on for as many steps.
+        let stride = (high - low) >> ((high - low).max(1).ilog2() / 2).max(1);
+        let label = match std::mem::replace(&mut self.latest, position) {
+            latest if latest == next && stride > 0 => high - stride,
+            latest if latest == previous => low + stride,
+            _ => low.midpoint(high),
+        };
         *self.node_mut(position) = Node {
             label,
             previous,

@@ -2,33 +2,44 @@
 //!
 //! The store of the calculus is a list. Here the *owner* is the cell being evaluated, and a new
 //! cell goes just before it; the cells after the owner are those that the calculus would have
-//! moved into the continuation. [`crate::reentry`] handles the returns that are not the first.
+//! moved into the continuation. [`crate::rewind`] and [`crate::world`] handle the later returns.
 
 use crate::Stop;
 use crate::collector::Collector;
 use crate::heap::Heap;
 use crate::layout::{CONTENT, Kind};
 use crate::order::{Order, Position};
+use crate::table::Tables;
 use crate::value::{Object, Value, object_bytes};
+use crate::world::{World, Worlds};
 
 /// Counts the making, forcing and filling of cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Time(u64);
 
+impl From<Time> for Value {
+    fn from(time: Time) -> Value {
+        Value::small(time.0)
+    }
+}
+
+/// A cell or a stub. A stub has its world for a suspension, and its original for a content.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Cell(pub Object);
 
 impl Cell {
-    pub const BYTES: usize = object_bytes(6);
+    pub const FIELDS: usize = 5;
+    pub const BYTES: usize = object_bytes(Cell::FIELDS);
     /// Kept after the cell is filled, since it may be emptied again.
     pub const SUSPENSION: usize = 1;
     const POSITION: usize = 2;
     const MADE: usize = 3;
-    const FILLED: usize = 4;
-    const FORCED: usize = 5;
+    /// When it was last filled, if it is. Otherwise 0 only if it has never been forced.
+    const TOUCHED: usize = 4;
 
     pub fn of(object: Object) -> Option<Cell> {
-        (object.is(Kind::Cell) || object.is(Kind::FilledCell)).then_some(Cell(object))
+        let kinds = [Kind::Cell, Kind::FilledCell, Kind::Stub];
+        (kinds.into_iter().any(|kind| object.is(kind))).then_some(Cell(object))
     }
 
     pub fn position(self) -> Position {
@@ -40,11 +51,24 @@ impl Cell {
     }
 
     pub fn filled(self) -> Option<Time> {
-        (self.0.is(Kind::FilledCell)).then(|| Time(self.0.get(Cell::FILLED).number()))
+        (self.0.is(Kind::FilledCell)).then(|| Time(self.0.get(Cell::TOUCHED).number()))
     }
 
+    /// A copy counts as forced, which keeps it in its place among the others of its world.
     pub fn was_forced(self) -> bool {
-        self.0.get(Cell::FORCED) != Value::UNIT
+        self.0.get(Cell::TOUCHED) != Value::UNIT
+    }
+
+    /// Its world and its original, if it is a stub.
+    pub fn stub(self) -> Option<(World, Cell)> {
+        let field = |index| self.0.get(index).expect_object();
+        (self.0.is(Kind::Stub)).then(|| (World(field(Cell::SUSPENSION)), Cell(field(CONTENT))))
+    }
+
+    pub fn fill(self, time: Time, value: Value) {
+        self.0.set_kind(Kind::FilledCell);
+        self.0.set(CONTENT, value);
+        self.0.set(Cell::TOUCHED, time.into());
     }
 
     pub fn empty(self) {
@@ -58,13 +82,13 @@ impl Cell {
 pub(crate) struct Update(pub Object);
 
 impl Update {
-    pub const BYTES: usize = object_bytes(6);
+    pub const FIELDS: usize = 5;
+    pub const BYTES: usize = object_bytes(Update::FIELDS);
     pub const CELL: usize = 1;
     /// The owner to restore: a cell, or `UNIT` for the root that comes after every cell.
     pub const OWNER: usize = 2;
     pub const CONTINUATION: usize = 3;
     const FORCED: usize = 4;
-    const IS_COPY: usize = 5;
 
     pub fn of(object: Object) -> Option<Update> {
         object.is(Kind::Update).then_some(Update(object))
@@ -79,25 +103,55 @@ impl Update {
         Time(self.0.get(Update::FORCED).number())
     }
 
+    /// A copy keeps the time of its original, but its cell is newer.
     pub fn is_copy(self) -> bool {
-        self.0.get(Update::IS_COPY) != Value::UNIT
-    }
-
-    pub fn mark_as_copy(self) {
-        self.0.set(Update::IS_COPY, Value::small(1));
+        self.cell().made() > self.time()
     }
 }
 
 pub(crate) struct Store {
     pub order: Order,
     pub owner: Value,
+    pub worlds: Worlds,
+    pub tables: Tables,
     clock: Time,
-    /// The filled cells, by the time of their filling. It keeps none of them alive.
-    pub trail: Vec<(Time, Cell)>,
-    /// Every cell, oldest first, so that the positions of the dead can be given back.
-    census: Vec<(Position, Cell)>,
-    /// The time of the last collection, and the length that it left the census.
-    settled: (Time, usize),
+    /// The cells that a return has filled, in that order. It keeps none of them alive.
+    trail: Ledger,
+    /// Every cell, so that the positions of the dead can be given back.
+    census: Ledger,
+}
+
+/// A list of cells that holds them weakly.
+#[derive(Default)]
+struct Ledger {
+    cells: Vec<Cell>,
+    /// How many, from the first, are known to be in the old space.
+    settled: usize,
+}
+
+impl Ledger {
+    fn push(&mut self, cell: Cell) -> Result<(), Stop> {
+        self.cells.try_reserve(1)?;
+        self.cells.push(cell);
+        Ok(())
+    }
+
+    fn sweep(&mut self, collector: &Collector<'_>, mut bury: impl FnMut(Cell)) {
+        let start = if collector.is_major() {
+            0
+        } else {
+            self.settled
+        };
+        retain_from(&mut self.cells, start, |cell| {
+            let survivor = collector.survivor(cell.0);
+            match survivor {
+                Some(moved) => cell.0 = moved,
+                None => bury(*cell),
+            }
+            survivor.is_some()
+        });
+        self.settled = self.cells.len();
+    }
 }
 
 impl Store {
@@ -105,107 +159,139 @@ impl Store {
         Store {
             order: Order::new(),
             owner: Value::UNIT,
+            worlds: Worlds::default(),
+            tables: Tables::default(),
             clock: Time(0),
-            trail: Vec::new(),
-            census: Vec::new(),
-            settled: (Time(0), 0),
+            trail: Ledger::default(),
+            census: Ledger::default(),
         }
     }
 
-    /// Needs room for [`Cell::BYTES`].
+    /// Puts a new cell at the end of the store. Needs room for [`Cell::BYTES`].
     pub fn make(&mut self, heap: &mut Heap, suspension: Value) -> Result<Cell, Stop> {
-        let cell = Cell(heap.allocate(Kind::Cell, &[Value::UNIT; 6]));
-        cell.0.set(Cell::SUSPENSION, suspension);
-        self.place(cell)?;
-        Ok(cell)
+        let position = Value::small(self.append()?.0.into());
+        let made = self.tick().into();
+        let fields = [Value::UNIT, suspension, position, made, Value::UNIT];
+        self.count(Cell(heap.allocate(Kind::Cell, &fields)))
     }
 
-    /// Puts a new cell at the end of the store.
-    pub fn place(&mut self, cell: Cell) -> Result<(), Stop> {
-        let position = self.order.insert_before(self.owner_position())?;
-        cell.0.set(Cell::POSITION, Value::small(position.0.into()));
-        cell.0.set(Cell::MADE, self.tick());
-        self.census.try_reserve(1)?;
-        self.census.push((position, cell));
-        Ok(())
+    /// Needs room for [`Cell::BYTES`].
+    pub fn make_stub(
+        &mut self,
+        heap: &mut Heap,
+        world: World,
+        original: Cell,
+        position: Position,
+        made: Time,
+    ) -> Result<Cell, Stop> {
+        let (position, made) = (Value::small(position.0.into()), made.into());
+        let fields = [original.0.into(), world.0.into(), position, made, made];
+        self.count(Cell(heap.allocate(Kind::Stub, &fields)))
+    }
+
+    fn count(&mut self, cell: Cell) -> Result<Cell, Stop> {
+        self.census.push(cell).map(|()| cell)
+    }
+
+    /// A new position at the end of the store.
+    pub fn append(&mut self) -> Result<Position, Stop> {
+        self.order.insert_before(self.owner_position())
     }
 
     /// Starts to evaluate an unfilled cell. Needs room for [`Update::BYTES`].
     pub fn enter(&mut self, heap: &mut Heap, cell: Cell, code: Value, next: Value) -> Update {
         let owner = std::mem::replace(&mut self.owner, cell.0.into());
-        cell.0.set(Cell::FORCED, Value::small(1));
-        let fields = [code, cell.0.into(), owner, next, self.tick(), Value::UNIT];
-        Update(heap.allocate(Kind::Update, &fields))
+        let now = self.tick().into();
+        cell.0.set(Cell::TOUCHED, now);
+        Update(heap.allocate(Kind::Update, &[code, cell.0.into(), owner, next, now]))
     }
 
     /// Whether the cell and those after it are still as they were when it was forced.
     pub fn is_undisturbed(&self, cell: Cell) -> bool {
-        cell.filled().is_none() && self.order.label(self.owner_position()) <= self.label(cell)
+        cell.0.is(Kind::Cell) && self.order.label(self.owner_position()) <= self.label(cell)
     }
 
     /// Fills the frame's cell, and gives the continuation to go on with.
     pub fn fill(&mut self, heap: &mut Heap, frame: Update, value: Value) -> Result<Value, Stop> {
         let cell = frame.cell();
-        cell.0.set_kind(Kind::FilledCell);
-        cell.0.set(CONTENT, value);
-        cell.0.set(Cell::FILLED, self.tick());
+        cell.fill(self.tick(), value);
         heap.remember(cell.0)?;
-        self.trail.try_reserve(1)?;
-        self.trail.push((self.clock, cell));
+        self.trail.push(cell)?;
         self.owner = frame.0.get(Update::OWNER);
         Ok(frame.0.get(Update::CONTINUATION))
+    }
+
+    /// Empties the frame's cell and the later ones that the trail lists from `recent` on. One that
+    /// was made since the force must be garbage.
+    pub fn undo(&mut self, frame: Update, recent: usize) {
+        let (order, boundary) = (&self.order, self.label(frame.cell()));
+        retain_from(&mut self.trail.cells, recent, |cell| {
+            let is_later = order.label(cell.position()) >= boundary;
+            if is_later {
+                cell.empty();
+            }
+            !is_later
+        });
+        self.trail.settled = self.trail.settled.min(recent);
+        self.tables.cut(frame.time());
+        // It is now as if the cell had just been forced, so the next rewind need not look further.
+        frame.0.set(Update::FORCED, self.tick().into());
     }
 
     pub fn label(&self, cell: Cell) -> u64 {
         self.order.label(cell.position())
     }
 
+    pub fn trail(&self) -> &[Cell] {
+        &self.trail.cells
+    }
+
     /// Where the cells that were filled after `time` start in the trail.
     pub fn trail_since(&self, time: Time) -> usize {
-        self.trail.partition_point(|&(filled, _)| filled <= time)
+        let is_before = |cell: &Cell| cell.filled() <= Some(time);
+        (self.trail().iter().rposition(is_before)).map_or(0, |index| index + 1)
     }
 
-    /// Forgets the cells that a collection found dead, and follows those that it moved.
-    pub fn sweep(&mut self, collector: &Collector<'_>) {
-        let (time, counted) = match collector.is_major() {
-            true => (Time(0), 0),
-            false => self.settled,
-        };
-        let survives = |cell: &mut Cell| collector.survivor(cell.0).map(|new| cell.0 = new);
-        let recent = self.trail_since(time);
-        retain_from(&mut self.trail, recent, |(_, cell)| {
-            survives(cell).is_some()
-        });
-        retain_from(&mut self.census, counted, |(position, cell)| {
-            let found = survives(cell).is_some();
-            if !found {
-                self.order.remove(*position);
-            }
-            found
-        });
-        self.settled = (self.clock, self.census.len());
+    pub fn tick(&mut self) -> Time {
+        self.clock.0 += 1;
+        self.clock
     }
 
-    /// Every cell that the store knows of, some perhaps twice.
+    /// Ends a collection whose other roots have been forwarded. It keeps what the living worlds and
+    /// streams need, forgets what has died, and follows what has moved.
+    pub fn collect(&mut self, collector: &mut Collector<'_>) {
+        self.owner = collector.forward(self.owner);
+        collector.drain();
+        let links = self.worlds.unlink(collector);
+        let tables = self.tables.exposed(collector);
+        let claims = links.len() + tables.len();
+        collector.settle(claims, |collector, claim| match links.get(claim) {
+            Some(link) => link.trace(collector),
+            None => self.tables.trace(tables[claim - links.len()], collector),
+        });
+        self.tables.sweep(&tables, collector);
+        self.trail.sweep(collector, drop);
+        (self.census).sweep(collector, |cell| self.order.release(cell.position()));
+        self.worlds.sweep(&links, collector, &mut self.order);
+    }
+
+    /// Every cell that the store lists, some perhaps twice.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        let filled = self.trail.iter().map(|&(_, cell)| cell);
-        filled.chain(self.census.iter().map(|&(_, cell)| cell))
+        self.trail.cells.iter().chain(&self.census.cells).copied()
     }
 
     /// The bytes that the store takes outside the heap.
     pub fn footprint(&self) -> usize {
-        let entries = self.trail.capacity() + self.census.capacity();
-        self.order.footprint() + entries * size_of::<(Time, Cell)>()
+        let listed = self.trail.cells.capacity() + self.census.cells.capacity();
+        self.order.footprint()
+            + listed * size_of::<Cell>()
+            + self.worlds.footprint()
+            + self.tables.footprint()
     }
 
     fn owner_position(&self) -> Position {
         let owner = self.owner.object();
         owner.map_or(Order::END, |owner| Cell(owner).position())
-    }
-
-    fn tick(&mut self) -> Value {
-        self.clock.0 += 1;
-        Value::small(self.clock.0)
     }
 }
 

@@ -16,6 +16,26 @@ pub(crate) struct Value(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Object(pub usize);
 
+/// A bit of a header that only the runtime reads. Changing an object's kind clears them all.
+#[derive(Clone, Copy)]
+#[repr(u64)]
+pub(crate) enum Flag {
+    /// The object reaches no part of the store, and never will.
+    Inert = 1 << 63,
+    /// A stream has been walked some way from here.
+    Walked = 1 << 62,
+    /// The search in progress has entered it.
+    Seen = 1 << 61,
+    /// Something survives the collection in progress if this does.
+    Awaited = 1 << 60,
+}
+
+impl Flag {
+    pub const ALL: u64 = 0xff << 56;
+    /// Those that are set only during one service.
+    pub const PASSING: u64 = Flag::Seen as u64 | Flag::Awaited as u64;
+}
+
 impl Value {
     pub const UNIT: Value = Value(0);
 
@@ -119,13 +139,28 @@ impl Object {
         Value(self.header()).object()
     }
 
-    /// The number that the current walk gave to the object, or 0.
-    pub fn mark(self) -> u32 {
-        (self.header() >> 32) as u32
+    pub fn has(self, flag: Flag) -> bool {
+        self.header() & flag as u64 != 0
     }
 
-    pub fn set_mark(self, mark: u32) {
-        self.set_header(u64::from(mark) << 32 | u64::from(self.header() as u32));
+    pub fn flag(self, flag: Flag) {
+        self.set_header(self.header() | flag as u64);
+    }
+
+    pub fn unflag(self, flag: Flag) {
+        self.set_header(self.header() & !(flag as u64));
+    }
+
+    /// The header with no flag.
+    pub fn shape(self) -> u64 {
+        self.header() & !Flag::ALL
+    }
+
+    /// Whether it is a classical cell, a frame of one, or what a world keeps for them.
+    pub fn is_of_store(self) -> bool {
+        use Kind::{Cell, Deferred, FilledCell, Stub, Update, World};
+        let kinds = [Cell, FilledCell, Stub, Update, Deferred, World];
+        kinds.into_iter().any(|kind| self.is(kind))
     }
 }
 

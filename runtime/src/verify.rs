@@ -1,7 +1,8 @@
 //! Checks the heap, just after a collection.
 //!
 //! - Every root and field is a small natural, or points to the header of an old or static object.
-//! - Every header is well formed and unmarked.
+//! - Every header is well formed, and has no flag left from a search or a collection.
+//! - An inert object holds no part of the store.
 //! - A big natural is too large to be small, and has no leading zero.
 //! - A frame's cell is a cell, and so is everything on the store's lists.
 
@@ -10,12 +11,15 @@ use rustc_hash::FxHashSet;
 use crate::layout::{Kind, SMALL_LIMIT};
 use crate::machine::Machine;
 use crate::store::{Cell, Update};
-use crate::value::{Object, Value};
+use crate::value::{Flag, Object, Value};
+use crate::world::{Deferred, World};
 
 pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
     let mut pending = machine.registers[..machine.live].to_vec();
     pending.push(machine.store.owner);
     pending.extend(machine.store.cells().map(|cell| Value::from(cell.0)));
+    pending.extend(machine.store.worlds.objects());
+    pending.extend(machine.store.tables.values());
     machine.stack.update(|root| {
         pending.push(root);
         root
@@ -32,7 +36,14 @@ pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
                 if !is_well_formed(object) {
                     return broken("an object is malformed");
                 }
-                pending.extend((0..object.values()).map(|index| object.get(index)));
+                let fields = (0..object.values()).map(|index| object.get(index));
+                let mut inner = fields
+                    .clone()
+                    .filter_map(|field| machine.heap.object(field));
+                if object.has(Flag::Inert) && inner.any(Object::is_of_store) {
+                    return broken("an inert object holds a part of the store");
+                }
+                pending.extend(fields);
             }
             _ => {}
         }
@@ -51,12 +62,15 @@ fn is_well_formed(object: Object) -> bool {
         return false;
     };
     let fields = object.fields();
-    object.header() >> 8 == fields as u64
+    object.shape() >> 8 == fields as u64
+        && object.header() & Flag::PASSING == 0
         && match kind {
             Kind::Tuple => true,
             Kind::Filled => fields == 1,
             Kind::Closure | Kind::Thunk | Kind::Constructor => fields >= 1,
-            Kind::Cell | Kind::FilledCell => object.bytes() == Cell::BYTES,
+            Kind::Cell | Kind::FilledCell | Kind::Stub => fields == Cell::FIELDS,
+            Kind::Deferred => fields == Deferred::FIELDS,
+            Kind::World => fields == World::FIELDS,
             Kind::Update => {
                 let cell = || object.get(Update::CELL).object().and_then(Cell::of);
                 object.bytes() == Update::BYTES && cell().is_some()

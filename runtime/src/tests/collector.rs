@@ -2,7 +2,6 @@ use super::{build, machine};
 use crate::Stop;
 use crate::layout::{CONTENT, Kind};
 use crate::machine::Machine;
-use crate::store::Update;
 use crate::value::Value;
 
 const MILLION: u64 = 1_000_000;
@@ -33,28 +32,6 @@ fn a_million_long_chain_survives_collection() {
     }
     assert!(machine.statistics.major_collections > 1 && machine.statistics.minor_collections > 1);
     assert_eq!(length(machine.registers[0], 1), MILLION);
-}
-
-#[test]
-fn a_million_nested_frames_are_copied() {
-    let mut machine = machine(false);
-    for _ in 0..MILLION {
-        enter_new_cell(&mut machine);
-        machine.registers[KEPT] = machine.registers[1];
-    }
-    // The second value holds the cell itself, so the first world has to be kept.
-    for holds_cell in [false, true] {
-        let frame = machine.registers[KEPT];
-        let cell = frame.expect_object().get(Update::CELL);
-        machine.registers[0] = frame;
-        machine.registers[1] = if holds_cell { cell } else { Value::UNIT };
-        machine.return_to_frame().unwrap();
-    }
-    assert_eq!(machine.statistics.copies, 1);
-    let original = machine.registers[KEPT].expect_object();
-    let copy = machine.registers[0];
-    assert_ne!(copy, original.get(Update::CONTINUATION));
-    assert_eq!(length(copy, Update::CONTINUATION), MILLION - 1);
 }
 
 #[test]

@@ -23,6 +23,12 @@ pub enum Step {
         cell: usize,
         into: [usize; 2],
     },
+    /// Goes from a cell to the first value in its content, as long as it is filled.
+    Walk {
+        cell: usize,
+        steps: usize,
+        into: usize,
+    },
     Capture {
         into: usize,
     },
@@ -39,6 +45,8 @@ pub enum Step {
 pub enum Look {
     Nothing,
     Continuation,
+    /// A cell that was not looked into.
+    Cell,
     Unfilled,
     Filled(u64, Box<[Look; 2]>),
 }
@@ -93,6 +101,10 @@ impl Literal {
                     self.force(name, into);
                 }
             }
+            Step::Walk { cell, steps, into } => {
+                let path = std::iter::successors(Some(&self.hand[cell]), |value| self.first(value));
+                self.hand[into] = path.take(steps + 1).last().unwrap().clone();
+            }
             Step::Capture { into } => self.hand[into] = self.continuation.clone(),
             Step::Return { to, number, held } => {
                 let target = to.map_or(&self.continuation, |index| &self.hand[index]);
@@ -104,8 +116,16 @@ impl Literal {
         }
     }
 
-    pub fn look(&self, depth: usize) -> [Look; HAND] {
-        (self.hand.each_ref()).map(|value| self.look_at(value, depth))
+    pub fn look(&self, slot: usize, depth: usize) -> Look {
+        self.look_at(&self.hand[slot], depth)
+    }
+
+    fn first(&self, value: &Value) -> Option<&Value> {
+        let Value::Cell(name) = value else {
+            return None;
+        };
+        let state = &self.store[self.find(*name)].1;
+        state.number.map(|_| &state.held[0])
     }
 
     fn look_at(&self, value: &Value, depth: usize) -> Look {
@@ -116,7 +136,8 @@ impl Literal {
                 (state.number).map_or(Look::Unfilled, |n| Look::Filled(n, Box::new(inside())))
             }
             Value::Continuation(_) => Look::Continuation,
-            Value::Cell(_) | Value::Nothing => Look::Nothing,
+            Value::Cell(_) => Look::Cell,
+            Value::Nothing => Look::Nothing,
         }
     }
 

@@ -5,10 +5,13 @@ mod literal;
 mod natural;
 mod order;
 mod store;
+mod table;
+mod world;
 
 use std::sync::LazyLock;
 
 use crate::Options;
+use crate::abi::Path;
 use crate::layout::Kind;
 use crate::machine::Machine;
 use crate::stack::{Stack, StackMaps};
@@ -37,4 +40,19 @@ fn build<const N: usize>(
     machine.reserve(object_bytes(N)).unwrap();
     let fields = fields(&machine.registers);
     machine.heap.allocate(kind, &fields).into()
+}
+
+/// Stands for the code of a view.
+const VIEW: Value = Value(0xc0de);
+
+/// Skips from the first register, which it leaves at the cell that is reached.
+fn skip(machine: &mut Machine<'_>, path: Path, steps: usize) -> usize {
+    let operands = [
+        Value::small(steps as u64),
+        Value::small(path.number()),
+        VIEW,
+    ];
+    machine.registers[1..4].copy_from_slice(&operands);
+    machine.skip().unwrap();
+    machine.registers[1].number() as usize
 }

@@ -8,7 +8,7 @@ fn agrees_with_a_vector(mut choose: impl FnMut(&mut fastrand::Rng, usize) -> usi
         let index = choose(&mut random, list.len());
         list.insert(index, order.insert_before(list[index]).unwrap());
         if step % 5 == 4 {
-            order.remove(list.remove(random.usize(..list.len() - 1)));
+            order.release(list.remove(random.usize(..list.len() - 1)));
             let moved = list.remove(random.usize(..list.len() - 1));
             let index = choose(&mut random, list.len());
             order.move_before(moved, list[index]);

@@ -1,0 +1,113 @@
+//! Returning into a cell again, by using the same cells again.
+//!
+//! ```text
+//! ⟨V ‖ μ̃a.c τ₁⟩ τ  →  c τ [a := V] τ₁        a and all of τ₁ get fresh names
+//! ```
+//!
+//! If nothing that survives can see the old `a` and `τ₁`, they need no fresh names: they are
+//! *rewound* to what they were when `a` was forced. Otherwise [`crate::world`] copies them.
+
+use crate::Stop;
+use crate::heap::Heap;
+use crate::layout::CONTENT;
+use crate::store::{Cell, Store, Time, Update};
+use crate::survey::{Survey, Verdict};
+use crate::value::{Object, Value};
+
+/// Puts the frame's cell and those after it back as they were when it was forced, if neither
+/// `value` nor the cells before it could tell. Says whether it did.
+pub(crate) fn rewind(
+    store: &mut Store,
+    heap: &Heap,
+    frame: Update,
+    value: Value,
+) -> Result<bool, Stop> {
+    if frame.is_copy() {
+        return Ok(false);
+    }
+    let recent = store.trail_since(frame.time());
+    let Some(mut newcomers) = newcomers(store, heap, frame, value, recent)? else {
+        return Ok(false);
+    };
+    store.undo(frame, recent);
+    newcomers.sort_unstable_by_key(|&cell| store.label(cell));
+    for cell in newcomers {
+        (store.order).move_before(cell.position(), frame.cell().position());
+    }
+    Ok(true)
+}
+
+/// The cells after the frame's that survive a rewind, if all of them are new and were never forced.
+fn newcomers(
+    store: &Store,
+    heap: &Heap,
+    frame: Update,
+    value: Value,
+    recent: usize,
+) -> Result<Option<Vec<Cell>>, Stop> {
+    let mut judge = Judge {
+        store,
+        forced: frame.time(),
+        boundary: store.label(frame.cell()),
+        newcomers: Vec::new(),
+    };
+    let mut survey = Survey::new(heap);
+    if !survey.explore(value, |object| judge.object(object))? {
+        return Ok(None);
+    }
+    for &cell in &store.trail()[recent..] {
+        let survives = judge.is_old(cell) && !judge.is_later(cell);
+        if survives && !survey.explore(cell.0.get(CONTENT), |object| judge.object(object))? {
+            return Ok(None);
+        }
+    }
+    Ok(Some(judge.newcomers))
+}
+
+struct Judge<'a> {
+    store: &'a Store,
+    forced: Time,
+    boundary: u64,
+    newcomers: Vec<Cell>,
+}
+
+impl Judge<'_> {
+    fn object(&mut self, object: Object) -> Verdict {
+        match (Cell::of(object), Update::of(object)) {
+            (Some(cell), _) => self.cell(cell),
+            (_, Some(frame)) => self.frame(frame),
+            // What a world has yet to copy lies in the past that a rewind would erase. A world
+            // from before the force is never met, since only its own cells and frames lead to it.
+            (None, None) => Verdict::Stop,
+        }
+    }
+
+    fn cell(&mut self, cell: Cell) -> Verdict {
+        match (self.is_old(cell), self.is_later(cell)) {
+            (true, false) => Verdict::Pass,
+            (false, false) => Verdict::Enter,
+            (false, true) if !cell.was_forced() => {
+                self.newcomers.push(cell);
+                Verdict::Enter
+            }
+            (_, true) => Verdict::Stop,
+        }
+    }
+
+    /// An old frame that is not later binds every later cell that it sees, and restores them itself.
+    fn frame(&self, frame: Update) -> Verdict {
+        let is_old = frame.time() <= self.forced && self.is_old(frame.cell());
+        match is_old && self.store.label(frame.cell()) <= self.boundary {
+            true => Verdict::Pass,
+            false => Verdict::Enter,
+        }
+    }
+
+    fn is_old(&self, cell: Cell) -> bool {
+        cell.made() < self.forced
+    }
+
+    fn is_later(&self, cell: Cell) -> bool {
+        self.store.label(cell) >= self.boundary
+    }
+}

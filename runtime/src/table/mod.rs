@@ -1,0 +1,239 @@
+//! Tables that let a walk along a stream skip the cells that are filled.
+//!
+//! Forcing a filled cell has no effect, so skipping it changes no value. A table belongs to a head
+//! and a path, and dies with the head. No walk holds or extends one: it catches up with the filled
+//! cells at the next read, and before each collection.
+
+mod cells;
+mod path;
+mod rows;
+mod skip;
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use slab::Slab;
+
+use crate::Stop;
+use crate::collector::Collector;
+use crate::heap::Heap;
+use crate::store::Time;
+use crate::value::{Object, Value};
+use cells::Cells;
+pub use path::{Move, Path};
+use rows::Rows;
+pub use rows::view;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Id(usize);
+
+impl From<Id> for Value {
+    fn from(id: Id) -> Value {
+        Value::small(id.0 as u64)
+    }
+}
+
+impl From<Value> for Id {
+    fn from(value: Value) -> Id {
+        Id(value.number() as usize)
+    }
+}
+
+struct Table {
+    head: Object,
+    path: Path,
+    body: Body,
+    /// The most steps that a read has asked for. It grows no further.
+    wanted: usize,
+    /// How many entries, from the first, are known to be in the old space.
+    settled: usize,
+    /// Whether it is in [`Tables::active`].
+    is_active: bool,
+    /// Its key in [`Tables::by_time`], or nothing if it is in [`Tables::unfiled`].
+    filed: Option<Time>,
+}
+
+enum Body {
+    Cells(Cells),
+    Rows(Rows),
+}
+
+#[derive(Default)]
+pub(crate) struct Tables {
+    all: Slab<Table>,
+    by_head: FxHashMap<(Object, Path), Id>,
+    /// Those that have changed since the last collection, or that a walk may still be filling.
+    active: Vec<Id>,
+    /// By when their last classical cell was filled, so that a rewind finds those that it affects.
+    /// One that has grown waits among the unfiled until the next rewind.
+    by_time: BTreeSet<(Time, Id)>,
+    unfiled: Vec<Id>,
+    bytes: usize,
+}
+
+impl Table {
+    fn steps(&self) -> usize {
+        match &self.body {
+            Body::Cells(cells) => cells.steps(),
+            Body::Rows(rows) => rows.steps(),
+        }
+    }
+
+    fn footprint(&self) -> usize {
+        match &self.body {
+            Body::Cells(cells) => cells.footprint(),
+            Body::Rows(rows) => rows.footprint(),
+        }
+    }
+}
+
+impl Tables {
+    fn next_id(&self) -> Id {
+        Id(self.all.vacant_key())
+    }
+
+    fn add(&mut self, head: Object, path: Path, body: Body) -> Result<Id, Stop> {
+        self.by_head.try_reserve(1)?;
+        let table = Table {
+            head,
+            path,
+            body,
+            wanted: 0,
+            settled: 0,
+            is_active: true,
+            filed: Some(Time::default()),
+        };
+        self.bytes += table.footprint();
+        let id = Id(self.all.insert(table));
+        self.by_head.insert((head, path), id);
+        self.active.push(id);
+        Ok(id)
+    }
+
+    /// Lets a table catch up, and says how many of `wanted` steps it then has.
+    #[inline]
+    fn reach(&mut self, id: Id, heap: &Heap, wanted: usize) -> Result<usize, Stop> {
+        let table = &mut self.all[id.0];
+        if wanted <= table.steps() {
+            return Ok(wanted);
+        }
+        table.wanted = table.wanted.max(wanted);
+        if !std::mem::replace(&mut table.is_active, true) {
+            self.active.push(id);
+        }
+        self.bytes -= table.footprint();
+        match &mut table.body {
+            Body::Rows(rows) => rows.extend(heap.nursery.extent, table.wanted)?,
+            Body::Cells(cells) => {
+                cells.extend(table.path, table.wanted)?;
+                if let Some(time) = table.filed.take() {
+                    self.by_time.remove(&(time, id));
+                    self.unfiled.push(id);
+                }
+            }
+        }
+        self.bytes += table.footprint();
+        Ok(wanted.min(table.steps()))
+    }
+
+    /// To be called before a collection, which then need not copy the cells that rows replace.
+    pub fn catch_up(&mut self, heap: &mut Heap) -> Result<(), Stop> {
+        for index in 0..self.active.len() {
+            let id = self.active[index];
+            let (before, wanted) = (self.all[id.0].steps(), self.all[id.0].wanted);
+            let after = self.reach(id, heap, wanted)?;
+            let table = &mut self.all[id.0];
+            table.is_active = before < after && after < wanted;
+            if let Body::Rows(rows) = &mut table.body {
+                rows.sever(heap, table.head)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Cuts the tables at the cells that a rewind to `time` has emptied.
+    pub fn cut(&mut self, time: Time) {
+        while let Some(&(latest, id)) = self.by_time.last()
+            && latest > time
+        {
+            self.by_time.pop_last();
+            self.unfiled.push(id);
+        }
+        for id in self.unfiled.drain(..) {
+            let table = &mut self.all[id.0];
+            if let Body::Cells(cells) = &mut table.body {
+                cells.cut(table.path, time);
+                table.settled = table.settled.min(cells.entries.len());
+                table.filed = Some(cells.latest());
+                self.by_time.insert((cells.latest(), id));
+            }
+        }
+    }
+
+    /// The tables that a collection may affect.
+    pub fn exposed(&self, collector: &Collector<'_>) -> Vec<Id> {
+        match collector.is_major() {
+            true => self.all.iter().map(|(index, _)| Id(index)).collect(),
+            false => self.active.clone(),
+        }
+    }
+
+    /// Keeps the entries alive if the head has been reached, and otherwise gives the head.
+    pub fn trace(&mut self, id: Id, collector: &mut Collector<'_>) -> Option<Object> {
+        let table = &mut self.all[id.0];
+        if collector.survivor(table.head).is_none() {
+            return Some(table.head);
+        }
+        let entries = match &mut table.body {
+            Body::Cells(cells) => &mut cells.entries,
+            Body::Rows(rows) => {
+                rows.rest = collector.forward(rows.rest);
+                &mut rows.entries
+            }
+        };
+        let start = if collector.is_major() {
+            0
+        } else {
+            table.settled
+        };
+        for entry in &mut entries[start..] {
+            *entry = collector.forward(*entry);
+        }
+        table.settled = entries.len();
+        None
+    }
+
+    /// Forgets the exposed tables whose heads have died, and follows the others.
+    pub fn sweep(&mut self, exposed: &[Id], collector: &Collector<'_>) {
+        for &id in exposed {
+            let table = &mut self.all[id.0];
+            self.by_head.remove(&(table.head, table.path));
+            if let Some(head) = collector.survivor(table.head) {
+                table.head = head;
+                self.by_head.insert((head, table.path), id);
+            } else {
+                let table = self.all.remove(id.0);
+                self.bytes -= table.footprint();
+                (table.filed).map(|time| self.by_time.remove(&(time, id)));
+            }
+        }
+        let all = &self.all;
+        (self.active).retain(|id| all.get(id.0).is_some_and(|table| table.is_active));
+        self.unfiled.retain(|id| all.contains(id.0));
+    }
+
+    /// Every value that the tables hold.
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.all.iter().flat_map(|(_, table)| {
+            let (entries, rest) = match &table.body {
+                Body::Cells(cells) => (&cells.entries, Value::UNIT),
+                Body::Rows(rows) => (&rows.entries, rows.rest),
+            };
+            entries.iter().copied().chain([rest, table.head.into()])
+        })
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.bytes + self.all.capacity() * 2 * size_of::<Table>()
+    }
+}

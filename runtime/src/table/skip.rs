@@ -1,0 +1,130 @@
+//! The services that read a table, and the rule that says which streams get one.
+
+use super::rows::viewed;
+use super::{Body, Cells, Id, Path, Rows};
+use crate::Stop;
+use crate::layout::Kind;
+use crate::machine::Machine;
+use crate::survey::is_inert;
+use crate::value::{Flag, Object, Value, object_bytes};
+
+/// A head gets a table when it is walked through this many filled cells for the second time.
+const SHORT: usize = 8;
+/// An inert one gets it at once from a walk that will run this many, so that no chain builds up.
+const FAR: usize = 4096;
+
+/// The operands of `Service::Skip`. The head stays in its register until the end, as a root.
+const HEAD: usize = 0;
+const STEPS: usize = 1;
+const PATH: usize = 2;
+const VIEW_CODE: usize = 3;
+
+impl Machine<'_> {
+    pub fn skip(&mut self) -> Result<(), Stop> {
+        let path = Path::from_operand(self.registers[PATH]);
+        let steps = match self.registers[STEPS].object() {
+            Some(_big) => usize::MAX >> 2,
+            None => self.registers[STEPS].number() as usize,
+        };
+        let head = self.heap.object(self.registers[HEAD]);
+        let table = head.and_then(|head| self.store.tables.by_head.get(&(head, path)));
+        let (skipped, cell) = match table {
+            Some(&table) => self.read(table, steps)?,
+            None => self.walk(path, steps)?,
+        };
+        self.statistics.cells_skipped += skipped as u64;
+        self.registers[HEAD] = cell;
+        self.registers[STEPS] = Value::small(skipped as u64);
+        Ok(())
+    }
+
+    /// Runs a view. The operands are its captures.
+    pub fn view(&mut self) -> Result<(), Stop> {
+        let [_head, table, row, ..] = self.registers;
+        self.registers[0] = self.content(table.into(), row.number() as usize)?;
+        Ok(())
+    }
+
+    /// How many steps the table has, up to `wanted`, and the cell after them.
+    #[inline]
+    fn read(&mut self, table: Id, wanted: usize) -> Result<(usize, Value), Stop> {
+        let steps = self.store.tables.reach(table, &self.heap, wanted)?;
+        let cell = match &self.store.tables.all[table.0].body {
+            Body::Cells(cells) => cells.entries[steps],
+            Body::Rows(rows) if steps == rows.steps() => rows.rest,
+            Body::Rows(_) => {
+                let content = self.content(table, steps)?;
+                self.heap.allocate(Kind::Filled, &[content]).into()
+            }
+        };
+        Ok((steps, cell))
+    }
+
+    /// Leaves room for a cell to hold it.
+    #[inline]
+    fn content(&mut self, id: Id, row: usize) -> Result<Value, Stop> {
+        self.reserve(self.store.tables.rows(id).1.content_bytes() + object_bytes(1))?;
+        let (head, rows) = self.store.tables.rows(id);
+        Ok(rows.content(&mut self.heap.nursery, head, row).into())
+    }
+
+    /// Goes through the filled cells of a head that has no table.
+    fn walk(&mut self, path: Path, wanted: usize) -> Result<(usize, Value), Stop> {
+        let (mut steps, mut cell) = (0, self.registers[HEAD]);
+        while steps < wanted {
+            if let Some((table, row)) = viewed(cell, self.registers[VIEW_CODE])
+                && self.store.tables.all[table.0].path == path
+            {
+                // The head leads to the view, so the table outlives any collection.
+                let (reached, cell) = self.read(table, row + wanted - steps)?;
+                return Ok((steps + reached - row, cell));
+            }
+            let Some((next, _)) = path.follow(cell) else {
+                break;
+            };
+            (steps, cell) = (steps + 1, next);
+        }
+        let Some(head) = self.heap.object(self.registers[HEAD]) else {
+            return Ok((steps, cell));
+        };
+        let is_long = steps >= if self.heap.stress { 1 } else { SHORT };
+        let is_again = is_long && head.has(Flag::Walked);
+        let is_thunk = cell.object().is_some_and(|cell| cell.is(Kind::Thunk));
+        let is_far = is_thunk && wanted - steps >= FAR.max(steps);
+        if is_long {
+            head.flag(Flag::Walked);
+        }
+        let tail = match path.tail() {
+            Some(tail) if (is_again || is_far) && is_inert(&self.heap, head.into())? => Some(tail),
+            _ if is_again => None,
+            _ => return Ok((steps, cell)),
+        };
+        let table = self.tabulate(path, tail)?;
+        self.read(table, wanted)
+    }
+
+    /// Gives the head an empty table: one of rows, if `tail` says where their next cell is.
+    fn tabulate(&mut self, path: Path, tail: Option<usize>) -> Result<Id, Stop> {
+        let (head, code) = (self.registers[HEAD], self.registers[VIEW_CODE]);
+        let tables = &mut self.store.tables;
+        let body = match tail {
+            Some(tail) => Body::Rows(Rows::new(tables.next_id(), head, tail, code)),
+            None => Body::Cells(Cells::new(head)),
+        };
+        tables.add(head.expect_object(), path, body)
+    }
+}
+
+impl super::Tables {
+    /// The head and the rows of a table that a view names.
+    fn rows(&self, id: Id) -> (Object, &Rows) {
+        match &self.all[id.0] {
+            super::Table {
+                head,
+                body: Body::Rows(rows),
+                ..
+            } => (*head, rows),
+            _ => unreachable!("only a table of rows has views"),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Returning into a cell again, by copying its continuation on demand.
+//!
+//! ```text
+//! ⟨V ‖ μ̃a.c τ₁⟩ τ  →  c τ [a := V] τ₁        a and all of τ₁ get fresh names
+//! ```
+//!
+//! A *world* is one such renaming, carried out only as far as the run looks. It can wait because a
+//! cell is written once, so what a cell was when `a` was forced can be read at any later time.
+//! [`crate::rewind`] erases only a past that no world can still ask for.
+
+mod anchors;
+mod copier;
+
+use rustc_hash::FxHashMap;
+use slab::Slab;
+
+use crate::Stop;
+use crate::collector::Collector;
+use crate::order::{Order, Position};
+use crate::store::{Cell, Time, retain_from};
+use crate::value::{Object, Value};
+use anchors::Anchors;
+pub(crate) use copier::{Copier, Deferred, Interruption};
+
+/// What stands for a world in the heap. The world lasts as long as this does.
+#[derive(Clone, Copy)]
+pub(crate) struct World(pub Object);
+
+impl World {
+    pub const FIELDS: usize = 2;
+    const ID: usize = 0;
+    /// The owner at the time of the return, which takes the place of the root in copied frames.
+    const OWNER: usize = 1;
+
+    fn id(self) -> Id {
+        Id(self.0.get(World::ID).number() as usize)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Id(usize);
+
+struct Renaming {
+    /// The position of `a`. The cells before it are shared.
+    boundary: Position,
+    /// When `a` was forced.
+    past: Time,
+    /// When it was returned to. All the copies count as made then.
+    made: Time,
+    anchors: Anchors,
+}
+
+/// From a world and an original to its copy.
+type Links = FxHashMap<(Id, Object), Object>;
+
+/// An entry of [`Links`], during a collection.
+pub(crate) struct Link {
+    world: World,
+    original: Object,
+    copy: Object,
+}
+
+#[derive(Default)]
+pub(crate) struct Worlds {
+    renamings: Slab<(World, Renaming)>,
+    /// The worlds, oldest first, and how many of them the last collection left.
+    census: Vec<Id>,
+    settled: usize,
+    /// Those that were made since the last collection, and the others.
+    young: Links,
+    old: Links,
+    anchor_count: usize,
+}
+
+impl Worlds {
+    fn add(&mut self, world: World, renaming: Renaming) -> Result<(), Stop> {
+        self.census.try_reserve(1)?;
+        let id = Id(self.renamings.insert((world, renaming)));
+        world.0.set(World::ID, Value::small(id.0 as u64));
+        self.census.push(id);
+        Ok(())
+    }
+
+    fn renaming(&self, world: World) -> &Renaming {
+        &self.renamings[world.id().0].1
+    }
+
+    /// Gives the copy of a cell its position.
+    fn place(&mut self, world: World, original: Cell, order: &mut Order) -> Result<Position, Stop> {
+        self.anchor_count += 1;
+        (self.renamings[world.id().0].1.anchors).place(original.position(), order)
+    }
+
+    fn copy_of(&self, world: World, original: Object) -> Option<Object> {
+        let key = (world.id(), original);
+        (self.young.get(&key).or_else(|| self.old.get(&key))).copied()
+    }
+
+    fn link(&mut self, world: World, original: Object, copy: Object) -> Result<(), Stop> {
+        self.young.try_reserve(1)?;
+        self.young.insert((world.id(), original), copy);
+        Ok(())
+    }
+
+    /// Takes out the links that a collection may affect.
+    pub fn unlink(&mut self, collector: &Collector<'_>) -> Vec<Link> {
+        let old = match collector.is_major() {
+            true => std::mem::take(&mut self.old),
+            false => Links::default(),
+        };
+        let entries = std::mem::take(&mut self.young).into_iter().chain(old);
+        let links = entries.map(|((id, original), copy)| Link {
+            world: self.renamings[id.0].0,
+            original,
+            copy,
+        });
+        links.collect()
+    }
+
+    /// Puts back the links that have survived, and forgets the worlds that have not.
+    pub fn sweep(&mut self, links: &[Link], collector: &Collector<'_>, order: &mut Order) {
+        self.old.extend(links.iter().filter_map(|link| {
+            let world = World(collector.survivor(link.world.0)?);
+            let original = collector.survivor(link.original)?;
+            Some(((world.id(), original), collector.survivor(link.copy)?))
+        }));
+        let start = if collector.is_major() {
+            0
+        } else {
+            self.settled
+        };
+        retain_from(&mut self.census, start, |&mut id| {
+            let world = &mut self.renamings[id.0].0;
+            let survivor = collector.survivor(world.0);
+            match survivor {
+                Some(moved) => world.0 = moved,
+                None => {
+                    let (_, renaming) = self.renamings.remove(id.0);
+                    order.release(renaming.boundary);
+                    self.anchor_count -= renaming.anchors.release(order);
+                }
+            }
+            survivor.is_some()
+        });
+        // Newest first, since the anchors of a world hold positions in older ones.
+        for &id in self.census[start..].iter().rev() {
+            self.anchor_count -= self.renamings[id.0].1.anchors.prune(order);
+        }
+        self.settled = self.census.len();
+    }
+
+    /// Every object that the worlds point to.
+    pub fn objects(&self) -> impl Iterator<Item = Value> {
+        let links = self.young.iter().chain(&self.old);
+        let linked = links.flat_map(|(&(_, original), &copy)| [original, copy]);
+        let worlds = self.census.iter().map(|&id| self.renamings[id.0].0.0);
+        linked.chain(worlds).map(Value::from)
+    }
+
+    /// The bytes that the worlds take outside the heap, with the room to sweep their links.
+    pub fn footprint(&self) -> usize {
+        (self.young.capacity() + self.old.capacity()) * 2 * size_of::<Link>()
+            + self.renamings.capacity() * size_of::<(World, Renaming)>()
+            + anchors::footprint(self.census.len(), self.anchor_count)
+    }
+}
+
+impl Link {
+    /// The copy of a cell has a state of its own, so it lives while its world and its original do:
+    /// a stub may yet lead to it. Any other copy can be made again. Gives what has to be reached
+    /// first, if anything.
+    pub fn trace(&self, collector: &mut Collector<'_>) -> Option<Object> {
+        if collector.survivor(self.copy).is_some() || Cell::of(self.copy).is_none() {
+            return None;
+        }
+        let keys = [self.world.0, self.original];
+        let missing = (keys.into_iter()).find(|&key| collector.survivor(key).is_none());
+        if missing.is_none() {
+            collector.forward(self.copy.into());
+        }
+        missing
+    }
+}
