@@ -4,6 +4,7 @@ mod pipeline;
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use dlpaw_frontend::core;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
@@ -73,6 +74,13 @@ impl Program {
             kernel: Kernel::default(),
             phases: Phases::default(),
         }
+    }
+
+    /// This program, with checking that gives up once `flag` is set.
+    pub(crate) fn interruptible(mut self, flag: &Arc<AtomicBool>) -> Program {
+        self.loader.program.interrupt = Arc::clone(flag);
+        self.kernel.interrupt = Arc::clone(flag);
+        self
     }
 
     /// This program with the items of `source`, which may hide those that it has.

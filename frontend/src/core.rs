@@ -17,7 +17,8 @@
 pub mod build;
 
 use std::mem;
-use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 
 use dashu_int::UBig;
 use dlpaw_kernel::Name;
@@ -37,6 +38,8 @@ pub struct Program {
     signatures: Vec<Signature>,
     items: Vec<Item>,
     memory: Notes,
+    /// While this is set, elaborating an item ends at once, at the limit on work.
+    pub interrupt: Arc<AtomicBool>,
 }
 
 /// What elaborating the last items has learnt about those before them.
@@ -95,7 +98,9 @@ impl Program {
     /// A normaliser for the next item, which knows what the last one learnt.
     pub(crate) fn normaliser(&self) -> Normaliser<'_> {
         let memory = self.memory.0.lock().map(|mut kept| mem::take(&mut *kept));
-        Normaliser::resume(&self.signatures, memory.unwrap_or_default())
+        let mut normaliser = Normaliser::resume(&self.signatures, memory.unwrap_or_default());
+        normaliser.interrupt = Some(&self.interrupt);
+        normaliser
     }
 
     /// Keeps what one of this program's normalisers has learnt.

@@ -47,7 +47,7 @@ impl Target {
         }
         let expression = self.words.join(" ");
         // Whoever quotes a later word most likely means it as one argument.
-        let is_loose = |word: &&String| word.trim().contains(' ') && !word.starts_with('(');
+        let is_loose = |word: &&String| word.trim().contains(' ') && !word.starts_with(['(', '[']);
         if let Some(word) = self.words.iter().skip(1).find(is_loose) {
             output::aside(format!(
                 "note: the words are joined, as `{expression}`; for one argument, write `({word})`"
@@ -71,7 +71,12 @@ impl Target {
                 call => format!("`main` needs arguments, as in `{call}`"),
             },
             _ => {
-                let can_run = |&item: &ItemId| program.core().item(item).kind != ItemKind::Prop;
+                let can_run = |&item: &ItemId| {
+                    matches!(
+                        program.core().item(item).kind,
+                        ItemKind::Def | ItemKind::Theorem
+                    )
+                };
                 match own_items(program).rfind(can_run) {
                     Some(last) => format!(
                         "`{file}` has no `main`; after the file, say what to run, such as `{}`",

@@ -114,7 +114,7 @@ pub fn result_text(outcome: &Outcome) -> String {
     let value = outcome.value();
     if lines.is_empty() {
         lines.push(value.to_owned());
-    } else if value.contains("inl") || value.contains("inr") {
+    } else if chooses_a_side(value) {
         lines.push(format!("proof: {value}"));
     }
     if outcome.is_provisional() && !matches!(value, "<fun>" | "<stream>") {
@@ -122,6 +122,12 @@ pub fn result_text(outcome: &Outcome) -> String {
         lines.push(warning.to_owned());
     }
     lines.join("\n")
+}
+
+/// Both words are reserved, so no constructor has either for its name.
+fn chooses_a_side(value: &str) -> bool {
+    let mut words = value.split([' ', '(', '[']);
+    words.any(|word| matches!(word, "inl" | "inr"))
 }
 
 pub fn result_json(outcome: &Outcome) -> Value {

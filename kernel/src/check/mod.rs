@@ -7,6 +7,9 @@ mod term;
 mod types;
 mod value;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use self::context::{Checker, Presence};
 use self::types::Type;
 use crate::index::{Category, Fault, ItemId, Memory, Normaliser, Signature};
@@ -19,6 +22,8 @@ pub struct Kernel {
     signatures: Vec<Signature>,
     items: Vec<Item>,
     memory: Memory,
+    /// While this is set, an item is refused as too much work.
+    pub interrupt: Arc<AtomicBool>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -49,6 +54,7 @@ impl Kernel {
     pub fn accept(&mut self, item: Item) -> std::result::Result<ItemId, Refusal> {
         let memory = std::mem::take(&mut self.memory);
         let mut checker = Checker::new(Normaliser::resume(&self.signatures, memory));
+        checker.normaliser.interrupt = Some(&self.interrupt);
         let verdict = checker.item(&item);
         self.memory = checker.normaliser.into_memory();
         if let Err(reason) = verdict {

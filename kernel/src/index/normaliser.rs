@@ -1,5 +1,7 @@
 //! Making values, and the budget that bounds all work on them.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use dashu_int::UBig;
 
 use super::environment::Row;
@@ -32,6 +34,8 @@ pub struct Normaliser<'a> {
     inherited: usize,
     serial: u32,
     pub work_left: u64,
+    /// Once this is set, from any thread, no work is left.
+    pub interrupt: Option<&'a AtomicBool>,
     depth: u32,
 }
 
@@ -81,6 +85,7 @@ impl<'a> Normaliser<'a> {
             specialisations: 0,
             serial: 0,
             work_left: WORK_LIMIT,
+            interrupt: None,
             depth: 0,
         }
     }
@@ -156,7 +161,8 @@ impl<'a> Normaliser<'a> {
     /// Takes steps from the budget.
     pub fn spend(&mut self, steps: u64) -> Result<(), Fault> {
         self.work_left = self.work_left.saturating_sub(steps);
-        if self.work_left == 0 {
+        let is_set = |flag: &AtomicBool| flag.load(Ordering::Relaxed);
+        if self.work_left == 0 || self.interrupt.is_some_and(is_set) {
             Err(Fault::TooMuchWork)
         } else {
             Ok(())

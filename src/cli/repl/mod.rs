@@ -9,27 +9,26 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::Instant;
 
-use anyhow::Context;
 use clap::Args;
+use dlpaw_kernel::limits::Limits;
 
 use self::input::Prompt;
 use self::session::{Reply, Session};
-use super::arguments::{EngineName, Settings};
+use super::arguments::{EngineName, Settings, on_engine};
 use super::failure::{Failure, Status};
 use super::{interrupt, output};
 use crate::guard::guarded;
-use crate::{Error, Stop};
+use crate::{Error, Program, Stop, deadline};
 
 #[derive(Args)]
 pub struct Repl {
     /// A .paw file to load first
     file: Option<PathBuf>,
-    /// What runs expressions
-    #[arg(long, value_enum, default_value = "jit")]
-    engine: EngineName,
+    /// What runs expressions [default: jit, where the host allows it]
+    #[arg(long, value_enum)]
+    engine: Option<EngineName>,
     #[command(flatten)]
     settings: Settings,
 }
@@ -37,7 +36,12 @@ pub struct Repl {
 impl Repl {
     /// At a terminal errors are part of the conversation; a script ends with the highest status.
     pub fn execute(self) -> Result<Status, Failure> {
-        let options = self.settings.options().engine(self.engine.into());
+        let options = on_engine(self.engine, self.settings.options(), |options| {
+            if self.engine.is_none() {
+                Program::empty().compile("0", options)?;
+            }
+            Ok(options.clone())
+        })?;
         let mut conversation = Conversation {
             session: Session::new(options),
             interrupt: interrupt::catch()?,
@@ -80,16 +84,16 @@ impl Conversation {
         work: impl FnOnce(&mut Session, &mut Reply) -> Result<(), Failure> + Send + 'static,
     ) -> Result<(), Failure> {
         self.interrupt.store(false, Ordering::Relaxed);
-        let failures = match self.await_reply(work)? {
-            Some(reply) if self.print(&reply.text)? => reply.failures,
-            _ => {
-                if io::stderr().is_terminal() {
-                    // The terminal has echoed `^C`.
-                    output::aside("");
-                }
-                vec![(None, Error::Stopped(Stop::Interrupted).into())]
-            }
+        let replied = self.await_reply(work);
+        let failures = match replied {
+            Ok(reply) if self.print(&reply.text)? => reply.failures,
+            Ok(_) => vec![(None, Error::Stopped(Stop::Interrupted).into())],
+            Err(error) => vec![(None, error.into())],
         };
+        if self.interrupt.load(Ordering::Relaxed) && io::stderr().is_terminal() {
+            // The terminal has echoed `^C`.
+            output::aside("");
+        }
         for (note, failure) in failures {
             note.into_iter().for_each(output::aside);
             self.status = self.status.max(failure.report(false));
@@ -97,38 +101,31 @@ impl Conversation {
         Ok(())
     }
 
-    /// Does `work` on a copy of the session, in a thread of its own. So Ctrl-C is answered at once,
-    /// with no reply, even in a stage that looks at no flag; what is abandoned changes nothing.
+    /// Does `work` on a copy of the session. So Ctrl-C is answered at once, even in a stage that
+    /// looks at no flag, and what it abandons changes nothing.
     fn await_reply(
         &mut self,
         work: impl FnOnce(&mut Session, &mut Reply) -> Result<(), Failure> + Send + 'static,
-    ) -> anyhow::Result<Option<Reply>> {
-        const POLL: Duration = Duration::from_millis(10);
+    ) -> Result<Reply, Error> {
+        // The work has a flag of its own, which the next input does not clear.
         let abandoned = Arc::new(AtomicBool::new(false));
         let mut session = self.session.clone();
         session.options.limits.interrupt = Arc::clone(&abandoned);
-        let (sender, receiver) = mpsc::channel();
-        let worker = move || {
+        let limits = Limits {
+            interrupt: Arc::clone(&self.interrupt),
+            ..Limits::default()
+        };
+        let done = deadline::within(&limits, Instant::now(), move || {
             let mut reply = Reply::default();
             if let Err(failure) = guarded(|| work(&mut session, &mut reply)) {
                 reply.failures.push((None, failure));
             }
-            // Nobody is listening if the work was abandoned.
-            let _ = sender.send((session, reply));
-        };
-        (std::thread::Builder::new().spawn(worker)).context("cannot start a thread")?;
-        while !self.interrupt.load(Ordering::Relaxed) {
-            match receiver.recv_timeout(POLL) {
-                Ok((session, reply)) => {
-                    self.session = session;
-                    return Ok(Some(reply));
-                }
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(lost) => return Err(lost).context("the input got no answer"),
-            }
-        }
-        abandoned.store(true, Ordering::Relaxed);
-        Ok(None)
+            (session, reply)
+        });
+        abandoned.store(done.is_err(), Ordering::Relaxed);
+        let (session, reply) = done?;
+        self.session = session;
+        Ok(reply)
     }
 
     /// Gives whether all of `text` was printed before any Ctrl-C.

@@ -112,15 +112,20 @@ impl Session {
         Ok(())
     }
 
+    /// A program to check more in, for as long as the present input is not interrupted.
+    fn copy(&self, program: &Program) -> Program {
+        (program.clone()).interruptible(&self.options.limits.interrupt)
+    }
+
     fn query(&self, expression: &str) -> Result<Query, Failure> {
-        Ok(Query::new(self.program.clone(), expression)?)
+        Ok(Query::new(self.copy(&self.program), expression)?)
     }
 
     /// An input with any error defines nothing.
     fn define(&mut self, input: Arc<str>) -> Result<String, Failure> {
         let (before, definitions) = &self.start;
         let known = before.signatures().len();
-        self.program = before.clone().extended(&Source::text(INPUT, &*input))?;
+        self.program = self.copy(before).extended(&Source::text(INPUT, &*input))?;
         self.definitions.truncate(*definitions);
         self.definitions.push(input);
         let new = self.program.signatures()[known..].iter();
@@ -169,8 +174,8 @@ impl Session {
     /// A file that fails is remembered all the same, so that it can be mended and reloaded.
     pub fn load(&mut self, file: PathBuf, reply: &mut Reply) -> Result<(), Failure> {
         let source = Source::file(&file)?;
-        let name = self.file.insert(file).display();
-        self.program = Program::empty().extended(&source)?;
+        let name = self.file.insert(file).display().to_string();
+        self.program = self.copy(&Program::empty()).extended(&source)?;
         self.definitions.clear();
         let items = plural(own_items(&self.program).count(), "item");
         reply.say(format!("{name}: {items} loaded"));
