@@ -41,7 +41,7 @@ fn where_executable_memory_is_denied_the_interpreter_is_used_unless_the_jit_is_n
         return eprintln!("this kernel is older than 6.3, and cannot deny executable memory");
     };
     named.fails(2, "use `--engine interpreter`");
-    for (line, input) in [("run a.paw sum 4", "")] {
+    for (line, input) in [("run a.paw sum 4", ""), ("repl", "4 + 6\n")] {
         let said = said(line, input).unwrap();
         assert_eq!(said.success(), "10");
         assert_eq!(said.err.lines().count(), 1, "{said:?}");
