@@ -136,6 +136,9 @@ fn native_counters(counts: &dlpaw_backend::Statistics) -> Counters {
         ("cell_returns_in_place", counts.returns_in_place),
         ("cell_reentries_by_rewinding", counts.rewinds),
         ("cell_reentries_by_copying", counts.copies),
+        ("stubs_opened", counts.stubs_opened),
+        ("nested_stubs", counts.nested_stubs),
+        ("cells_skipped", counts.cells_skipped),
     ]
 }
 

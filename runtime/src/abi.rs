@@ -49,6 +49,11 @@ pub enum Service {
     Enter,
     /// `frame, value → continuation, value`
     Return,
+    /// `head, most, path, code → cell, steps`: goes along a [`Path`] while the cells are filled, at
+    /// most so many times. The path is a small natural, and the code is that of a [`view`].
+    Skip,
+    /// `head, table, row → value`: what the code of a [`view`] asks for, on its captures.
+    View,
     /// `result`. This and the following end the run.
     Halt,
     /// The stack pointer is below [`offset::STACK_LIMIT`].
@@ -66,7 +71,7 @@ pub struct Request {
 }
 
 impl Request {
-    const SERVICES: [Service; 15] = [
+    const SERVICES: [Service; 17] = [
         Service::Collect,
         Service::Arithmetic(Operator::Add),
         Service::Arithmetic(Operator::Subtract),
@@ -78,6 +83,8 @@ impl Request {
         Service::MakeCell,
         Service::Enter,
         Service::Return,
+        Service::Skip,
+        Service::View,
         Service::Halt,
         Service::Poll,
         Service::Overflow,

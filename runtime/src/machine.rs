@@ -14,6 +14,8 @@ pub(crate) struct Machine<'a> {
     /// Operands and results come first. The first `live` are roots.
     pub registers: [Value; REGISTERS],
     pub live: usize,
+    /// Whether generated code has yet to be told of a collection.
+    pub has_collected: bool,
     pub options: Options,
     pub statistics: Statistics,
 }
@@ -26,12 +28,14 @@ impl<'a> Machine<'a> {
             stack,
             registers: [Value::UNIT; REGISTERS],
             live: 0,
+            has_collected: false,
             options,
             statistics: Statistics::default(),
         })
     }
 
     /// Makes room in the nursery. Every handle that is not a root is stale afterwards.
+    #[inline]
     pub fn reserve(&mut self, room: usize) -> Result<(), Stop> {
         if self.heap.stress || self.heap.nursery.free() < room {
             self.collect(room)?;
@@ -40,6 +44,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn collect(&mut self, room: usize) -> Result<(), Stop> {
+        self.has_collected = true;
         self.store.tables.catch_up(&mut self.heap)?;
         let stack = self.stack.depth();
         let outside = stack + self.store.footprint();

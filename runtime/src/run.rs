@@ -263,19 +263,23 @@ unsafe extern "C" fn serve(context: &Context, frame: usize) {
     }
 }
 
+/// Moves the live registers. Most requests have few, and a fixed number of moves needs no loop.
+#[inline(always)]
+fn exchange(live: usize, mut transfer: impl FnMut(usize)) {
+    const FEW: usize = 4;
+    (0..FEW).for_each(&mut transfer);
+    (FEW..live).for_each(transfer);
+}
+
 impl<'code> Session<'code, '_> {
     fn serve(&mut self, context: &Context) -> Result<(), Stop> {
         let Request { service, registers } = Request::decode(context.request.get());
         let machine = &mut self.machine;
         machine.heap.nursery.top = context.top.get();
         machine.live = registers;
-        for (own, shared) in machine
-            .registers
-            .iter_mut()
-            .zip(&context.registers[..registers])
-        {
-            *own = shared.get();
-        }
+        exchange(registers, |at| {
+            machine.registers[at] = context.registers[at].get()
+        });
         let [first, second, ..] = machine.registers;
         match (service, self.alarm.get()) {
             (Service::Halt, _) => self.ending = Some(Ok(first)),
@@ -290,27 +294,29 @@ impl<'code> Session<'code, '_> {
             (Service::MakeCell, _) => machine.make_cell()?,
             (Service::Enter, _) => machine.enter()?,
             (Service::Return, _) => machine.return_to_frame()?,
+            (Service::Skip, _) => machine.skip()?,
+            (Service::View, _) => machine.view()?,
             (Service::Poll, _) => return Err(Stop::Memory),
             (Service::Overflow, _) => return Err(Stop::Overflow),
             (Service::Unreachable, _) => {
                 return Err(Stop::Internal("unreachable code was reached".into()));
             }
         }
-        self.publish(context);
+        exchange(registers, |at| {
+            context.registers[at].set(machine.registers[at])
+        });
+        context.top.set(machine.heap.nursery.top);
+        if std::mem::take(&mut machine.has_collected) {
+            self.publish(context);
+        }
         Ok(())
     }
 
-    /// Tells generated code what has changed.
+    /// Tells generated code where the nursery and the stack end, which only a collection changes.
+    #[inline(never)]
     fn publish(&mut self, context: &Context) {
         let machine = &self.machine;
         let nursery = &machine.heap.nursery;
-        for (shared, &own) in context
-            .registers
-            .iter()
-            .zip(&machine.registers[..machine.live])
-        {
-            shared.set(own);
-        }
         context.top.set(nursery.top);
         context.limit.set(match machine.heap.stress {
             true => 0,
