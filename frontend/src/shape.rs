@@ -27,11 +27,13 @@ struct Outliner<'a, 'b> {
 
 impl Outliner<'_, '_> {
     fn part(&mut self, classifier: Value) -> Result<Shared<Shape>, Fault> {
-        if let Some(shape) = self.done.get(&classifier) {
+        // A predicate has one shape, whatever its arguments.
+        let (predicate, _) = self.normaliser.unapply(classifier);
+        if let Some(shape) = self.done.get(&predicate) {
             return Ok(shape.clone());
         }
         let shape = Shared::new(grow(|| self.shape(classifier))?);
-        self.done.insert(classifier, shape.clone());
+        self.done.insert(predicate, shape.clone());
         Ok(shape)
     }
 

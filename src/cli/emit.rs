@@ -83,7 +83,7 @@ impl Emit {
     fn core(&self) -> Result<String, Failure> {
         if self.is_translated() {
             let (query, items) = self.target.query()?.under(self.evaluation.strategy())?;
-            let text = unparse::items(query.program.core(), &items, query.entry.item);
+            let text = unparse::items(&query.program.loader, &items, query.entry.item);
             return Ok(text.map_err(|fault| query.program.rejection(vec![*fault]))?);
         }
         let (program, entry) = if self.target.has_expression() {

@@ -2,8 +2,13 @@
 
 use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Binder, Fault, Form, Index, Normaliser, Value, Variable};
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Fault, Form, Index, ItemId, Normaliser, Tag, Value, Variable,
+};
 use dlpaw_kernel::operator::Comparison;
+
+const NIL: Tag = Tag(0);
+const CONS: Tag = Tag(1);
 
 /// A term of this type that has all that the answer shows, and is unknown beyond that.
 pub fn term(normaliser: &mut Normaliser, domain: Value, answer: &Answer) -> Result<Value, Fault> {
@@ -18,7 +23,51 @@ pub fn term(normaliser: &mut Normaliser, domain: Value, answer: &Answer) -> Resu
             pieces.push(normaliser.fresh(domain)?);
             table.join(normaliser, 0, &pieces)
         }
+        (Some(Form::Product(left, right)), Answer::Pair(first, second)) => {
+            let (first, second) = (
+                term(normaliser, left, first)?,
+                term(normaliser, right, second)?,
+            );
+            Ok(normaliser.build(Form::Pair(first, second)))
+        }
+        (Some(Form::Item { item, schema, .. }), Answer::List(entries)) => {
+            let mut list = construct(normaliser, (item, &schema), NIL, Vec::new());
+            for entry in entries.iter().rev() {
+                let fields = vec![term(normaliser, schema[0], entry)?, list];
+                list = construct(normaliser, (item, &schema), CONS, fields);
+            }
+            Ok(list)
+        }
+        (Some(Form::Item { item, schema, .. }), Answer::Construct(construction)) => {
+            let (data, tag) = (
+                normaliser.data(item, &schema)?,
+                Tag(construction.tag as u32),
+            );
+            let (mut rest, mut fields) =
+                (normaliser.constructor_at(&data, tag, domain)?, Vec::new());
+            for field in &construction.fields {
+                let domain = normaliser.domain(rest)?;
+                let field = term(normaliser, domain, field)?;
+                rest = normaliser.range(rest, field)?;
+                fields.push(field);
+            }
+            Ok(construct(normaliser, (item, &schema), tag, fields))
+        }
         _ => normaliser.fresh(domain),
+    })
+}
+
+fn construct(
+    normaliser: &mut Normaliser,
+    (item, schema): (ItemId, &[Value]),
+    tag: Tag,
+    fields: Vec<Value>,
+) -> Value {
+    normaliser.build(Form::Construct {
+        fields: fields.into(),
+        schema: schema.into(),
+        item,
+        tag,
     })
 }
 

@@ -3,8 +3,9 @@
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::print::Printer;
 use dlpaw_frontend::quote::Scope;
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::index::{Binder, Fault, Form, ItemId, Normaliser, Value, Variable};
+use dlpaw_kernel::answer::{Answer, Shape};
+use dlpaw_kernel::index::{Binder, Category, Fault, Form, ItemId, Normaliser, Value, Variable};
+use rustc_hash::FxHashSet;
 
 /// One part of the statement, with the witnesses put in.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -53,7 +54,7 @@ pub fn verify(program: &Program, entry: ItemId, answer: &Answer) -> Result<Vec<C
 
 struct Verifier<'a> {
     normaliser: Normaliser<'a>,
-    /// Names the witnesses that are functions, which are printed by name.
+    /// Names the witnesses that hold functions, which are printed by name.
     scope: Scope,
     printer: Printer<'a>,
     next_variable: u32,
@@ -68,6 +69,13 @@ impl<'a> Verifier<'a> {
         {
             (self.pending).push((self.normaliser.unfolding(stream)?, answer));
             return Ok(None);
+        }
+        // A term claims nothing.
+        if self.normaliser.category(formula)? == Category::Type {
+            return Ok(None);
+        }
+        if matches!(answer, Answer::Derivation) && self.normaliser.declared(formula)?.is_some() {
+            return Ok(Some(Verdict::Undecided("its proof is a derivation")));
         }
         let verdict = match (self.normaliser.view(formula)?, answer) {
             (Some(Form::And(left, right)), Answer::Pair(first, second)) => {
@@ -94,9 +102,7 @@ impl<'a> Verifier<'a> {
                 }
                 return Ok(None);
             }
-            (Some(Form::True), Answer::Unit)
-            | (Some(Form::Nat), Answer::Natural(_))
-            | (Some(Form::Arrow(..)), Answer::Function | Answer::Samples(_)) => return Ok(None),
+            (Some(Form::True), Answer::Unit) => return Ok(None),
             (Some(Form::Equal { left, right, .. }), Answer::Refl) => self.equation(left, right)?,
             // Such a proof may backtrack when it is used, so even a counterexample refutes nothing.
             (Some(Form::Forall(..)), Answer::Function) => {
@@ -111,7 +117,7 @@ impl<'a> Verifier<'a> {
 
     fn witness(&mut self, binder: Binder, domain: Value, answer: &Answer) -> Result<Value, Fault> {
         let term = super::term::term(&mut self.normaliser, domain, answer)?;
-        if let Answer::Natural(_) = answer {
+        if !answer.is_provisional(&Shape::Unit) {
             return Ok(term);
         }
         let named = self.normaliser.alias(term);
@@ -122,16 +128,38 @@ impl<'a> Verifier<'a> {
         Ok(named)
     }
 
+    /// It fails if its sides come to different numerals or constructors in the same place.
     fn equation(&mut self, left: Value, right: Value) -> Result<Verdict, Fault> {
-        Ok(
+        let (mut pending, mut verdict) = (vec![(left, right)], Verdict::Holds);
+        let mut seen = FxHashSet::default();
+        while let Some((left, right)) = pending.pop() {
+            if left == right || !seen.insert((left, right)) {
+                continue;
+            }
+            self.normaliser.spend(1)?;
             match (self.normaliser.view(left)?, self.normaliser.view(right)?) {
                 (Some(Form::Numeral(left)), Some(Form::Numeral(right))) if left != right => {
-                    Verdict::Fails
+                    return Ok(Verdict::Fails);
                 }
-                _ if self.normaliser.convertible(left, right)? => Verdict::Holds,
-                _ => Verdict::Undecided("it is about a function"),
-            },
-        )
+                (
+                    Some(Form::Construct { tag, fields, .. }),
+                    Some(Form::Construct {
+                        tag: other,
+                        fields: others,
+                        ..
+                    }),
+                ) => match tag == other {
+                    true => pending.extend(fields.into_iter().zip(others)),
+                    false => return Ok(Verdict::Fails),
+                },
+                (Some(Form::Pair(a, b)), Some(Form::Pair(c, d))) => {
+                    pending.extend([(a, c), (b, d)])
+                }
+                _ if self.normaliser.convertible(left, right)? => {}
+                _ => verdict = Verdict::Undecided("it is about a function"),
+            }
+        }
+        Ok(verdict)
     }
 
     fn print(&mut self, formula: Value) -> Result<String, Fault> {

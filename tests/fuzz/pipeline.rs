@@ -192,11 +192,7 @@ impl Query {
             let refused = ItemId(checked.kernel.len() as u32);
             (translation.dependency_in(refused)).map_or(fault, |why| checked.rejection(&[why]))
         })?;
-        let text = unparse::items(
-            &checked.loader.program,
-            &translation.items,
-            translation.entry,
-        );
+        let text = unparse::items(&checked.loader, &translation.items, translation.entry);
         let text = text.map_err(|fault| checked.rejection(&[*fault]))?;
         query.entry.item = translation.entry;
         Ok((query, text))

@@ -4,8 +4,10 @@ use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{Binder, Index, ItemId};
 use dlpaw_kernel::operator::Operator;
 
-use super::writer::Writer;
-use crate::core::{Cofix, Command, ContextKind, Expression, Induction, Kind, Stratum};
+use super::writer::{Writer, is_ghost};
+use crate::core::{
+    Cofix, Command, ContextKind, CovariableBinder, Expression, Induction, Kind, Stratum,
+};
 
 /// What the checker will know of an expression when it reads it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +34,13 @@ pub fn suits(expression: &Expression, mode: Mode) -> bool {
     match &*expression.kind {
         Kind::Force(_) => mode != Mode::Infer,
         Kind::Lambda { .. } if expression.stratum == Stratum::Term => true,
-        Kind::Lambda { .. }
+        Kind::Induction(Induction { equation, .. }) if equation.is_none() => true,
+        Kind::Elimination(elimination) if elimination.equations.is_empty() => true,
+        Kind::Induction(_)
+        | Kind::Elimination(_)
+        | Kind::Construct { .. }
+        | Kind::Replace { .. }
+        | Kind::Lambda { .. }
         | Kind::Refl
         | Kind::Arith { .. }
         | Kind::Pair(..)
@@ -82,9 +90,13 @@ impl Writer<'_> {
 
     fn form(&mut self, expression: &Expression, mode: Mode, level: Level) {
         match &*expression.kind {
-            Kind::Construct { .. } | Kind::Elimination(_) | Kind::Replace { .. } | Kind::Ghost => {
-                unreachable!("no source has data")
-            }
+            Kind::Construct { item, tag, fields } => self.construction(*item, *tag, fields, level),
+            Kind::Elimination(elimination) => self.bracket(level, Level::Application, |this| {
+                this.elimination(expression, elimination);
+            }),
+            // The `case` around it replaces the same again.
+            Kind::Replace { body, .. } => self.expression(body, mode, level),
+            Kind::Ghost => self.annotation(expression.purity.index().expect("terms are NEF")),
             Kind::Variable(variable) | Kind::Recall(variable) => {
                 self.text(&self.printer.name(*variable))
             }
@@ -156,15 +168,26 @@ impl Writer<'_> {
             Kind::Fold(unfolded) => {
                 // Only a constructor takes its goal from a stream's unfolding.
                 let mode = match &*unfolded.kind {
-                    Kind::Mu(..) | Kind::Delimit(_) | Kind::Cofix(_) => Mode::Infer,
-                    _ => Mode::Check,
+                    Kind::Pair(..) | Kind::Inject(..) | Kind::Lambda { .. } => Mode::Check,
+                    Kind::Refl | Kind::Arith { .. } | Kind::Fold(_) | Kind::Force(_) => Mode::Check,
+                    _ => Mode::Infer,
                 };
                 self.expression(unfolded, mode, level);
             }
             Kind::Force(stream) => {
                 self.expression(stream, Mode::Subject, level);
             }
-            Kind::Mu(binder, command) => self.mu(Some(binder), command, level),
+            Kind::Mu(binder, command) => match as_application(binder, command) {
+                Some(arguments) => self.application(level, arguments, |this| {
+                    this.expression(&command.producer, Mode::Subject, Level::Application);
+                }),
+                None => self.mu(Some(binder), command, level),
+            },
+            Kind::Delimit(command) if expression.stratum == Stratum::Term => {
+                self.bracket(level, Level::Binder, |this| {
+                    this.term_command(command, mode)
+                });
+            }
             Kind::Delimit(command) => match as_conditional(command) {
                 Some(branches) => self.conditional(&command.producer, branches, mode, level),
                 None => self.mu(None, command, level),
@@ -173,31 +196,50 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, item: ItemId, schema: &[Index], arguments: &[Expression], level: Level) {
-        let own = match arguments {
-            [] => Level::Atom,
-            _ => Level::Application,
-        };
-        self.bracket(level, own, |this| {
-            this.text(&this.signatures[item.position()].name);
+        let signature = &self.signatures[item.position()];
+        let names = signature.parameters.iter().map(|it| Some(&it.binder));
+        self.application(level, names.zip(arguments), |this| {
+            this.text(&signature.name);
             for (position, argument) in schema.iter().enumerate() {
                 this.text(if position == 0 { "[" } else { ", " });
                 this.annotation(argument);
             }
             this.text(if schema.is_empty() { "" } else { "]" });
-            for argument in arguments {
-                this.text(" ");
-                this.expression(argument, Mode::Check, Level::Atom);
+        });
+    }
+
+    /// A head and its arguments. A ghost is given by the name of its parameter.
+    pub fn application<'e>(
+        &mut self,
+        level: Level,
+        arguments: impl IntoIterator<Item = Argument<'e>>,
+        head: impl FnOnce(&mut Self),
+    ) {
+        let mut arguments = arguments.into_iter().peekable();
+        let own = arguments.peek().map_or(Level::Atom, |_| Level::Application);
+        self.bracket(level, own, |this| {
+            head(this);
+            for (parameter, argument) in arguments {
+                if let (Some(parameter), Kind::Ghost) = (parameter, &*argument.kind) {
+                    this.text(&format!(" {{{} := ", parameter.name));
+                    this.expression(argument, Mode::Check, Level::Binder);
+                    this.text("}");
+                } else {
+                    this.text(" ");
+                    this.expression(argument, Mode::Check, Level::Atom);
+                }
             }
         });
     }
 
     fn lambda(&mut self, parameter: &Binder, domain: &Index, body: &Expression, mode: Mode) {
-        self.text(if mode == Mode::Check { "fun " } else { "fun (" });
-        self.bind(parameter);
-        if mode != Mode::Check {
-            self.text(" : ");
-            self.annotation(domain);
-            self.text(")");
+        self.text("fun");
+        if mode == Mode::Check {
+            self.text(if is_ghost(domain) { " {" } else { " " });
+            self.bind(parameter);
+            self.text(if is_ghost(domain) { "}" } else { "" });
+        } else {
+            self.parameter(parameter, domain);
         }
         self.text(" => ");
         self.expression(body, mode, Level::Binder);
@@ -224,16 +266,20 @@ impl Writer<'_> {
             this.text(" => ");
             this.nested(|this| this.expression(body, Mode::Check, Level::Binder));
         };
+        let is_case = induction.equation.is_some();
         self.text(match stratum {
+            _ if is_case => "case ",
             Stratum::Term => "rec ",
             Stratum::Proof => "fix ",
         });
         self.expression(&induction.subject, Mode::Check, Level::Atom);
-        if stratum == Stratum::Proof {
-            self.motive(&induction.motive, [" as ", " return "]);
-        } else {
-            self.text(" return ");
-            self.annotation(&induction.base.classifier);
+        match stratum {
+            _ if is_case => {}
+            Stratum::Term => {
+                self.text(" return ");
+                self.annotation(&induction.base.classifier);
+            }
+            Stratum::Proof => self.motive(&induction.motive, [" as ", " return "]),
         }
         self.text(" {");
         self.newline();
@@ -242,8 +288,10 @@ impl Writer<'_> {
         self.newline();
         self.text("| S ");
         self.bind(&induction.predecessor);
-        self.text(", ");
-        self.bind(&induction.hypothesis);
+        if !is_case {
+            self.text(", ");
+            self.bind(&induction.hypothesis);
+        }
         branch(self, &induction.step);
         self.printer.unbind(&induction.hypothesis);
         self.printer.unbind(&induction.predecessor);
@@ -295,6 +343,26 @@ impl Writer<'_> {
             this.printer.unbind(&no);
         });
     }
+}
+
+/// With the binder of its parameter, if that has one.
+type Argument<'a> = (Option<&'a Binder>, &'a Expression);
+
+/// The arguments of `μα.⟨p ‖ q · … · α⟩`, if one is a ghost, for which a context has no syntax.
+fn as_application<'a>(end: &CovariableBinder, command: &'a Command) -> Option<Vec<Argument<'a>>> {
+    let (mut context, mut arguments) = (&command.context, Vec::new());
+    while let ContextKind::Push {
+        argument,
+        result,
+        rest,
+    } = &*context.kind
+    {
+        arguments.push((result.code.binders.first(), argument));
+        context = rest;
+    }
+    let returns = matches!(*context.kind, ContextKind::Covariable(it) if it == end.covariable);
+    let has_a_ghost = (arguments.iter()).any(|(_, argument)| matches!(*argument.kind, Kind::Ghost));
+    (returns && has_a_ghost).then_some(arguments)
 }
 
 type Branches<'a> = [(&'a Binder, &'a Expression); 2];

@@ -8,13 +8,15 @@
 //! [`program`] asks it, and copies from its source each item for which the answer is no.
 
 mod command;
+mod data;
 mod expression;
+mod outline;
 mod writer;
 
-use dlpaw_kernel::index::{ItemId, Signature};
+use dlpaw_kernel::index::ItemId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::Program;
+use self::outline::Outline;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::load::{Loader, Scope, Text};
 use crate::parse::{self, Declaration};
@@ -33,14 +35,18 @@ type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 /// The error is an item that can be neither written nor copied.
 pub fn program(loader: &Loader, entry: Option<ItemId>) -> Result<String> {
     let program = &loader.program;
-    let ids = Vec::from_iter(program.ids());
+    let Outline {
+        imports,
+        ids,
+        signatures,
+    } = Outline::new(loader, program.ids(), entry);
     let mut originals = Originals {
         sources: &loader.sources,
         extents: FxHashMap::default(),
         copied: FxHashSet::default(),
     };
     let mut pages = Vec::new();
-    let written = writer::write(program, &distinct_names(program, &ids, entry), &ids);
+    let written = writer::write(program, &signatures, &ids);
     for (page, &id) in written.into_iter().zip(&ids) {
         pages.push(page.or_else(|place| {
             let copy = originals.copy(program.item(id).span, TOO_LARGE);
@@ -49,8 +55,8 @@ pub fn program(loader: &Loader, entry: Option<ItemId>) -> Result<String> {
     }
     // A fault may hide those of later items, so it can take several rounds to find them all.
     loop {
-        let text = pages.join("\n");
-        let faulty = faulty_pages(&text, &pages);
+        let text = imports.clone() + &pages.join("\n");
+        let faulty = faulty_pages(&text, imports.len(), &pages);
         let Some(&first) = faulty.first() else {
             return Ok(text);
         };
@@ -69,10 +75,11 @@ pub fn program(loader: &Loader, entry: Option<ItemId>) -> Result<String> {
 }
 
 /// Some items that mention no other, and that have no proof inside a formula.
-pub fn items(program: &Program, ids: &[ItemId], entry: ItemId) -> Result<String> {
-    let pages = writer::write(program, &distinct_names(program, ids, Some(entry)), ids);
+pub fn items(loader: &Loader, ids: &[ItemId], entry: ItemId) -> Result<String> {
+    let outline = Outline::new(loader, ids.iter().copied(), Some(entry));
+    let pages = writer::write(&loader.program, &outline.signatures, &outline.ids);
     let pages = pages.into_iter().map(|page| page.map_err(too_large));
-    Ok(pages.collect::<Result<Vec<_>>>()?.join("\n"))
+    Ok(outline.imports + &pages.collect::<Result<Vec<_>>>()?.join("\n"))
 }
 
 fn too_large(place: Span) -> Box<Diagnostic> {
@@ -80,15 +87,16 @@ fn too_large(place: Span) -> Box<Diagnostic> {
     Diagnostic::new(Code::Limit, place, message).into()
 }
 
-/// The positions, in order, of the pages of `text` in which the checker finds a fault.
-fn faulty_pages(text: &str, pages: &[String]) -> Vec<usize> {
+/// The positions, in order, of the pages of `text` in which the checker finds a fault. The first
+/// page is at `start`.
+fn faulty_pages(text: &str, start: usize, pages: &[String]) -> Vec<usize> {
     let text = Text {
         name: "core",
         bytes: text.as_bytes(),
         path: None,
     };
     let faults = Loader::default().load(text, &mut Scope::default()).err();
-    let ends = Vec::from_iter(pages.iter().scan(0, |end, page| {
+    let ends = Vec::from_iter(pages.iter().scan(start, |end, page| {
         *end += page.len() + 1;
         Some(*end)
     }));
@@ -123,23 +131,4 @@ impl Originals<'_> {
         let text = self.sources.slice(*in_file.get(&name)?);
         (self.copied.insert(name)).then(|| format!("{comment}\n{text}\n"))
     }
-}
-
-/// The signatures, with no name used twice among `ids`.
-fn distinct_names(program: &Program, ids: &[ItemId], entry: Option<ItemId>) -> Vec<Signature> {
-    let mut signatures = program.signatures().to_vec();
-    if let Some(entry) = entry
-        && ids.iter().all(|&id| &*program.signature(id).name != "main")
-    {
-        signatures[entry.position()].name = "main".into();
-    }
-    let mut taken = FxHashSet::default();
-    // A later item hides an earlier one, and so has the better claim to a name.
-    for id in ids.iter().rev() {
-        let name = &mut signatures[id.position()].name;
-        while !taken.insert(name.clone()) {
-            *name = format!("{name}'").into();
-        }
-    }
-    signatures
 }

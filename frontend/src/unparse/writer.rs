@@ -14,7 +14,7 @@ use crate::span::Span;
 /// Deeper text is indented no further, which keeps it linear in the program.
 const MAX_INDENTATION: usize = 24;
 /// In nodes. Core shares the parts of a formula, and text cannot.
-const MAX_FORMULA: usize = 1 << 22;
+const MAX_FORMULA: usize = 1 << 18;
 
 pub struct Writer<'a> {
     program: &'a Program,
@@ -50,6 +50,10 @@ impl Page {
     }
 }
 
+pub fn is_ghost(classifier: &Index) -> bool {
+    matches!(classifier.kind(), IndexKind::Form(Form::Ghost(_)))
+}
+
 /// The text of each item, or else the place of a formula that is too large to write.
 pub fn write(
     program: &Program,
@@ -76,19 +80,22 @@ impl Writer<'_> {
             ItemKind::Def => "def ",
             ItemKind::Prop => "prop ",
             ItemKind::Theorem => "theorem ",
-            ItemKind::Declaration | ItemKind::Constructor(..) => unreachable!("no source has data"),
+            ItemKind::Declaration if signature.declares_data() => "data ",
+            ItemKind::Declaration => "inductive ",
+            ItemKind::Constructor(..) => unreachable!("its declaration has it"),
         });
         self.text(&signature.name);
         self.parameters(signature);
-        match (&item.body, &signature.definition) {
-            (Some(body), _) => {
+        match (&item.body, &signature.definition, &signature.declaration) {
+            (.., Some(declaration)) => self.declaration(signature, declaration),
+            (Some(body), ..) => {
                 self.text(" : ");
                 self.annotation(&signature.classifier);
                 self.text(" :=");
                 self.indented(|this| this.expression(body, Mode::Check, Level::Binder));
             }
-            (None, Some(definition)) => self.predicate(&signature.classifier, definition.clone()),
-            (None, None) => unreachable!("an item that has checked has a body"),
+            (_, Some(definition), _) => self.predicate(&signature.classifier, definition.clone()),
+            _ => unreachable!("an item that has checked has a body"),
         }
         self.text("\n");
         for parameter in signature.schema.iter().chain(&signature.parameters) {
@@ -107,12 +114,17 @@ impl Writer<'_> {
         }
         self.text(if signature.schema.is_empty() { "" } else { "]" });
         for parameter in &signature.parameters {
-            self.text(" (");
-            self.bind(&parameter.binder);
-            self.text(" : ");
-            self.annotation(&parameter.classifier);
-            self.text(")");
+            self.parameter(&parameter.binder, &parameter.classifier);
         }
+    }
+
+    /// ` (x : T)`, or ` {x : T}` for a ghost.
+    pub fn parameter(&mut self, binder: &Binder, classifier: &Index) {
+        self.text(if is_ghost(classifier) { " {" } else { " (" });
+        self.bind(binder);
+        self.text(" : ");
+        self.annotation(classifier);
+        self.text(if is_ghost(classifier) { "}" } else { ")" });
     }
 
     /// The rest of a `prop`, whose last parameters core keeps as those of a function.
@@ -122,11 +134,7 @@ impl Writer<'_> {
             let IndexKind::Form(Form::Lambda(_, function)) = body.kind() else {
                 unreachable!("a `prop` binds each of its parameters")
             };
-            self.text(" (");
-            self.bind(&function.code.binders[0]);
-            self.text(" : ");
-            self.annotation(domain);
-            self.text(")");
+            self.parameter(&function.code.binders[0], domain);
             binders.push(function.code.binders[0].clone());
             (kind, body) = (rest, function.code.body.clone());
         }

@@ -50,7 +50,7 @@ pub struct Part {
 }
 
 pub enum PartKind {
-    /// A term that is shown whole.
+    /// A natural or data, which is shown whole.
     Datum,
     /// Once there is a value at all, the statement alone says which.
     Plain(Answer),
@@ -177,10 +177,16 @@ impl Planner<'_> {
         if let Some(stream) = self.normaliser.stream(classifier)? {
             return self.cell(stream, place);
         }
+        if let Some(declared) = self.normaliser.declared(classifier)? {
+            return Ok(match declared.is_data() {
+                true => PartKind::Datum,
+                false => PartKind::Plain(Answer::Derivation),
+            });
+        }
         Ok(match self.normaliser.view(classifier)? {
             Some(Form::Nat) => PartKind::Datum,
             Some(Form::Equal { .. }) => PartKind::Plain(Answer::Refl),
-            Some(Form::And(first, second)) => {
+            Some(Form::And(first, second) | Form::Product(first, second)) => {
                 let first = self.schedule(first, &place)?;
                 PartKind::Pair(None, first, self.schedule(second, &place)?)
             }

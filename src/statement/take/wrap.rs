@@ -1,8 +1,8 @@
 //! The proof that takes the samples of `x : A`:
 //!
 //! ```text
-//! see(Nat)            =  (x, ())
-//! see(A /\ B)         =  let (x, y) := x in (see(A), let x := y in see(B))      likewise `exists`
+//! see(Nat)            =  (x, ())                                                likewise data
+//! see(A /\ B)         =  let (x, y) := x in (see(A), let x := y in see(B))      likewise any pair
 //! see(A \/ B)         =  case x { inl x => inl see(A) | inr x => inr see(B) }
 //! see(nu X. A)        =  let x := force x in see(A[nu X. A])
 //! see(forall n, A)    =  let s0 := fun n => let x := x n in see(A) in           likewise `Nat -> T`
