@@ -117,6 +117,7 @@ impl<'a> Verifier<'a> {
 
     fn witness(&mut self, binder: Binder, domain: Value, answer: &Answer) -> Result<Value, Fault> {
         let term = super::term::term(&mut self.normaliser, domain, answer)?;
+        // A term holds no derivation, so its shape does not matter.
         if !answer.is_provisional(&Shape::Unit) {
             return Ok(term);
         }
