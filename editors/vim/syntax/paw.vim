@@ -9,7 +9,7 @@ syntax iskeyword @,48-57,_,39,192-255
 
 " Of two matches at one place, the later wins.
 syntax match pawOperator "[-+*/%=<>!~|\\¬↔→∧∨≤≥≠‖·]\|:[=:]\|\.[12]\>"
-syntax match pawKeyword "[λν∀∃]\|μ\~\=\|μ̃\|\<mu\>\~\="
+syntax match pawKeyword "[λν∀∃]\|μ\%C\~\=\|\<mu\>\~\="
 syntax match pawType "[ℕ⊤⊥]"
 syntax match pawNumber "\<\d[0-9_]*\>"
 syntax match pawHole "?\k\+"
