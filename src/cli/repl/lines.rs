@@ -52,6 +52,7 @@ impl Lines {
     pub fn new() -> anyhow::Result<Lines> {
         let origin = match io::stdin().is_terminal() {
             true => terminal().context("cannot use the terminal")?,
+            // Reads of this size bypass the buffer of `Stdin`, which `has_arrived` cannot see.
             false => Origin::Stream(BufReader::with_capacity(64 << 10, io::stdin())),
         };
         let waiting = VecDeque::new();
@@ -73,7 +74,7 @@ impl Lines {
     /// The next line, if it has come already.
     pub fn peek(&mut self) -> anyhow::Result<Option<&Line>> {
         if let (true, Origin::Stream(stream)) = (self.waiting.is_empty(), &self.origin)
-            && !stream.buffer().is_empty()
+            && (!stream.buffer().is_empty() || has_arrived(stream.get_ref()))
         {
             self.fetch("").context("cannot read the input")?;
         }
@@ -147,4 +148,20 @@ fn history_file() -> Option<PathBuf> {
     let folder = chosen.map(PathBuf::from).or_else(usual)?.join("dlpaw");
     std::fs::create_dir_all(&folder).ok()?;
     Some(folder.join("history"))
+}
+
+/// Whether more input, or its end, comes in the time that a script takes between two lines.
+#[cfg(unix)]
+fn has_arrived(input: &Stdin) -> bool {
+    use std::os::fd::AsFd;
+
+    use nix::poll::{PollFd, PollFlags, poll};
+    const MILLISECONDS: u8 = 20;
+    let mut watched = [PollFd::new(input.as_fd(), PollFlags::POLLIN)];
+    poll(&mut watched, MILLISECONDS).is_ok_and(|ready| ready > 0)
+}
+
+#[cfg(not(unix))]
+fn has_arrived(_: &Stdin) -> bool {
+    false
 }
