@@ -250,6 +250,16 @@ impl<'a, 'e> Body<'a, 'e> {
                 };
                 self.define_all(results.iter().copied(), &values);
             }
+            Statement::Assign {
+                object,
+                field,
+                value,
+            } => {
+                let [object, field, value] = [object, field, value].map(|each| self.operand(each));
+                let address = self.emitter.index(object, field);
+                self.emitter.store(address, layout::field_offset(0), value);
+                self.emitter.barrier(object);
+            }
             Statement::CountThrow => self.emitter.count(offset::THROWS),
         }
     }
@@ -263,8 +273,7 @@ impl<'a, 'e> Body<'a, 'e> {
             Operation::Input(position) => {
                 let (position, context) = (self.operand(position), self.emitter.context());
                 let inputs = self.emitter.load(context, offset::INPUTS);
-                let distance = self.emitter.ins().imul_imm_u(position, WORD as i64 / 2);
-                let address = self.emitter.ins().iadd(inputs, distance);
+                let address = self.emitter.index(inputs, position);
                 self.emitter.load(address, 0)
             }
             Operation::Filled(value) => {
@@ -298,13 +307,14 @@ impl<'a, 'e> Body<'a, 'e> {
 
     fn closure(&mut self, code: FunctionId, held: &[Operand]) -> Value {
         let entries = self.emitter.plan.entries(code);
+        let kind = self.emitter.plan.closure_kind(code);
         if !held.is_empty() {
-            return self.allocate(layout::Kind::Closure as u8, &entries, held);
+            return self.allocate(kind, &entries, held);
         }
         let entries = entries
             .into_iter()
             .map(|entry| self.emitter.symbols.code(entry));
-        let closure = Static::Closure(entries.collect());
+        let closure = Static::Closure(kind, entries.collect());
         self.emitter.static_object(closure)
     }
 
@@ -384,18 +394,22 @@ impl<'a, 'e> Body<'a, 'e> {
         } else {
             IntCC::Equal
         };
+        let has_kind = |body: &mut Self, wanted: u8| {
+            let object = body.operand(subject);
+            let found = body.emitter.kind(object);
+            body.emitter
+                .ins()
+                .icmp_imm_u(same, found, i64::from(wanted))
+        };
         match property {
             Property::Ready => {
                 let cell = self.operand(subject);
                 let ready = self.emitter.is_ready(cell);
                 self.emitter.ins().icmp_imm_u(same.complement(), ready, 0)
             }
-            Property::Tag(tag) => {
-                let object = self.operand(subject);
-                let (found, wanted) = (self.emitter.kind(object), layout::constructor(tag));
-                self.emitter
-                    .ins()
-                    .icmp_imm_u(same, found, i64::from(wanted))
+            Property::Tag(tag) => has_kind(self, layout::constructor(tag)),
+            Property::Code(code) if plan.tags.contains_key(&code) => {
+                has_kind(self, plan.closure_kind(code))
             }
             Property::Code(code) => {
                 let found = self.field(subject, plan.code_field(plan.program.functions[code].kind));

@@ -155,6 +155,12 @@ impl<'a> Emitter<'a> {
         self.load(object, field_offset(index))
     }
 
+    /// The address that is so many words above `base`. The count is a small natural.
+    pub fn index(&mut self, base: Value, count: Value) -> Value {
+        let distance = self.ins().imul_imm_u(count, WORD as i64 / 2);
+        self.ins().iadd(base, distance)
+    }
+
     /// Fetched anew for each sequence, so that it takes up no other register in between.
     pub fn context(&mut self) -> Value {
         self.ins().get_pinned_reg(I64)
@@ -246,21 +252,25 @@ impl<'a> Emitter<'a> {
         let filled = self.constant(header(layout::Kind::Filled, 1));
         self.store(thunk, HEADER_OFFSET, filled);
         self.store(thunk, field_offset(CONTENT), value);
+        self.barrier(thunk);
+        value
+    }
 
+    /// To follow each assignment to a field.
+    pub fn barrier(&mut self, object: Value) {
         let context = self.context();
         let start = self.load(context, offset::NURSERY_START);
         let bytes = self.load(context, offset::NURSERY_BYTES);
-        let distance = self.ins().isub(thunk, start);
+        let distance = self.ins().isub(object, start);
         let is_old = self
             .ins()
             .icmp(IntCC::UnsignedGreaterThanOrEqual, distance, bytes);
         let (old, done) = (self.cold_block(), self.builder.create_block());
         self.ins().brif(is_old, old, &[], done, &[]);
         self.open(old);
-        self.serve(Service::Remember, &[thunk]);
+        self.serve(Service::Remember, &[object]);
         self.ins().jump(done, &[]);
         self.open(done);
-        value
     }
 
     pub fn count(&mut self, counter: i32) {
@@ -288,13 +298,11 @@ impl<'a> Emitter<'a> {
         self.leave_if(is_beyond, ending);
     }
 
-    /// The load is atomic, so Cranelift neither reuses nor hoists it.
+    /// Cranelift neither reuses nor hoists the load, since it takes each fetch of the context for
+    /// a new address. An atomic one would cost an instruction more.
     fn stack_limit(&mut self) -> Value {
         let context = self.context();
-        let address = self
-            .ins()
-            .iadd_imm_s(context, i64::from(offset::STACK_LIMIT));
-        self.ins().atomic_load(I64, MEMORY, address)
+        self.load(context, offset::STACK_LIMIT)
     }
 
     /// Calls the runtime. Results and moved roots are then read with [`Emitter::register`].

@@ -25,9 +25,10 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{CodegenError, Context};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::FuncId;
-use dlpaw_runtime::layout::SMALL_LIMIT;
+use dlpaw_runtime::layout::{self, SMALL_LIMIT, TAGS};
+use rustc_hash::FxHashMap;
 
-use crate::ir::{Callee, Exit, FunctionId, Kind, Operand, Operation, Program, Statement};
+use crate::ir::{Callee, Exit, FunctionId, Kind, Operand, Operation, Program, Property, Statement};
 use emitter::Emitter;
 use pointers::Pointers;
 pub(crate) use symbols::{Code, Static, Symbols};
@@ -41,6 +42,9 @@ pub(crate) struct Plan<'a> {
     thunks: bool,
     /// Whether some literal is from 2^62 to 2^64, which suggests that other naturals will be.
     has_word_literal: bool,
+    /// The closures that code tests for have the headers of constructors, while there are any
+    /// left, so that the test needs no address.
+    tags: FxHashMap<FunctionId, usize>,
     pointers: Pointers,
 }
 
@@ -66,8 +70,17 @@ fn word(operand: &Operand) -> Option<u64> {
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program, statistics: bool) -> Self {
         let (mut adapters, mut thunks, mut has_word_literal) = (false, false, false);
+        let mut tags = FxHashMap::default();
         for function in program.functions.values() {
             for block in function.blocks.values() {
+                if let Exit::Test {
+                    property: Property::Code(code),
+                    ..
+                } = block.exit
+                    && let next @ ..TAGS = tags.len()
+                {
+                    tags.entry(code).or_insert(next);
+                }
                 adapters |= function.kind == Kind::Control
                     && matches!(
                         block.exit,
@@ -87,6 +100,7 @@ impl<'a> Plan<'a> {
             adapters,
             thunks,
             has_word_literal,
+            tags,
             pointers: Pointers::of(program),
         }
     }
@@ -108,6 +122,12 @@ impl<'a> Plan<'a> {
             }
             Kind::Pure { .. } | Kind::Control => vec![Code::Function(id)],
         }
+    }
+
+    /// The low byte of a closure's header.
+    fn closure_kind(&self, id: FunctionId) -> u8 {
+        let tag = self.tags.get(&id);
+        tag.map_or(layout::Kind::Closure as u8, |&tag| layout::constructor(tag))
     }
 
     /// The field of a closure or thunk that holds the code for a call of this kind.

@@ -100,7 +100,7 @@ impl<'a> Graph<'a> {
                 let results = results.iter().map(|&result| Node::Variable(here, result));
                 self.call(here, callee, arguments, results);
             }
-            Statement::CountThrow => {}
+            Statement::Assign { .. } | Statement::CountThrow => {}
         }
     }
 

@@ -254,6 +254,6 @@ fn effect(plan: &Plan<'_>, widths: &Widths, statement: &Statement) -> Effect {
         {
             Effect::Serves
         }
-        Statement::Let(..) | Statement::CountThrow => Effect::None,
+        Statement::Let(..) | Statement::Assign { .. } | Statement::CountThrow => Effect::None,
     }
 }

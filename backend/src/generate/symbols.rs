@@ -37,8 +37,8 @@ pub(crate) enum Code {
 /// An immutable object outside the heap.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Static {
-    /// Has no capture.
-    Closure(Vec<FuncId>),
+    /// Has no capture. It is given with the low byte of its header.
+    Closure(u8, Vec<FuncId>),
     Natural(UBig),
 }
 

@@ -118,6 +118,7 @@ pub(super) fn ends_stretch(statement: &Statement) -> bool {
             matches!(operation, Operation::Cell(..) | Operation::Force(_))
         }
         Statement::Call { .. } | Statement::CountThrow => true,
+        Statement::Assign { .. } => false,
     }
 }
 

@@ -44,6 +44,11 @@ impl Flow {
         flow
     }
 
+    /// Its place in `order`.
+    pub fn position(&self, block: BlockId) -> usize {
+        self.position[block]
+    }
+
     /// Every cycle has such an edge.
     pub fn is_back_edge(&self, from: BlockId, to: BlockId) -> bool {
         self.position[to] <= self.position[from]

@@ -119,6 +119,12 @@ pub enum Statement {
         callee: Callee,
         arguments: Vec<Operand>,
     },
+    /// Fills a field that was left as [`Operand::Unit`], before anything has read it.
+    Assign {
+        object: Operand,
+        field: Operand,
+        value: Operand,
+    },
     /// Counts one throw in the statistics. It compiles to nothing when they are off.
     CountThrow,
 }

@@ -129,6 +129,15 @@ impl<'a> Parser<'a> {
                     callee,
                     arguments,
                 }
+            } else if self.eat("assign") {
+                let (object, field) = (self.operand(), self.operands().remove(0));
+                self.expect("=");
+                let value = self.operand();
+                Statement::Assign {
+                    object,
+                    field,
+                    value,
+                }
             } else if self.eat("count_throw") {
                 Statement::CountThrow
             } else if let [result] = results[..] {

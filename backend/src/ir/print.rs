@@ -46,6 +46,11 @@ impl Display for Statement {
             Statement::Call {
                 callee, arguments, ..
             } => write!(out, "call {callee}({})", Commas(arguments)),
+            Statement::Assign {
+                object,
+                field,
+                value,
+            } => write!(out, "assign {object}[{field}] = {value}"),
             Statement::CountThrow => out.write_str("count_throw"),
         }
     }

@@ -182,7 +182,7 @@ impl<'a> Verifier<'a> {
                 self.suspension(*code, held.len(), Kind::Control, 1)
             }
             Statement::Let(_, Operation::ForceClassical(_)) => self.in_control(),
-            Statement::Let(..) | Statement::CountThrow => Ok(()),
+            Statement::Let(..) | Statement::Assign { .. } | Statement::CountThrow => Ok(()),
         }
     }
 

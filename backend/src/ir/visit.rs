@@ -45,6 +45,7 @@ macro_rules! traversals {
                     Statement::Call { callee, arguments, .. } => {
                         callee.$operands().chain(arguments).collect()
                     }
+                    Statement::Assign { object, field, value } => vec![object, field, value],
                     Statement::CountThrow => Vec::new(),
                 }
             }
@@ -53,7 +54,7 @@ macro_rules! traversals {
                 match self {
                     Statement::Let(variable, _) => slice::$one(variable),
                     Statement::Call { results, .. } => results,
-                    Statement::CountThrow => &$($mutable)? [],
+                    Statement::Assign { .. } | Statement::CountThrow => &$($mutable)? [],
                 }
             }
         }
@@ -120,7 +121,7 @@ impl Statement {
                 Operation::Closure(code, _) | Operation::Thunk(code, _) | Operation::Cell(code, _),
             ) => Some(*code),
             Statement::Call { callee, .. } => callee.function(),
-            Statement::Let(..) | Statement::CountThrow => None,
+            Statement::Let(..) | Statement::Assign { .. } | Statement::CountThrow => None,
         }
     }
 }

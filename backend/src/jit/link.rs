@@ -7,7 +7,7 @@ use cranelift_codegen::binemit::Reloc;
 use cranelift_entity::PrimaryMap;
 use cranelift_module::{DataId, FuncId, ModuleReloc, ModuleRelocTarget};
 use dlpaw_runtime::Image;
-use dlpaw_runtime::layout::{Kind, WORD, header};
+use dlpaw_runtime::layout::{Kind, WORD, counting, header};
 
 use super::{Architecture, Error};
 use crate::generate::{Code, Plan, Product, Static, generate};
@@ -83,8 +83,8 @@ impl Linker {
         let start = self.align(WORD);
         self.statics.push(start);
         match object {
-            Static::Closure(entries) => {
-                self.word(header(Kind::Closure, entries.len()));
+            Static::Closure(kind, entries) => {
+                self.word(counting(*kind, entries.len()));
                 for &entry in entries {
                     self.pointer(self.functions[entry]);
                 }

@@ -19,7 +19,11 @@ const FULL: usize = 160;
 
 pub(super) fn whole(program: &mut Program) {
     inline(program, |callee, flow| {
-        (callee.size() <= SMALL).then(|| flow.order.clone())
+        // Such a function does enough to pay for its call, and its loop needs the registers.
+        let has_loop = flow.order.iter().any(|&block| flow.is_loop_header(block));
+        let mut statements = callee.blocks.values().flat_map(|block| &block.statements);
+        let is_busy = has_loop && statements.any(|found| matches!(found, Statement::Call { .. }));
+        (callee.size() <= SMALL && !is_busy).then(|| flow.order.clone())
     });
 }
 
@@ -81,7 +85,7 @@ fn inline(program: &mut Program, choose: impl Fn(&Function, &Flow) -> Option<Vec
             })
         });
     }
-    let recursive = below_a_cycle(program);
+    let recursive = below_a_cycle(program, |id| callees(&program.functions[id]).collect());
     for (id, function) in program.functions.iter_mut() {
         let flow = Flow::of(function);
         let first_loop = flow
@@ -142,11 +146,14 @@ fn expand(host: &mut Function, site: &Site, id: FunctionId, template: &Template)
     start
 }
 
-/// The functions that a cycle of known calls leads to: those left when the ones that nothing
-/// calls are taken away, again and again.
-fn below_a_cycle(program: &Program) -> SecondaryMap<FunctionId, bool> {
+/// The functions that a cycle of calls leads to: those left when the ones that nothing calls are
+/// taken away, again and again.
+pub(super) fn below_a_cycle(
+    program: &Program,
+    callees: impl Fn(FunctionId) -> Vec<FunctionId>,
+) -> SecondaryMap<FunctionId, bool> {
     let mut callers = SecondaryMap::<FunctionId, usize>::new();
-    for callee in program.functions.values().flat_map(callees) {
+    for callee in program.functions.keys().flat_map(&callees) {
         callers[callee] += 1;
     }
     let mut remains = SecondaryMap::with_default(true);
@@ -157,7 +164,7 @@ fn below_a_cycle(program: &Program) -> SecondaryMap<FunctionId, bool> {
         .collect();
     while let Some(id) = uncalled.pop() {
         remains[id] = false;
-        for callee in callees(&program.functions[id]) {
+        for callee in callees(id) {
             callers[callee] -= 1;
             if callers[callee] == 0 {
                 uncalled.push(callee);

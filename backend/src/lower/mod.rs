@@ -3,6 +3,8 @@
 //! Afterwards no [`crate::ir::Operation::ForceClassical`] is left, and no function is so long
 //! that Cranelift would be slow on it.
 
+mod cycle;
+mod destination;
 mod graft;
 mod guess;
 mod inline;
@@ -13,6 +15,8 @@ mod sink;
 mod site;
 mod split;
 mod tidy;
+mod unroll;
+mod unswitch;
 
 use crate::ir::{Invalid, Program, verify};
 
@@ -21,12 +25,17 @@ const PASSES: &[fn(&mut Program)] = &[
     // Before the passes whose cost grows faster than a function's length.
     split::run,
     guess::run,
+    // Before `loops`, since it makes tail calls.
+    destination::run,
     loops::run,
     tidy::run,
     inline::whole,
     // Inlining one of two functions that call each other leaves one that calls itself.
     loops::run,
     inline::base_cases,
+    // After `base_cases`, whose test is often the one that does not change.
+    unswitch::run,
+    unroll::run,
     // After `loops`, so that a resumed loop is still a loop.
     resume::run,
     tidy::run,

@@ -69,6 +69,6 @@ fn is_movable(statement: &Statement) -> bool {
             operation,
             Operation::Cell(..) | Operation::Force(_) | Operation::ForceClassical(_)
         ),
-        Statement::Call { .. } | Statement::CountThrow => false,
+        Statement::Call { .. } | Statement::Assign { .. } | Statement::CountThrow => false,
     }
 }

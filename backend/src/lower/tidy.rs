@@ -89,6 +89,8 @@ fn propagate(function: &mut Function, flow: &Flow) {
                 ) => {
                     let object = resolve(&aliases, from).variable();
                     let content = object.and_then(|object| contents[object].get(*at));
+                    // A blank field may be assigned later.
+                    let content = content.filter(|&content| *content != Operand::Unit);
                     aliases[*read] = content.map(|content| resolve(&aliases, content));
                 }
                 _ => {}
@@ -152,7 +154,7 @@ fn removable(statement: &Statement) -> Option<Variable> {
     match statement {
         Statement::Let(_, Operation::Force(_) | Operation::ForceClassical(_)) => None,
         Statement::Let(result, _) => Some(*result),
-        Statement::Call { .. } | Statement::CountThrow => None,
+        Statement::Call { .. } | Statement::Assign { .. } | Statement::CountThrow => None,
     }
 }
 

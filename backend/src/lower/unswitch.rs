@@ -1,0 +1,63 @@
+//! Takes a test that a loop cannot change out of it, and gives each outcome a loop of its own.
+//!
+//! ```text
+//! loop { if c then A else B }    ⇒    if c then loop { A } else loop { B }
+//! ```
+
+use super::cycle::Cycle;
+use super::graft::operands;
+use crate::ir::{Exit, Function, Program, Target};
+
+/// In statements.
+const LARGEST: usize = 24;
+
+pub(super) fn run(program: &mut Program) {
+    Cycle::each(program, LARGEST, |function, cycle| {
+        let own = cycle.definitions(function);
+        let is_invariant = |exit: &Exit| match exit {
+            Exit::Branch { left, right, .. } => {
+                let mut tested = left.variable().into_iter().chain(right.variable());
+                !tested.any(|variable| own.contains(&variable))
+                    && exit.targets().all(|to| cycle.blocks.contains(&to.block))
+            }
+            _ => false,
+        };
+        let test = cycle
+            .contents(function)
+            .position(|block| is_invariant(&block.exit));
+        test.map_or(0, |test| {
+            unswitch(function, cycle, test);
+            1
+        })
+    });
+}
+
+/// `test` is the position in the loop of the block that ends in it.
+fn unswitch(function: &mut Function, cycle: &Cycle, test: usize) {
+    let before = function.block(function.blocks[cycle.header()].parameters.len());
+    for (id, block) in function.blocks.iter_mut() {
+        let entries = block
+            .exit
+            .targets_mut()
+            .filter(|to| to.block == cycle.header());
+        entries
+            .filter(|_| !cycle.blocks.contains(&id))
+            .for_each(|entry| entry.block = before);
+    }
+    let arguments = operands(&function.blocks[before].parameters);
+    let enter = |block| Target {
+        block,
+        arguments: arguments.clone(),
+    };
+    function.blocks[before].exit = Exit::Jump(enter(cycle.header()));
+
+    let copy = cycle.copies(function, 1).remove(0);
+    let mut choice = function.blocks[cycle.blocks[test]].exit.clone();
+    for (side, (way, blocks)) in choice.targets_mut().zip([&cycle.blocks, &copy]).enumerate() {
+        *way = enter(blocks[0]);
+        let exit = &mut function.blocks[blocks[test]].exit;
+        let taken = exit.targets().nth(side).cloned();
+        *exit = Exit::Jump(taken.expect("a branch has two targets"));
+    }
+    function.blocks[before].exit = choice;
+}
