@@ -13,8 +13,8 @@ use crate::guard::guarded;
 /// How soon an interruption is noticed.
 const PERIOD: Duration = Duration::from_millis(10);
 
-/// Does `work` for a run that began at `started`. Turning a natural into digits may take seconds,
-/// so if the run can be stopped, another thread does it, and is left to finish alone.
+/// Does `work` for a run that began at `started`. If the run can be stopped, another thread does
+/// it, and is then left to finish alone.
 pub fn within<T: Send + 'static>(
     limits: &Limits,
     started: Instant,

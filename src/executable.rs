@@ -7,10 +7,10 @@ use dlpaw_backend::Compiled;
 use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::limits::Limits;
 
-use crate::deadline::within;
 use crate::guard::guarded;
 use crate::outcome::Counters;
 use crate::phases::{Phases, timed};
+use crate::printing::Bulk;
 use crate::query::Query;
 use crate::{Engine, Error, Options, Outcome, memory};
 
@@ -40,7 +40,7 @@ impl Executable {
             let started = Instant::now();
             let (result, run_time) = timed(|| self.code.run(&self.limits));
             let (answer, counters) = result?;
-            memory::afford_printing(&answer, &self.limits).map_err(Error::stopped)?;
+            let bulk = Bulk::of(&answer);
             let mut phases = self.phases.clone();
             phases.add("run", run_time);
             let (shape, statement) = (self.shape.clone(), self.statement.clone());
@@ -50,7 +50,7 @@ impl Executable {
                 run_time,
                 phases,
                 counters,
-                ..within(&self.limits, started, print)?
+                ..bulk.print(&self.limits, started, print)?
             })
         })
     }

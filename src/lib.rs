@@ -33,6 +33,7 @@ mod memory;
 mod options;
 mod outcome;
 mod phases;
+mod printing;
 mod program;
 mod query;
 mod source;

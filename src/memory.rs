@@ -1,11 +1,9 @@
-//! The limit on memory, outside the engines: its default, and the room to print a result.
+//! The memory that a run may take when no limit is named.
 
 use std::path::Path;
 use std::sync::LazyLock;
 
-use dashu_int::ops::BitTest;
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::limits::{Limits, Stopped};
+use dlpaw_kernel::limits::Limits;
 
 const USUAL: usize = 4 << 30;
 
@@ -17,30 +15,6 @@ pub fn settle(mut limits: Limits) -> Limits {
     let resident = || figure(ROOT.as_ref(), "proc/self/status", "VmRSS:");
     limits.memory.get_or_insert_with(|| fit(*CEILING, resident));
     limits
-}
-
-/// Whether the big naturals of an answer can be turned into digits within the limit and a quarter
-/// more. The text of each, in its several copies, is ten times its size, and converting one takes
-/// twelve times its size besides.
-pub fn afford_printing(answer: &Answer, limits: &Limits) -> Result<(), Stopped> {
-    let (mut pending, mut total, mut largest) = (vec![answer], 0, 0);
-    while let Some(part) = pending.pop() {
-        match part {
-            Answer::Natural(number) => {
-                let bytes = number.bit_len() / 64 * 8;
-                (total, largest) = (total + bytes, bytes.max(largest));
-            }
-            Answer::Pair(first, second) => pending.extend([&**first, second]),
-            Answer::Inject(_, payload) => pending.push(payload),
-            Answer::List(items) => pending.extend(items.iter()),
-            Answer::Construct(construction) => pending.extend(&construction.fields),
-            _ => {}
-        }
-    }
-    match limits.memory {
-        Some(memory) if (10 * total + 12 * largest) / 5 * 4 > memory => Err(Stopped::Memory),
-        _ => Ok(()),
-    }
 }
 
 /// A run's resident memory may be a quarter over its limit, beside what the process holds already.
