@@ -8,8 +8,9 @@ use dlpaw_frontend::parse::{self, Declaration};
 use dlpaw_frontend::span::FileId;
 use dlpaw_kernel::arith::Certificate;
 use dlpaw_kernel::index::{
-    Abstraction, Binder, Evidence, Fault, Form, Index, IndexKind, ItemId, Variable,
+    Abstraction, Binder, Evidence, Fault, Form, Index, IndexKind, ItemId, Projection, Variable,
 };
+use dlpaw_kernel::operator::Comparison;
 use dlpaw_kernel::target::{
     AnswerVariable, Family, Item, Local, Primitive, Term, TermKind, Type, Value,
 };
@@ -253,7 +254,11 @@ fn a_forged_certificate_fails() {
     let empty = Value::Arith {
         goal: goal.clone(),
         facts: facts.clone(),
-        certificate: Certificate::default().into(),
+        certificate: Certificate {
+            steps: Vec::new(),
+            ..Certificate::clone(&certificate)
+        }
+        .into(),
     };
     assert!(matches!(
         refusal(&kernel, returning(&true_item, empty)),
@@ -351,6 +356,59 @@ fn an_index_must_be_in_scope_and_have_a_sort() {
         refusal(&kernel, applied_numeral),
         Reason::Index(Fault::IllFormed(_))
     ));
+}
+
+#[test]
+fn no_formula_depends_on_a_branch() {
+    let (kernel, item) = honest("prop P (n : Nat) := True");
+    let (nat, truth) = (Index::form(Form::Nat), Index::form(Form::True));
+    let lambda = |number, body| {
+        let body = Abstraction::new([binder(number)], body);
+        Index::form(Form::Lambda(nat.clone(), body))
+    };
+    // `rec` and `case` on `n`, with this in each branch.
+    let choices = |branch: Index| {
+        let subject = Index::variable(Variable(300));
+        let under = |count| {
+            let binders = Vec::from_iter((310..).take(count).map(binder));
+            Abstraction::new(binders, branch.clone())
+        };
+        let test = Form::Decide(Comparison::Equal, subject.clone(), numeral(0));
+        let case = Form::Case {
+            subject: Index::form(test),
+            left: under(1),
+            right: under(1),
+        };
+        let (base, step) = (branch.clone(), under(2));
+        [
+            Form::Rec {
+                subject,
+                base,
+                step,
+            },
+            case,
+        ]
+        .map(Index::form)
+    };
+    let defined_as = |formula| {
+        let mut item = item.clone();
+        item.signature.definition = Some(lambda(300, formula));
+        item
+    };
+    let at_zero = |function| Index::form(Form::Apply(function, numeral(0)));
+    for function in choices(lambda(301, numeral(1))) {
+        let formula = Form::Compare(Comparison::Below, numeral(0), at_zero(function));
+        (kernel.clone().accept(defined_as(Index::form(formula)))).unwrap();
+    }
+    let pair = Index::form(Form::Pair(truth.clone(), numeral(0)));
+    let in_pairs = choices(pair).map(|pair| Index::form(Form::Project(Projection::Fst, pair)));
+    let predicates = choices(lambda(301, truth.clone())).map(at_zero);
+    for formula in [choices(truth), predicates, in_pairs].concat() {
+        assert!(matches!(
+            refusal(&kernel, defined_as(formula)),
+            Reason::Index(Fault::IllFormed("a term or a proof is expected"))
+        ));
+    }
 }
 
 #[test]

@@ -8,7 +8,8 @@ type Counterparts = Part<(Value, Value), (Closure, Closure)>;
 
 impl Normaliser<'_> {
     pub fn convertible(&mut self, left: Value, right: Value) -> Result<bool, Fault> {
-        self.compare(left, right, Effort::Full)
+        let attempt = |this: &mut Self, _: &[_]| this.compare(left, right, Effort::Full);
+        self.sparingly(attempt, |verdict| *verdict == Ok(true))
     }
 
     /// Whether two values are equal with no item, recursion or arithmetic unfolded.
@@ -102,7 +103,10 @@ impl Normaliser<'_> {
                 Part::Bound((one, other)) if one == other => continue,
                 // The parts before a closure fix the sorts that it binds, and are equal by now.
                 Part::Bound((one, other)) => {
-                    let probes = self.probes(left.max(right), position)?;
+                    let younger = left.max(right);
+                    let sorts = (0..).zip(self.bound_sorts(younger, position)?);
+                    let probes = sorts.map(|(nth, sort)| self.probe(younger, nth, sort));
+                    let probes = Vec::from_iter(probes);
                     (
                         self.instantiate(one, &probes)?,
                         self.instantiate(other, &probes)?,

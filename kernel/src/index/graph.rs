@@ -51,7 +51,7 @@ pub(super) enum Origin {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Known {
     pub sort: Option<Sort>,
-    /// The rest holds only under the replacements of this era.
+    /// The rest holds only in this era.
     pub era: u32,
     pub heads: [Option<Value>; 3],
     pub fingerprint: Option<u32>,

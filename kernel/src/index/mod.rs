@@ -15,6 +15,8 @@ mod normaliser;
 mod reduce;
 mod replace;
 mod sort;
+mod sorting;
+mod sparing;
 mod stream;
 mod variables;
 
@@ -28,6 +30,6 @@ pub use form::{Evidence, Form, Part, Projection};
 pub use graph::{Closure, Memory, Node, Value};
 pub use normaliser::{Fault, Normaliser};
 pub use reduce::Effort;
-pub use sort::Category;
+pub use sorting::Category;
 pub use stream::{Occurrence, Stream};
 pub use variables::{Block, Variable, Variables};

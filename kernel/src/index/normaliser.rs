@@ -28,7 +28,11 @@ pub struct Normaliser<'a> {
     pub(super) graph: Graph,
     pub(super) sorts: Sorts,
     pub(super) replacements: Vec<Replacement>,
-    /// Identifies the replacements in force.
+    /// The items that are not to be unfolded.
+    pub(super) folded: Vec<ItemId>,
+    /// Those that have been, if an attempt is counting them.
+    pub(super) unfolded: Option<Vec<ItemId>>,
+    /// Identifies the replacements in force and the items that are folded.
     pub(super) era: u32,
     pub(super) specialisations: u32,
     inherited: usize,
@@ -81,6 +85,8 @@ impl<'a> Normaliser<'a> {
             graph,
             sorts,
             replacements: Vec::new(),
+            folded: Vec::new(),
+            unfolded: None,
             era: 0,
             specialisations: 0,
             serial: 0,

@@ -143,7 +143,7 @@ impl Normaliser<'_> {
                 arguments,
             } => {
                 let signature = self.signature(item)?;
-                if signature.declaration.is_some() {
+                if signature.declaration.is_some() || !self.unfolds(item)? {
                     return Ok(Step::Done(value));
                 }
                 let definition = signature.definition.as_ref();

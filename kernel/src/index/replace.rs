@@ -14,8 +14,12 @@ pub(super) struct Replacement {
     /// In weak head normal form.
     old: Value,
     new: Value,
-    /// What was known before, which is known again afterwards.
-    era: u32,
+    before: Era,
+}
+
+/// What was known before reduction changed its rules, and is known again afterwards.
+pub(super) struct Era {
+    number: u32,
     compared: FxHashMap<(Value, Value, Effort), bool>,
 }
 
@@ -24,13 +28,8 @@ impl Normaliser<'_> {
     pub fn replace(&mut self, old: Value, new: Value) -> Result<(), Fault> {
         let old = self.whnf(old)?;
         if old != self.whnf(new)? {
-            let era = self.unique_serial();
-            self.replacements.push(Replacement {
-                old,
-                new,
-                era: replace(&mut self.era, era),
-                compared: take(&mut self.graph.compared),
-            });
+            let before = self.begin_era();
+            self.replacements.push(Replacement { old, new, before });
         }
         Ok(())
     }
@@ -42,9 +41,20 @@ impl Normaliser<'_> {
 
     /// Undoes all but the first `count` replacements.
     pub fn restore(&mut self, count: usize) {
-        if let Some(first) = self.replacements.drain(count..).next() {
-            (self.era, self.graph.compared) = (first.era, first.compared);
+        let first = self.replacements.drain(count..).next();
+        if let Some(first) = first {
+            self.end_era(first.before);
         }
+    }
+
+    pub(super) fn begin_era(&mut self) -> Era {
+        let (number, compared) = (self.unique_serial(), take(&mut self.graph.compared));
+        let number = replace(&mut self.era, number);
+        Era { number, compared }
+    }
+
+    pub(super) fn end_era(&mut self, before: Era) {
+        (self.era, self.graph.compared) = (before.number, before.compared);
     }
 
     /// What replaces a stuck value. A glance sees only the unknowns that were replaced, and tells
