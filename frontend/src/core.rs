@@ -15,6 +15,7 @@
 //! annotation, and never runs. The checker of this calculus is the kernel, through the translation.
 
 pub mod build;
+mod visit;
 
 use std::mem;
 use std::sync::atomic::AtomicBool;
@@ -81,11 +82,28 @@ impl Item {
     }
 }
 
+impl ItemKind {
+    /// Whether it is a type or a predicate, and so never runs.
+    pub fn is_static(self) -> bool {
+        matches!(self, ItemKind::Prop | ItemKind::Declaration)
+    }
+}
+
 impl Program {
     pub fn push(&mut self, signature: Signature, item: Item) -> ItemId {
         self.signatures.push(signature);
         self.items.push(item);
         ItemId(self.items.len() as u32 - 1)
+    }
+
+    /// What the next item will be called.
+    pub fn next_id(&self) -> ItemId {
+        ItemId(self.items.len() as u32)
+    }
+
+    /// The signature of one of a declaration's constructors.
+    pub fn constructor(&self, declaration: ItemId, tag: Tag) -> &Signature {
+        &self.signatures()[declaration.position() + 1 + tag.position()]
     }
 
     /// Forgets every item after the first `length`.

@@ -10,6 +10,12 @@ pub const STANDARD_LIBRARY: &[(&str, &str)] = &[
     ("minimum", include_str!("../std/minimum.paw")),
     ("choice", include_str!("../std/choice.paw")),
     ("bar", include_str!("../std/bar.paw")),
+    ("bool", include_str!("../std/bool.paw")),
+    ("option", include_str!("../std/option.paw")),
+    ("list", include_str!("../std/list.paw")),
+    ("wellfounded", include_str!("../std/wellfounded.paw")),
+    ("sequence", include_str!("../std/sequence.paw")),
+    ("wqo", include_str!("../std/wqo.paw")),
 ];
 
 pub fn find(name: &str, at: Span) -> Result<(&'static str, &'static str), Box<Diagnostic>> {
@@ -24,8 +30,14 @@ pub fn find(name: &str, at: Span) -> Result<(&'static str, &'static str), Box<Di
 /// The module that defines an item, for a message. Each item of the library starts a line.
 pub fn module_defining(item: &str) -> Option<&'static str> {
     let defines = |line: &str| {
-        let mut words = line.split(' ');
-        matches!(words.next(), Some("def" | "prop" | "theorem")) && words.next() == Some(item)
+        let mut words = line.split_whitespace().filter(|word| *word != "rec");
+        match words.next() {
+            Some("data") => line.split(['=', '|']).any(|part| {
+                part.trim_start_matches("data").split_whitespace().next() == Some(item)
+            }),
+            Some("def" | "prop" | "theorem" | "inductive") => words.next() == Some(item),
+            _ => false,
+        }
     };
     let module = STANDARD_LIBRARY
         .iter()

@@ -3,7 +3,9 @@
 use dashu_int::UBig;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::Shared;
-use dlpaw_kernel::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Variable};
+use dlpaw_kernel::index::{
+    Abstraction, Binder, Evidence, Form, Index, ItemId, Projection, Tag, Variable,
+};
 use dlpaw_kernel::operator::{Operator, Side};
 
 use super::{
@@ -27,6 +29,29 @@ pub fn combine<const N: usize>(
 
 pub fn opaque(evidence: Evidence) -> Purity {
     Purity::Nef(Index::form(Form::Opaque(evidence)))
+}
+
+/// A constructor or a rule of some fields. No formula looks inside a derivation.
+pub fn construction(
+    (item, tag): (ItemId, Tag),
+    schema: &[Index],
+    fields: Vec<Expression>,
+    stratum: Stratum,
+) -> (Kind, Purity) {
+    let purity = match fields.iter().find(|field| !field.is_nef()) {
+        Some(classical) => classical.purity.clone(),
+        None if stratum == Stratum::Proof => opaque(Evidence::Derivation),
+        None => Purity::Nef(Index::form(Form::Construct {
+            fields: fields
+                .iter()
+                .filter_map(|field| field.purity.index().cloned())
+                .collect(),
+            schema: schema.into(),
+            item,
+            tag,
+        })),
+    };
+    (Kind::Construct { item, tag, fields }, purity)
 }
 
 pub fn context(kind: ContextKind, span: Span) -> Context {

@@ -11,6 +11,7 @@ use super::expression::Goal;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::schema::Instance;
 use super::state::{Elaborator, Role, Typed};
+use crate::core::build::construction;
 use crate::core::{self, ContextKind, ItemKind, Obstacle, Purity};
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier, Kind};
@@ -19,6 +20,8 @@ use crate::syntax::{Expression, Identifier, Kind};
 pub enum Head<'s> {
     Local(Binder, Value, Role),
     Item(Usage<'s>),
+    /// The item that is being defined by recursion.
+    Itself,
     Other,
 }
 
@@ -75,23 +78,19 @@ impl Elaborator<'_> {
                 return self.not_an_expression(found, goal, expression.span);
             }
             Head::Local(binder, classifier, Role::Hypothesis) => {
-                let purity = Purity::Nef(Index::variable(binder.variable));
-                self.node(
-                    core::Kind::Recall(binder.variable),
-                    classifier,
-                    purity,
-                    head.span,
-                )?
+                self.recall(&binder, classifier, head.span)?
             }
             Head::Local(binder, classifier, _) => self.variable(&binder, classifier, head.span)?,
-            Head::Item(usage) if self.program.item(usage.item).kind == ItemKind::Prop => {
-                return self.not_an_expression(Sort::Formula, goal, expression.span);
+            Head::Item(usage) if self.program.item(usage.item).kind.is_static() => {
+                let is_type = self.program.signature(usage.item).declares_data();
+                let found = if is_type { Sort::Type } else { Sort::Formula };
+                return self.not_an_expression(found, goal, expression.span);
             }
             Head::Item(usage) => {
                 let instance = self.instance(&usage, &mut arguments, goal)?;
                 let parameters = self.program.signature(usage.item).parameters.len();
                 if arguments.len() < parameters
-                    && self.program.item(usage.item).kind == ItemKind::Theorem
+                    && self.program.item(usage.item).kind != ItemKind::Def
                 {
                     self.expanded(&usage, &instance, Vec::new())?
                 } else {
@@ -103,6 +102,7 @@ impl Elaborator<'_> {
                     self.node(call.kind, call.classifier, call.index, span)?
                 }
             }
+            Head::Itself => self.recursive_call(&mut arguments, goal, expression.span)?,
             Head::Other => self.infer(head)?,
         };
         let mut applied = self.apply(function, arguments)?;
@@ -115,6 +115,12 @@ impl Elaborator<'_> {
             return Ok(Head::Other);
         };
         if let Some(local) = self.local(&name.name) {
+            let mut schema = schema.as_ref();
+            if let Some(given) =
+                schema.take_if(|_| self.data.declared == Some(local.binder.variable))
+            {
+                self.expect_own_schema(name, &given.entries, head.span)?;
+            }
             return match schema {
                 None => Ok(Head::Local(
                     local.binder.clone(),
@@ -128,6 +134,12 @@ impl Elaborator<'_> {
                 }
                 .at(head.span),
             };
+        }
+        if self.is_recursive_name(name) {
+            if let Some(given) = schema {
+                self.expect_own_schema(name, &given.entries, head.span)?;
+            }
+            return Ok(Head::Itself);
         }
         match self.namespace.get(&name.name) {
             Some(&Resolution::Item(item)) => Ok(Head::Item(Usage {
@@ -181,7 +193,7 @@ impl Elaborator<'_> {
             let later = signature.parameters[position + 1..]
                 .iter()
                 .map(|later| &later.classifier);
-            let is_needed = self.program.item(item).kind != ItemKind::Theorem
+            let is_needed = matches!(self.program.item(item).kind, ItemKind::Def | ItemKind::Prop)
                 || later
                     .chain([&signature.classifier])
                     .any(|later| later.mentions(parameter.binder.variable));
@@ -191,9 +203,22 @@ impl Elaborator<'_> {
         let classifier = self
             .normaliser
             .specialise(signature, &signature.classifier, &values)?;
+        if let ItemKind::Constructor(declaration, tag) = self.program.item(item).kind {
+            let (kind, index) = construction(
+                (declaration, tag),
+                &schema,
+                given,
+                self.stratum(classifier)?,
+            );
+            return Ok(Call {
+                kind,
+                index,
+                classifier,
+            });
+        }
         let index = match given.iter().find(|argument| !argument.is_nef()) {
             Some(classical) => classical.purity.clone(),
-            None if signature.definition.is_none() => {
+            None if signature.definition.is_none() && signature.declaration.is_none() => {
                 Purity::Classical(Obstacle::Theorem(item), span)
             }
             None => {

@@ -4,7 +4,6 @@ use dlpaw_kernel::index::{Abstraction, Binder, Form, Index, Projection, Value};
 use dlpaw_kernel::operator::{Comparison, Side};
 
 use super::build::{case_index, combine, context, finish};
-use super::data::unsupported;
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
@@ -47,34 +46,51 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Typed> {
         let (end, mut cuts) = (self.end_for(&value.core), Cuts::default());
+        let (stratum, value_span) = (value.core.stratum, value.core.span);
         let body = self.scoped(span, |this| {
             this.unpack(value, pattern, &mut cuts)?;
             body(this)
         })?;
-        if body.core.stratum == Stratum::Proof {
-            let command = self.wrap(cuts, finish(body.core, &end))?;
-            return self.enclose(&end, command, body.classifier, span);
+        if body.core.stratum == Stratum::Term {
+            expect_stratum(Stratum::Term, stratum, value_span)?;
         }
-        let Cut {
-            producer,
-            first: binder,
-            ..
-        } = cuts.0.swap_remove(0);
-        expect_stratum(Stratum::Term, producer.core.stratum, producer.core.span)?;
-        let purity = combine(
-            [&producer.core.purity, &body.core.purity],
-            |[value, body]| Index::define(binder.clone(), value, body),
-        );
-        self.node(
-            core::Kind::Let {
-                binder,
-                value: producer.core,
-                body: body.core,
-            },
-            body.classifier,
-            purity,
-            span,
-        )
+        self.close(cuts, body, &end, span)
+    }
+
+    /// `body` in the scope of some cuts of terms and NEF proofs.
+    pub fn under_cuts(&mut self, cuts: Cuts, body: Typed, span: Span) -> Result<Typed> {
+        match cuts.0.is_empty() {
+            true => Ok(body),
+            false => self.close(cuts, body, &ContextKind::Top, span),
+        }
+    }
+
+    fn close(&mut self, cuts: Cuts, body: Typed, end: &ContextKind, span: Span) -> Result<Typed> {
+        if body.core.stratum == Stratum::Proof {
+            let command = self.wrap(cuts, finish(body.core, end))?;
+            return self.enclose(end, command, body.classifier, span);
+        }
+        cuts.0.into_iter().try_rfold(body, |body, cut| {
+            if cut.second.is_some() || cut.producer.core.stratum == Stratum::Proof {
+                let command = self.wrap(Cuts(vec![cut]), finish(body.core, end))?;
+                return self.enclose(end, command, body.classifier, span);
+            }
+            let (binder, value) = (cut.first, cut.producer.core);
+            let purity = combine([&value.purity, &body.core.purity], |[value, body]| {
+                Index::define(binder.clone(), value, body)
+            });
+            let (classifier, body) = (body.classifier, body.core);
+            self.node(
+                core::Kind::Let {
+                    binder,
+                    value,
+                    body,
+                },
+                classifier,
+                purity,
+                span,
+            )
+        })
     }
 
     /// Brings a pattern's variables into scope, and adds the cuts that bind them.
@@ -104,11 +120,16 @@ impl Elaborator<'_> {
             let producer = self.forced(producer)?;
             let form = self.normaliser.view(producer.classifier)?;
             let (domain, projections) = match form {
-                Some(Form::And(left, _)) => (left, [Projection::Fst, Projection::Snd]),
+                Some(Form::And(left, _) | Form::Product(left, _)) => {
+                    (left, [Projection::Fst, Projection::Snd])
+                }
                 Some(Form::Exists(domain, _)) => (domain, [Projection::Wit, Projection::Prf]),
                 _ => {
                     let (wanted, found) = (
-                        "a conjunction or an `exists`",
+                        match producer.core.stratum {
+                            Stratum::Term => "a pair",
+                            Stratum::Proof => "a conjunction or an `exists`",
+                        },
                         self.show(producer.classifier)?,
                     );
                     return Problem::Elimination {
@@ -126,7 +147,7 @@ impl Elaborator<'_> {
             let (first, witness, first_rest) = self.bind_part(first, domain, role, meanings[0])?;
             let rest = match form {
                 Some(Form::Exists(_, body)) => self.normaliser.instantiate(body, &[witness])?,
-                Some(Form::And(_, right)) => right,
+                Some(Form::And(_, right) | Form::Product(_, right)) => right,
                 _ => domain,
             };
             let (second, _, second_rest) = self.bind_part(second, rest, role, meanings[1])?;
@@ -324,7 +345,7 @@ impl Elaborator<'_> {
     ) -> Result<Typed> {
         let &Kind::Infix(Infix::Compare(comparison), ref left, ref right) = &*conditional.test.kind
         else {
-            return unsupported("an `if` on a `Bool`", conditional.test.span);
+            return self.if_on_bool(conditional, goal, span);
         };
         let (left, right) = (self.natural(left)?.core, self.natural(right)?.core);
         let test = self.decide(comparison, left, right)?;

@@ -4,7 +4,6 @@ use dlpaw_kernel::operator::Operator;
 
 use super::Resolution;
 use super::state::{Elaborator, Role};
-use crate::core::ItemKind;
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier, Infix, Kind, Parameter, Prefix};
 
@@ -93,6 +92,7 @@ impl Elaborator<'_> {
 
     fn is_list(&self, name: &Identifier, entries: &[Expression]) -> bool {
         let schema = match (self.local(&name.name), self.namespace.get(&name.name)) {
+            _ if self.names_itself(name) => Some(self.own_schema().len()),
             (None, Some(&Resolution::Item(item))) => {
                 Some(self.program.signature(item).schema.len())
             }
@@ -142,10 +142,8 @@ impl Elaborator<'_> {
                 local.role,
                 Role::Schema | Role::Recursive | Role::Corecursive
             ),
-            (None, Some(&Resolution::Item(item))) => !matches!(
-                self.program.item(item).kind,
-                ItemKind::Prop | ItemKind::Declaration
-            ),
+            (None, _) if self.is_recursive_name(name) => true,
+            (None, Some(&Resolution::Item(item))) => !self.program.item(item).kind.is_static(),
             _ => false,
         }
     }

@@ -1,7 +1,9 @@
 //! Constructors of core that take a classifier as a value, and write it down in the names in scope.
 
+use dashu_int::UBig;
 use dlpaw_kernel::deep::Shared;
 use dlpaw_kernel::index::{Abstraction, Binder, Evidence, Form, Index, Projection, Value};
+use dlpaw_kernel::operator::Operator;
 
 use super::problem::{Cause, Demand, Problem, Result};
 use super::state::{Elaborator, Typed};
@@ -47,6 +49,47 @@ impl Elaborator<'_> {
     pub fn variable(&mut self, binder: &Binder, classifier: Value, span: Span) -> Result<Typed> {
         let purity = Purity::Nef(Index::variable(binder.variable));
         self.node(Kind::Variable(binder.variable), classifier, purity, span)
+    }
+
+    /// Forces a recursive result.
+    pub fn recall(&mut self, cell: &Binder, classifier: Value, span: Span) -> Result<Typed> {
+        let purity = Purity::Nef(Index::variable(cell.variable));
+        self.node(Kind::Recall(cell.variable), classifier, purity, span)
+    }
+
+    pub fn unit(&mut self, span: Span) -> Result<Typed> {
+        let truth = self.normaliser.build(Form::True);
+        self.node(Kind::Unit, truth, opaque(Evidence::Unit), span)
+    }
+
+    pub fn numeral(&mut self, number: UBig, span: Span) -> Result<Typed> {
+        let purity = Purity::Nef(Index::form(Form::Numeral(number.clone())));
+        self.number(Kind::Numeral(number), purity, span)
+    }
+
+    pub fn successor(&mut self, operand: Expression, span: Span) -> Result<Typed> {
+        let purity = combine([&operand.purity], |[operand]| {
+            Index::form(Form::Successor(operand))
+        });
+        self.number(Kind::Successor(operand), purity, span)
+    }
+
+    pub fn operate(
+        &mut self,
+        operator: Operator,
+        left: Expression,
+        right: Expression,
+        span: Span,
+    ) -> Result<Typed> {
+        let purity = combine([&left.purity, &right.purity], |[left, right]| {
+            Index::form(Form::Operate(operator, left, right))
+        });
+        self.number(Kind::Operate(operator, left, right), purity, span)
+    }
+
+    fn number(&mut self, kind: Kind, purity: Purity, span: Span) -> Result<Typed> {
+        let natural = self.normaliser.build(Form::Nat);
+        self.node(kind, natural, purity, span)
     }
 
     /// `⟨producer ‖ context⟩`

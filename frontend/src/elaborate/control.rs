@@ -45,20 +45,16 @@ impl Elaborator<'_> {
     ) -> Result<Typed> {
         let (covariable, formula) = self.continuation(name)?;
         let goal = self.formula_goal(goal, "this `throw`", span)?;
-        self.abandon(
-            thrown,
-            formula,
-            ContextKind::Covariable(covariable),
-            goal,
-            span,
-        )
+        let thrown = self.check(thrown, formula)?;
+        self.abandon(thrown, ContextKind::Covariable(covariable), goal, span)
     }
 
     /// `exfalso p  =  μ_.⟨p ‖ []⟩`
     pub fn exfalso(&mut self, absurdity: &Expression, goal: Goal, span: Span) -> Result<Typed> {
         let goal = self.formula_goal(goal, "this `exfalso`", span)?;
         let falsehood = self.normaliser.build(Form::False);
-        self.abandon(absurdity, falsehood, ContextKind::Empty, goal, span)
+        let absurdity = self.check(absurdity, falsehood)?;
+        self.abandon(absurdity, ContextKind::Empty, goal, span)
     }
 
     /// NEF if every path cuts only NEF proofs, pushes nothing and ends in `k`, which occurs nowhere else.
@@ -118,10 +114,9 @@ impl Elaborator<'_> {
         }
     }
 
-    fn abandon(
+    pub fn abandon(
         &mut self,
-        proof: &Expression,
-        formula: Value,
+        proof: Typed,
         end: ContextKind,
         goal: Value,
         span: Span,
@@ -131,7 +126,6 @@ impl Elaborator<'_> {
         } else {
             Obstacle::Throw
         };
-        let proof = self.check(proof, formula)?;
         let command = self.cut(proof, context(end, span))?;
         let binder = self.covariable("_".into());
         self.node(

@@ -26,6 +26,7 @@ pub const USING_AN_INEQUATION: &str =
 
 impl<'a> Elaborator<'a> {
     pub fn show(&mut self, value: Value) -> Result<String> {
+        let value = self.rewritten(value)?;
         let index = self.quote(value)?;
         Ok(self.show_index(&index))
     }

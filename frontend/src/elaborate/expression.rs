@@ -1,13 +1,12 @@
 //! Terms and proofs: the two judgements, the step between them, and the simplest forms.
 
 use dlpaw_kernel::Name;
-use dlpaw_kernel::index::{Evidence, Form, Index, Projection, Value, Variable};
+use dlpaw_kernel::index::{Form, Projection, Value, Variable};
 
-use super::build::{combine, finish, opaque};
-use super::data::unsupported;
-use super::problem::{Error, Problem, Result, Sort};
+use super::build::finish;
+use super::problem::{Demand, Error, Problem, Result, Sort};
 use super::state::{Elaborator, Typed};
-use crate::core::{self, ContextKind, Purity, Stratum};
+use crate::core::{ContextKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
 
@@ -61,6 +60,10 @@ impl Elaborator<'_> {
                 }
                 return inferred;
             };
+            if let Some(domain) = this.ghost_of(goal) {
+                let term = this.check(expression, domain)?;
+                return this.coerce(term, goal);
+            }
             // A constructor that meets a stream makes a filled cell.
             if is_constructor(&expression.kind)
                 && let Some(stream) = this.normaliser.stream(goal)?
@@ -69,12 +72,34 @@ impl Elaborator<'_> {
                 let unfolded = this.check(expression, unfolding)?;
                 return this.fold(unfolded.core, goal);
             }
-            let typed = this.dispatch(expression, Some(goal))?;
-            this.coerce(typed, goal)
+            let is_introduction = is_constructor(&expression.kind)
+                || matches!(*expression.kind, Kind::Cofix(_) | Kind::Calc(_));
+            let typed = match is_introduction && this.takes_a_ghost(goal)? {
+                true => None,
+                false => match this.dispatch(expression, Some(goal)) {
+                    Err(error)
+                        if error.problem.wants_goal()
+                            && matches!(*expression.kind, Kind::Name { .. } | Kind::Apply(..))
+                            && this.takes_a_ghost(goal)? =>
+                    {
+                        None
+                    }
+                    typed => Some(typed?),
+                },
+            };
+            match typed {
+                Some(typed) => this.coerce(typed, goal),
+                None => this.with_ghost(
+                    goal,
+                    |this, goal| this.check(expression, goal),
+                    expression.span,
+                ),
+            }
         })
     }
 
-    /// Takes what has been inferred to its goal: by conversion, by a force or by a filled cell.
+    /// Takes what has been inferred to its goal: by conversion, by a force or a filled cell, or by
+    /// binding and supplying ghosts.
     pub fn coerce(&mut self, typed: Typed, goal: Value) -> Result<Typed> {
         let (found, span) = (typed.classifier, typed.core.span);
         if found == goal {
@@ -82,8 +107,21 @@ impl Elaborator<'_> {
         }
         let stratum = self.stratum(goal)?;
         expect_stratum(stratum, typed.core.stratum, span)?;
-        match self.adapt(typed, goal)? {
+        if let Some(domain) = self.ghost_of(goal) {
+            let term = self.coerce(typed, domain)?.core;
+            let term = self.demand_nef(&term, Demand::Argument)?;
+            return self.ghost_argument(term, goal, span);
+        }
+        match self.adapt(typed.clone(), goal)? {
             Some(typed) => Ok(typed),
+            None if self.takes_a_ghost(goal)? => {
+                self.with_ghost(goal, |this, goal| this.coerce(typed, goal), span)
+            }
+            None if self.takes_a_ghost(found)?
+                && let Some(applied) = self.attempt(|this| this.supply_ghosts(typed, goal))? =>
+            {
+                self.coerce(applied, goal)
+            }
             None => self.mismatch(goal, found)?.at(span),
         }
     }
@@ -148,37 +186,25 @@ impl Elaborator<'_> {
             Kind::Fun(parameters, body) => self.function(parameters, body, goal, span),
             Kind::Let(binding) => self.let_in(binding, goal, span),
             Kind::If(conditional) => self.conditional(conditional, goal, span),
-            Kind::Induction(induction) if induction.branches.are_for_a_natural() => {
-                self.induction(induction, goal, span)
-            }
-            Kind::Induction(_) => unsupported("recursion on data", span),
-            Kind::List(_) | Kind::Infix(Infix::Cons, ..) => unsupported("a list", span),
-            Kind::Supply { .. } => unsupported("a ghost", span),
-            Kind::Calc(_) => unsupported("`calc`", span),
+            Kind::Induction(induction) => self.induction(induction, goal, span),
+            Kind::Supply { .. } => todo!(),
+            Kind::Calc(_) => todo!(),
 
-            Kind::Numeral(number) => {
-                let purity = Purity::Nef(Index::form(Form::Numeral(number.clone())));
-                self.number(core::Kind::Numeral(number.clone()), purity, span)
-            }
+            Kind::Numeral(number) => self.numeral(number.clone(), span),
             Kind::Prefix(Prefix::Successor, operand) => {
                 let operand = self.natural(operand)?.core;
-                let purity = combine([&operand.purity], |[operand]| {
-                    Index::form(Form::Successor(operand))
-                });
-                self.number(core::Kind::Successor(operand), purity, span)
+                self.successor(operand, span)
             }
             &Kind::Infix(Infix::Operate(operator), ref left, ref right) => {
                 let (left, right) = (self.natural(left)?.core, self.natural(right)?.core);
-                let purity = combine([&left.purity, &right.purity], |[left, right]| {
-                    Index::form(Form::Operate(operator, left, right))
-                });
-                self.number(core::Kind::Operate(operator, left, right), purity, span)
+                self.operate(operator, left, right, span)
+            }
+            Kind::List(_) | Kind::Infix(Infix::Cons, ..) => self.list(expression, goal),
+            Kind::Infix(Infix::Compare(comparison), left, right) => {
+                self.truth_value(*comparison, [left, right], goal, span)
             }
 
-            Kind::Constant(Constant::Unit) => {
-                let truth = self.normaliser.build(Form::True);
-                self.node(core::Kind::Unit, truth, opaque(Evidence::Unit), span)
-            }
+            Kind::Constant(Constant::Unit) => self.unit(span),
             Kind::Pair(first, second) => self.pair(first, second, goal, span),
             Kind::Prefix(Prefix::Wit, pair) => self.projection(Projection::Wit, pair, span),
             Kind::Prefix(Prefix::Prf, pair) => self.projection(Projection::Prf, pair, span),
@@ -191,7 +217,7 @@ impl Elaborator<'_> {
             Kind::Case(case) if case.branches.are_for_a_disjunction() => {
                 self.case(case, goal, span)
             }
-            Kind::Case(_) => unsupported("a `case` on data", span),
+            Kind::Case(case) => self.case_on_data(case, goal, span),
             Kind::Constant(Constant::Refl) => self.reflexivity(goal, span),
             Kind::Subst {
                 motive,
@@ -213,7 +239,7 @@ impl Elaborator<'_> {
             Kind::Infix(Infix::Arrow, ..) => self.not_an_expression(Sort::Classifier, goal, span),
             Kind::Constant(Constant::True | Constant::False)
             | Kind::Prefix(Prefix::Not, _)
-            | Kind::Infix(Infix::Iff | Infix::And | Infix::Or | Infix::Compare(_), ..)
+            | Kind::Infix(Infix::Iff | Infix::And | Infix::Or, ..)
             | Kind::Forall(..)
             | Kind::Exists(..)
             | Kind::Nu(_) => self.not_an_expression(Sort::Formula, goal, span),
@@ -226,11 +252,6 @@ impl Elaborator<'_> {
             None => Sort::TermOrProof,
         };
         Problem::WrongSort { expected, found }.at(span)
-    }
-
-    fn number(&mut self, kind: core::Kind, purity: Purity, span: Span) -> Result<Typed> {
-        let natural = self.normaliser.build(Form::Nat);
-        self.node(kind, natural, purity, span)
     }
 
     /// A hole is reported, and stands for an unknown so that the holes after it are reached too.

@@ -3,14 +3,14 @@
 use dlpaw_kernel::index::{
     Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value,
 };
-use dlpaw_kernel::operator::Comparison;
+use dlpaw_kernel::operator::{Comparison, Operator};
 
 use super::application::{Argument, Head, spine};
 use super::build::check_variables;
-use super::data::unsupported;
+use super::data::DataProblem;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
-use crate::core::{ItemKind, Stratum};
+use crate::core::Stratum;
 use crate::syntax::{self, Constant, Expression, Group, Identifier, Infix, Kind, Prefix};
 
 /// A type, formula or predicate, with its kind.
@@ -91,10 +91,10 @@ impl Elaborator<'_> {
     ) -> Result<Vec<Parameter>> {
         let mut parameters = Vec::new();
         for group in groups {
+            let mut classifier = classify(self, &group.classifier)?;
             if group.is_ghost {
-                return unsupported("a ghost", group.names[0].span);
+                classifier = self.ghost_type(classifier, group.classifier.span)?;
             }
-            let classifier = classify(self, &group.classifier)?;
             let value = self.evaluate(&classifier)?;
             for name in &group.names {
                 let (binder, _) = self.assume(name, value, role)?;
@@ -157,8 +157,17 @@ impl Elaborator<'_> {
                     return this.quantified(parameters, body, Form::Forall);
                 }
                 Kind::Exists(groups, body) => {
+                    Self::refuse_ghosts(groups)?;
                     let parameters = this.telescope(groups, Role::Value, Self::term_type)?;
                     return this.quantified(parameters, body, Form::Exists);
+                }
+                Kind::Infix(Infix::Operate(Operator::Multiply), ..)
+                    if matches!(expected, Sort::Type | Sort::Classifier) =>
+                {
+                    return Ok(Kinded {
+                        index: this.product(expression)?,
+                        kind: this.normaliser.build(Form::Type),
+                    });
                 }
                 Kind::Nu(nu) => (this.nu(nu)?, Form::Prop),
                 Kind::Name { .. } | Kind::Apply(..) => {
@@ -338,7 +347,7 @@ impl Elaborator<'_> {
             Head::Local(binder, kind, Role::Schema | Role::Recursive | Role::Corecursive) => {
                 (Index::variable(binder.variable), kind)
             }
-            Head::Item(usage) if self.program.item(usage.item).kind == ItemKind::Prop => {
+            Head::Item(usage) if self.program.item(usage.item).kind.is_static() => {
                 let instance = self.instance(&usage, &mut arguments, None)?;
                 let call = self.call(&usage, instance, &mut arguments, expression.span)?;
                 (
@@ -356,7 +365,7 @@ impl Elaborator<'_> {
                     Sort::Proof
                 });
             }
-            Head::Item(_) | Head::Other => return not_static(Sort::TermOrProof),
+            Head::Item(_) | Head::Itself | Head::Other => return not_static(Sort::TermOrProof),
         };
         for argument in arguments {
             let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) else {
@@ -408,7 +417,7 @@ fn flatten(parameters: &[syntax::Parameter]) -> Result<Vec<(&Identifier, Option<
         match parameter {
             syntax::Parameter::Bare(name) => flat.push((name, None)),
             syntax::Parameter::Typed(group) if group.is_ghost => {
-                return unsupported("a ghost", group.names[0].span);
+                return DataProblem::MisplacedGhost.at(group.names[0].span);
             }
             syntax::Parameter::Typed(Group {
                 names, classifier, ..

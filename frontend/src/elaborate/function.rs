@@ -4,13 +4,13 @@ use std::slice::from_ref;
 
 use dlpaw_kernel::index::{Abstraction, Connective, Form, Index, Value};
 
-use super::data::unsupported;
+use super::data::DataProblem;
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
 use crate::core::Stratum;
 use crate::span::Span;
-use crate::syntax::{Expression, Group, Identifier, Parameter};
+use crate::syntax::{Expression, Group, Identifier, Kind, Parameter};
 
 impl Elaborator<'_> {
     pub fn function(
@@ -26,7 +26,9 @@ impl Elaborator<'_> {
         let inner = |this: &mut Self, goal| this.function(rest, body, goal, span);
         match first {
             Parameter::Bare(name) => self.abstraction(from_ref(name), None, &inner, goal, span),
-            Parameter::Typed(Group { is_ghost: true, .. }) => unsupported("a ghost", span),
+            Parameter::Typed(group) if group.is_ghost => {
+                self.ghost_function(group, &inner, goal, span)
+            }
             Parameter::Typed(Group {
                 names, classifier, ..
             }) => {
@@ -41,6 +43,38 @@ impl Elaborator<'_> {
                 };
                 self.abstraction(&[anonymous(pattern.span())], None, &unpack, goal, span)
             }
+        }
+    }
+
+    /// `fun {x} => p` or `fun {x : T} => p`.
+    fn ghost_function(
+        &mut self,
+        Group {
+            names, classifier, ..
+        }: &Group,
+        body: &dyn Fn(&mut Self, Goal) -> Result<Typed>,
+        goal: Goal,
+        span: Span,
+    ) -> Result<Typed> {
+        let domain = match (&*classifier.kind, goal) {
+            (Kind::Wildcard, Some(goal)) if self.takes_a_ghost(goal)? => {
+                self.normaliser.domain(goal)?
+            }
+            (Kind::Wildcard, Some(goal)) => {
+                return self
+                    .wrong_introduction("a `fun` of a ghost", goal)?
+                    .at(span);
+            }
+            _ => {
+                let domain = self.term_type(classifier)?;
+                self.evaluate(&Index::form(Form::Ghost(domain)))?
+            }
+        };
+        let function =
+            self.abstraction(names, Some((domain, classifier.span)), body, goal, span)?;
+        match function.core.stratum {
+            Stratum::Proof => Ok(function),
+            Stratum::Term => DataProblem::MisplacedGhost.at(names[0].span),
         }
     }
 
@@ -81,6 +115,21 @@ impl Elaborator<'_> {
         let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
             return self.wrong_introduction("a `fun`", goal)?.at(name.span);
         };
+        let is_ghost = written.is_some_and(|(written, _)| self.ghost_of(written).is_some());
+        match (self.ghost_of(domain).is_some(), is_ghost) {
+            (true, false) => {
+                let rest = |this: &mut Self, goal| {
+                    this.abstraction(names, written, body, Some(goal), span)
+                };
+                return self.with_ghost(goal, rest, span);
+            }
+            (false, true) => {
+                return self
+                    .wrong_introduction("a `fun` of a ghost", goal)?
+                    .at(name.span);
+            }
+            _ => {}
+        }
         if let Some((written, span)) = written {
             self.expect_equal(domain, written, span)?;
         }

@@ -4,7 +4,6 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::{Form, Index, Parameter, Signature};
 
-use super::data::unsupported;
 use super::expression::expect_stratum;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result};
@@ -17,23 +16,34 @@ use crate::syntax;
 type Declaration = (Signature, Item);
 
 impl Elaborator<'_> {
-    /// `None` if later items can make no use of it.
-    pub fn item(&mut self, item: &syntax::Item) -> Option<Declaration> {
+    /// The item, and then its constructors. Nothing if later items can make no use of it.
+    pub fn item(&mut self, item: &syntax::Item) -> Vec<Declaration> {
         self.item_name = Some(item.name.name.clone());
-        let declared = self.scoped(item.name.span, |this| this.declare(item));
-        let (signature, kind, body) = self.record(declared)?;
-        let is_usable = self.errors.is_empty() || (kind == ItemKind::Theorem && body.is_none());
-        is_usable.then(|| {
-            (
-                signature,
-                Item {
-                    kind,
-                    span: item.name.span,
-                    body,
-                    variables: self.variables,
-                },
-            )
-        })
+        let declared = self.scoped(item.name.span, |this| {
+            Self::refuse_ghosts(&item.schema)?;
+            match &item.kind {
+                syntax::ItemKind::Data(variants) => this.data(item, variants),
+                syntax::ItemKind::Inductive(rules) => this.inductive(item, rules),
+                _ => {
+                    let (signature, kind, body) = this.declare(item)?;
+                    Ok(vec![(signature, this.finished(kind, item.name.span, body))])
+                }
+            }
+        });
+        let mut declared = self.record(declared).unwrap_or_default();
+        declared.retain(|(_, item)| {
+            self.errors.is_empty() || (item.kind == ItemKind::Theorem && item.body.is_none())
+        });
+        declared
+    }
+
+    pub fn finished(&self, kind: ItemKind, span: Span, body: Option<core::Expression>) -> Item {
+        Item {
+            kind,
+            span,
+            body,
+            variables: self.variables,
+        }
     }
 
     pub fn entry(
@@ -42,6 +52,7 @@ impl Elaborator<'_> {
     ) -> Option<(Declaration, Shape, String)> {
         let described = self.scoped(expression.span, |this| {
             let typed = this.infer(expression)?;
+            this.expect_no_ghost_runs(&typed.core)?;
             Ok((
                 shape(&mut this.normaliser, typed.classifier)?,
                 this.show(typed.classifier)?,
@@ -62,12 +73,7 @@ impl Elaborator<'_> {
         } else {
             ItemKind::Theorem
         };
-        let item = Item {
-            kind,
-            span: expression.span,
-            body: Some(body),
-            variables: self.variables,
-        };
+        let item = self.finished(kind, expression.span, Some(body));
         Some(((signature, item), shape, statement))
     }
 
@@ -87,6 +93,12 @@ impl Elaborator<'_> {
         &mut self,
         item: &syntax::Item,
     ) -> Result<(Signature, ItemKind, Option<core::Expression>)> {
+        if !matches!(
+            item.kind,
+            syntax::ItemKind::Theorem { .. } | syntax::ItemKind::RecursiveTheorem { .. }
+        ) {
+            Self::refuse_ghosts(&item.parameters)?;
+        }
         let schema = self.telescope(&item.schema, Role::Schema, Self::kind)?;
         let mut parameters = self.telescope(&item.parameters, Role::Value, |this, domain| {
             Ok(this.classifier(domain)?.0)
@@ -97,6 +109,7 @@ impl Elaborator<'_> {
                 body,
             } => {
                 let proof = self.infer(body)?.core;
+                self.expect_no_ghost_runs(&proof)?;
                 expect_stratum(Stratum::Proof, proof.stratum, body.span)?;
                 let (statement, definition) =
                     (proof.classifier.clone(), proof.purity.index().cloned());
@@ -105,13 +118,26 @@ impl Elaborator<'_> {
             syntax::ItemKind::Theorem {
                 statement: Some(statement),
                 body,
+            }
+            | syntax::ItemKind::RecursiveTheorem {
+                statement, body, ..
             } => {
                 let statement = self.formula(statement)?;
                 if !self.errors.is_empty() {
                     return Problem::Cascade.at(item.span);
                 }
                 let goal = self.evaluate(&statement)?;
-                let proof = self.check(body, goal);
+                let proof = match &item.kind {
+                    syntax::ItemKind::RecursiveTheorem { measure, .. } => self.recursive_body(
+                        &item.name.name,
+                        &parameters,
+                        (&statement, measure.as_ref()),
+                        body,
+                    ),
+                    _ => self.check(body, goal),
+                };
+                let proof =
+                    proof.and_then(|proof| self.expect_no_ghost_runs(&proof.core).map(|()| proof));
                 let proof = self
                     .record(proof)
                     .filter(|_| self.errors.is_empty())
@@ -122,8 +148,8 @@ impl Elaborator<'_> {
                 (ItemKind::Theorem, statement, definition, proof)
             }
             syntax::ItemKind::Prop(body) => {
-                let (curried, formula) =
-                    (self.split_curried(&mut parameters)?, self.formula(body)?);
+                let curried = parameters.split_off(self.up_to_last_proof(&parameters)?);
+                let formula = self.formula(body)?;
                 let kind = arrows(&curried, Index::form(Form::Prop));
                 (
                     ItemKind::Prop,
@@ -133,7 +159,6 @@ impl Elaborator<'_> {
                 )
             }
             syntax::ItemKind::Def { result, body } => {
-                let curried = self.split_curried(&mut parameters)?;
                 let (result, body) = match result {
                     Some(result) => {
                         let result = self.term_type(result)?;
@@ -145,19 +170,17 @@ impl Elaborator<'_> {
                         (body.core.classifier.clone(), body)
                     }
                 };
-                let body = self.curried_body(&curried, body, item.span)?;
-                (
-                    ItemKind::Def,
-                    arrows(&curried, result),
-                    body.purity.index().cloned(),
-                    Some(body),
-                )
+                self.definition(&mut parameters, result, body, item.span)?
             }
-            syntax::ItemKind::RecursiveDef { .. } | syntax::ItemKind::RecursiveTheorem { .. } => {
-                return unsupported("recursion by name", item.name.span);
+            syntax::ItemKind::RecursiveDef { result, body } => {
+                let result = self.term_type(result)?;
+                let body =
+                    self.recursive_body(&item.name.name, &parameters, (&result, None), body)?;
+                self.definition(&mut parameters, result, body, item.span)?
             }
-            syntax::ItemKind::Data(_) => return unsupported("`data`", item.name.span),
-            syntax::ItemKind::Inductive(_) => return unsupported("`inductive`", item.name.span),
+            syntax::ItemKind::Data(_) | syntax::ItemKind::Inductive(_) => {
+                unreachable!("`item` declares these")
+            }
         };
         Ok((
             Signature {
@@ -173,8 +196,8 @@ impl Elaborator<'_> {
         ))
     }
 
-    /// Takes off the terms after the last proof parameter, which a function can take instead.
-    fn split_curried(&mut self, parameters: &mut Vec<Parameter>) -> Result<Vec<Parameter>> {
+    /// How many parameters there are, as far as the last proof. A function can take the rest instead.
+    pub fn up_to_last_proof(&mut self, parameters: &[Parameter]) -> Result<usize> {
         let mut fixed = 0;
         for (position, parameter) in parameters.iter().enumerate() {
             let classifier = self.evaluate(&parameter.classifier)?;
@@ -182,15 +205,18 @@ impl Elaborator<'_> {
                 fixed = position + 1;
             }
         }
-        Ok(parameters.split_off(fixed))
+        Ok(fixed)
     }
 
-    fn curried_body(
+    fn definition(
         &mut self,
-        curried: &[Parameter],
+        parameters: &mut Vec<Parameter>,
+        result: Index,
         mut body: Typed,
         span: Span,
-    ) -> Result<core::Expression> {
+    ) -> Result<(ItemKind, Index, Option<Index>, Option<core::Expression>)> {
+        self.expect_no_ghost_runs(&body.core)?;
+        let curried = parameters.split_off(self.up_to_last_proof(parameters)?);
         for Parameter { binder, classifier } in curried.iter().rev() {
             let domain = self.evaluate(classifier)?;
             let function = self.normaliser.build(Form::Arrow(domain, body.classifier));
@@ -202,6 +228,12 @@ impl Elaborator<'_> {
                 span,
             )?;
         }
-        Ok(body.core)
+        let definition = body.core.purity.index().cloned();
+        Ok((
+            ItemKind::Def,
+            arrows(&curried, result),
+            definition,
+            Some(body.core),
+        ))
     }
 }

@@ -60,13 +60,12 @@ pub fn item(program: &mut Program, namespace: &Namespace, item: &syntax::Item) -
     let mut elaborator = Elaborator::new(program, namespace, item.name.span);
     let declared = elaborator.item(item);
     let diagnostics = elaborator.into_diagnostics();
-    let resolution = match declared {
-        Some((signature, item)) => Resolution::Item(program.push(signature, item)),
-        None => Resolution::Broken,
-    };
+    let declared = declared.into_iter();
+    let mut resolutions =
+        declared.map(|(signature, item)| Resolution::Item(program.push(signature, item)));
     Outcome {
-        resolution,
-        members: Vec::new(),
+        resolution: resolutions.next().unwrap_or(Resolution::Broken),
+        members: resolutions.collect(),
         diagnostics,
     }
 }

@@ -47,6 +47,7 @@ impl Elaborator<'_> {
         else {
             return self.constant_motive(goal).map(Some);
         };
+        let (goal, value) = (self.rewritten(goal)?, self.rewritten(value)?);
         let local = self.local_of(variable);
         let name = local.map_or(name.name, |local| local.binder.name.clone());
         if !matches!(*subject.core.kind, Kind::Force(_)) {
@@ -94,6 +95,7 @@ impl Elaborator<'_> {
         parts: &[(Value, Binder)],
         unfolds: bool,
     ) -> Result<Index> {
+        let formula = self.rewritten(formula)?;
         self.search(
             formula,
             &mut Search {

@@ -22,22 +22,25 @@ impl Elaborator<'_> {
     ) -> Result<Typed> {
         let Some(goal) = goal else {
             let (first, second) = (self.infer(first)?, self.infer(second)?);
-            if [&first, &second]
-                .iter()
-                .any(|part| part.core.stratum == Stratum::Term)
-            {
-                return Problem::CannotInfer {
-                    form: "a pair with a witness",
+            let form = match (first.core.stratum, second.core.stratum) {
+                (Stratum::Term, Stratum::Term) => Form::Product,
+                (Stratum::Proof, Stratum::Proof) => Form::And,
+                _ => {
+                    return Problem::CannotInfer {
+                        form: "a pair with a witness",
+                    }
+                    .at(span);
                 }
-                .at(span);
-            }
+            };
             let conjunction = self
                 .normaliser
-                .build(Form::And(first.classifier, second.classifier));
+                .build(form(first.classifier, second.classifier));
             return self.paired(first.core, second.core, conjunction, span);
         };
         let (first, second) = match self.normaliser.view(goal)? {
-            Some(Form::And(left, right)) => (self.check(first, left)?, self.check(second, right)?),
+            Some(Form::And(left, right) | Form::Product(left, right)) => {
+                (self.check(first, left)?, self.check(second, right)?)
+            }
             Some(Form::Exists(domain, body)) => {
                 let witness = self.check(first, domain)?;
                 let certified = self.result_at(body, domain, &witness.core)?;
@@ -99,14 +102,21 @@ impl Elaborator<'_> {
         pair: &Expression,
         span: Span,
     ) -> Result<Typed> {
-        let pair = self.subject(pair)?;
+        let pair = match projection {
+            Projection::Wit | Projection::Prf => self.subject(pair)?,
+            Projection::Fst | Projection::Snd => {
+                self.infer(pair).and_then(|pair| self.forced(pair))?
+            }
+        };
         self.project(projection, pair, span)
     }
 
     pub fn project(&mut self, projection: Projection, pair: Typed, span: Span) -> Result<Typed> {
         let is_existential = matches!(projection, Projection::Wit | Projection::Prf);
         let parts = match self.normaliser.view(pair.classifier)? {
-            Some(Form::And(left, right)) if !is_existential => (left, right),
+            Some(Form::And(left, right) | Form::Product(left, right)) if !is_existential => {
+                (left, right)
+            }
             Some(Form::Exists(domain, body)) if is_existential => {
                 let index =
                     self.demand_nef(&pair.core, projection.side().pick(Demand::Wit, Demand::Prf))?;
@@ -120,6 +130,8 @@ impl Elaborator<'_> {
             form => {
                 let wanted = if is_existential {
                     "a proof of an `exists`"
+                } else if pair.core.stratum == Stratum::Term {
+                    "a pair"
                 } else {
                     "a proof of a conjunction"
                 };

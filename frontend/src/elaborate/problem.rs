@@ -5,6 +5,7 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Fault, Occurrence};
 
 use super::arith::Unproved;
+use super::data::DataProblem;
 use crate::core::Obstacle;
 use crate::span::Span;
 
@@ -85,9 +86,7 @@ pub enum Problem {
         /// A shape that no branch takes.
         missing: String,
     },
-    Unsupported {
-        form: &'static str,
-    },
+    Data(DataProblem),
     MotiveWithoutDelimiter,
     Escapes,
     CannotInfer {

@@ -1,104 +1,16 @@
 //! Induction and coinduction.
 
-use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, Variable};
+use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index};
 
 use super::build::combine;
 use super::expression::Goal;
 use super::problem::{Problem, Result};
-use super::state::{Elaborator, Induction, Role, Typed, anonymous};
-use crate::core::{self, Stratum};
+use super::state::{Elaborator, Role, Typed};
+use crate::core;
 use crate::span::Span;
 use crate::syntax::{self, Identifier};
 
 impl Elaborator<'_> {
-    /// `p : A[0]` and `k : Nat, ih : A[k] ⊢ q : A[S k]` give `fix t { 0 => p | S k, ih => q } : A[t]`.
-    pub fn induction(
-        &mut self,
-        induction: &syntax::Induction,
-        goal: Goal,
-        span: Span,
-    ) -> Result<Typed> {
-        let subject = self.natural(&induction.subject)?;
-        let (branches, steps) = (&induction.branches, induction.branches.steps()?);
-        if let core::Kind::Variable(subject) = *subject.core.kind {
-            self.inductions.push(Induction {
-                subject,
-                first_inside: Variable(self.variables),
-            });
-        }
-        let motive = match (induction.is_proof, &branches.motive, goal) {
-            (true, written, _) => {
-                if written.is_none() {
-                    self.formula_goal(goal, "this `fix`", span)?;
-                }
-                self.motive(&subject, branches.aliases.first(), written.as_ref(), goal)?
-            }
-            (false, Some(written), _) => Some(Abstraction::new(
-                [self.binder("_".into())],
-                self.term_type(written)?,
-            )),
-            (false, None, Some(goal)) => {
-                if self.stratum(goal)? == Stratum::Proof {
-                    let (goal, suggestion) =
-                        (self.show(goal)?, Some("induction in a proof is `fix`"));
-                    return Problem::Introduction {
-                        form: "a `rec`",
-                        goal,
-                        suggestion,
-                    }
-                    .at(span);
-                }
-                Some(self.constant_motive(goal)?)
-            }
-            (false, None, None) => None,
-        };
-        let (motive, base) = match motive {
-            Some(motive) => {
-                let at_zero =
-                    self.evaluate(&motive.at([Index::form(Form::Numeral(0u8.into()))]))?;
-                (motive, self.check(steps.base, at_zero)?.core)
-            }
-            None => {
-                let base = self.term(steps.base)?;
-                (self.constant_motive(base.classifier)?, base.core)
-            }
-        };
-        let (predecessor, hypothesis, step) = self.scoped(span, |this| {
-            let (predecessor, _) =
-                this.assume(steps.predecessor, subject.classifier, Role::Value)?;
-            let below = Index::variable(predecessor.variable);
-            let assumed = this.evaluate(&motive.at([below.clone()]))?;
-            let name = steps.hypothesis.cloned().unwrap_or_else(|| anonymous(span));
-            let (hypothesis, _) = this.assume(&name, assumed, Role::Hypothesis)?;
-            let above = this.evaluate(&motive.at([Index::form(Form::Successor(below))]))?;
-            Ok((predecessor, hypothesis, this.check(steps.step, above)?.core))
-        })?;
-        let subject = subject.core;
-        let classifier =
-            self.evaluate(&motive.at([subject.purity.index().expect("terms are NEF").clone()]))?;
-        let purity = combine(
-            [&subject.purity, &base.purity, &step.purity],
-            |[subject, base, step]| {
-                let step = Abstraction::new([predecessor.clone(), hypothesis.clone()], step);
-                Index::form(Form::Rec {
-                    subject,
-                    base,
-                    step,
-                })
-            },
-        );
-        let induction = core::Induction {
-            subject,
-            motive,
-            base,
-            predecessor,
-            hypothesis,
-            step,
-            equation: None,
-        };
-        self.node(core::Kind::Induction(induction), classifier, purity, span)
-    }
-
     /// `X : T → Prop, b : forall y : T, X y, x : T ⊢ p : A` gives `cofix b (x := t) => p : nu X (x : T := t), A`.
     pub fn cofix(&mut self, cofix: &syntax::Cofix, goal: Goal, span: Span) -> Result<Typed> {
         let goal = self.formula_goal(goal, "this `cofix`", span)?;

@@ -83,7 +83,7 @@ impl Problem {
             Problem::RepeatedBranch => mismatch("an earlier branch takes this case".into()),
             Problem::NotCovered { missing } => new(Code::NotCovered, format!("no branch takes `{missing}`"))
                 .help(format!("add `| {missing} => …`")),
-            Problem::Unsupported { form } => mismatch(format!("{form} is not supported")),
+            Problem::Data(problem) => problem.report(span),
             Problem::MotiveWithoutDelimiter => {
                 mismatch("this `return` has no goal to refine".into()).help("use `mu tp` for the enclosing command")
             }
@@ -174,7 +174,7 @@ fn unbound(name: &Name, meant: Option<Meant>, span: Span) -> Diagnostic {
         .labelled("not in scope");
     match meant {
         Some(Meant::Itself) => {
-            error.help("an item cannot mention itself; recurse with `rec` or `fix`")
+            error.help("to call itself, an item begins with `def rec` or `theorem rec`")
         }
         Some(Meant::Library(module)) => error.help(format!("add `import std.{module}`")),
         Some(Meant::Foreign { advice }) => error.help(advice),
@@ -198,6 +198,10 @@ fn not_nef(demand: Demand, causes: &[(Cause, Span)], span: Span) -> Diagnostic {
         Cause::Form(Obstacle::Catch) => "this captures its continuation".into(),
         Cause::Form(Obstacle::Throw) => "this abandons its continuation".into(),
         Cause::Form(Obstacle::Exfalso) => "`exfalso` abandons its continuation".into(),
+        Cause::Form(Obstacle::Derivation) => "this looks inside a derivation".into(),
+        Cause::Form(Obstacle::Recursion) => {
+            "a `theorem rec` applies proofs, which may backtrack; `fix` does not".into()
+        }
         Cause::Form(_) => "this applies a proof, which may backtrack".into(),
     };
     let mut error = Diagnostic::new(Code::NotNef, span, message).labelled(label(&causes[0].0));
@@ -217,7 +221,7 @@ pub fn listing(heading: &str, lines: &[String]) -> String {
     format!("{heading}\n  {}", lines.join("\n  "))
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub fn count(number: usize, noun: &str) -> String {
     match number {
         0 => format!("no {noun}s"),
         1 => format!("1 {noun}"),

@@ -7,8 +7,8 @@ use dlpaw_kernel::index::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Namespace;
 use super::problem::{Error, Problem, Result};
+use super::{Namespace, data};
 use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
 use crate::diagnostic::Diagnostic;
 use crate::quote::Scope;
@@ -40,6 +40,7 @@ pub struct Elaborator<'a> {
     pub holes: Vec<Binder>,
     /// Whether a hole or a broken theorem hides a value that types might need.
     pub is_blind: bool,
+    pub data: data::State,
     item_span: Span,
 }
 
@@ -107,6 +108,7 @@ impl<'a> Elaborator<'a> {
             first_in_term: Variable(0),
             holes: Vec::new(),
             is_blind: false,
+            data: data::State::default(),
             item_span,
         }
     }
@@ -114,7 +116,16 @@ impl<'a> Elaborator<'a> {
     pub fn into_diagnostics(self) -> Vec<Diagnostic> {
         self.program.remember(self.normaliser);
         let report = |error: Error| error.problem.report(error.span.unwrap_or(self.item_span));
-        self.errors.into_iter().filter_map(report).collect()
+        let mut diagnostics: Vec<Diagnostic> = Vec::new();
+        for diagnostic in self.errors.into_iter().filter_map(report) {
+            // A branch is checked once for each way in which its `case` reaches it.
+            if !diagnostics.iter().any(|earlier| {
+                earlier.primary == diagnostic.primary && earlier.message == diagnostic.message
+            }) {
+                diagnostics.push(diagnostic);
+            }
+        }
+        diagnostics
     }
 
     /// Keeps an error, in silence if it may follow from a hole or from an earlier item's.
@@ -140,6 +151,8 @@ impl<'a> Elaborator<'a> {
     ) -> Result<T> {
         let (locals, continuations) = (self.locals.len(), self.continuations.len());
         let (inductions, first_in_term) = (self.inductions.len(), self.first_in_term);
+        let (facts, replaced) = (self.facts.len(), self.data.replaced.len());
+        let replacements = self.normaliser.replacements();
         let mut result = self
             .normaliser
             .spend(1)
@@ -148,6 +161,10 @@ impl<'a> Elaborator<'a> {
         while self.locals.len() > locals {
             self.unbind();
         }
+        self.facts.truncate(facts);
+        self.fact_variables.truncate(facts);
+        self.data.replaced.truncate(replaced);
+        self.normaliser.restore(replacements);
         self.continuations.truncate(continuations);
         self.inductions.truncate(inductions);
         self.first_in_term = first_in_term;
@@ -208,7 +225,22 @@ impl<'a> Elaborator<'a> {
             Some(meaning) => self.normaliser.alias(meaning),
             None => self.normaliser.fresh(classifier)?,
         };
+        Ok((self.introduce(name, classifier, role, value)?, value))
+    }
+
+    /// Binds a name to an unknown or an alias of its own.
+    pub fn introduce(
+        &mut self,
+        name: &Identifier,
+        mut classifier: Value,
+        role: Role,
+        value: Value,
+    ) -> Result<Binder> {
         let binder = self.binder(name.name.clone());
+        if let Some(domain) = self.ghost_of(classifier) {
+            self.data.ghosts.insert(binder.variable, name.name.clone());
+            classifier = domain;
+        }
         if matches!(role, Role::Value | Role::Opaque) && self.stratum(classifier)? == Stratum::Proof
         {
             self.facts.push(classifier);
@@ -227,7 +259,7 @@ impl<'a> Elaborator<'a> {
             role,
             span: name.span,
         });
-        Ok((binder, value))
+        Ok(binder)
     }
 
     fn unbind(&mut self) {
@@ -235,13 +267,6 @@ impl<'a> Elaborator<'a> {
             return;
         };
         self.scope.unbind(binder.variable);
-        if self
-            .fact_variables
-            .pop_if(|variable| *variable == binder.variable)
-            .is_some()
-        {
-            self.facts.pop();
-        }
         if let Some(positions) = self.visible.get_mut(&binder.name) {
             positions.pop_if(|position| *position == self.locals.len());
         }

@@ -37,6 +37,12 @@ pub struct Signature {
     pub declaration: Option<Shared<Declaration>>,
 }
 
+impl Parameter {
+    pub fn is_ghost(&self) -> bool {
+        matches!(self.classifier.kind(), IndexKind::Form(Form::Ghost(_)))
+    }
+}
+
 impl Signature {
     pub fn declares_data(&self) -> bool {
         self.declaration.is_some() && matches!(self.classifier.kind(), IndexKind::Form(Form::Type))

@@ -339,7 +339,7 @@ impl Normaliser<'_> {
 
     /// An equation of naturals with its common successors cancelled, or `None` if it is `0 = S t`
     /// or `S t = 0`.
-    pub(super) fn cancel_sides(
+    pub fn cancel_sides(
         &mut self,
         left: Value,
         right: Value,
