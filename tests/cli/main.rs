@@ -6,6 +6,7 @@ mod files;
 mod hosts;
 mod imports;
 mod limits;
+mod passes;
 mod repl;
 mod results;
 mod trace;
