@@ -6,7 +6,7 @@ use crate::machine::Machine;
 use crate::rewind::rewind;
 use crate::store::{Cell, Update};
 use crate::value::Value;
-use crate::world::{Copier, Deferred, Interruption};
+use crate::world::{Copied, Copier, Deferred, Interruption};
 
 impl Machine<'_> {
     pub fn make_cell(&mut self) -> Result<(), Stop> {
@@ -73,9 +73,9 @@ impl Machine<'_> {
     /// Replaces the first register by what `work` makes of it. If the nursery runs out the work
     /// starts again with twice the room, which keeps it linear.
     #[inline(never)]
-    fn copy(
+    pub fn copy(
         &mut self,
-        work: impl Fn(&mut Copier<'_>, Value) -> Result<Value, Interruption>,
+        work: impl Fn(&mut Copier<'_>, Value) -> Copied<Value>,
     ) -> Result<(), Stop> {
         let mut wanted = Cell::BYTES;
         loop {

@@ -85,6 +85,8 @@ impl Judge<'_> {
     fn cell(&mut self, cell: Cell) -> Verdict {
         match (self.is_old(cell), self.is_later(cell)) {
             (true, false) => Verdict::Pass,
+            // A copy that came with its value, whose table may lead to the past as a stub does.
+            (false, _) if cell.filled().is_some_and(|filled| filled < cell.made()) => Verdict::Stop,
             (false, false) => Verdict::Enter,
             (false, true) if !cell.was_forced() => {
                 self.newcomers.push(cell);

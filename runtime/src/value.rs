@@ -6,7 +6,7 @@
 
 use std::ptr;
 
-use crate::layout::{Kind, MAX_FIELDS, POINTER_TAG, WORD, header};
+use crate::layout::{Kind, MAX_FIELDS, POINTER_TAG, WORD};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
@@ -16,13 +16,13 @@ pub(crate) struct Value(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Object(pub usize);
 
-/// A bit of a header that only the runtime reads. Changing an object's kind clears them all.
+/// A bit of a header that only the runtime reads. Running a thunk clears them all.
 #[derive(Clone, Copy)]
 #[repr(u64)]
 pub(crate) enum Flag {
     /// The object reaches no part of the store, and never will.
     Inert = 1 << 63,
-    /// A stream has been walked some way from here.
+    /// A stream has been walked some way from here, or from its original.
     Walked = 1 << 62,
     /// The search in progress has entered it.
     Seen = 1 << 61,
@@ -84,7 +84,7 @@ impl Object {
     }
 
     pub fn set_kind(self, kind: Kind) {
-        self.set_header(header(kind, self.fields()));
+        self.set_header(self.header() & !0xff | kind as u64);
     }
 
     pub fn fields(self) -> usize {

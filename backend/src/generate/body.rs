@@ -240,9 +240,9 @@ impl<'a, 'e> Body<'a, 'e> {
             } => {
                 self.check_stack();
                 let arguments = self.arguments(callee, arguments);
-                let values = match callee.function() {
+                let values = match Code::called_by(callee) {
                     Some(known) => {
-                        let code = self.emitter.import(Code::Function(known));
+                        let code = self.emitter.import(known);
                         let call = self.emitter.ins().call(code, &arguments);
                         self.emitter.results(call, results.len())
                     }
@@ -424,12 +424,8 @@ impl<'a, 'e> Body<'a, 'e> {
             self.poll();
         }
         let arguments = self.arguments(callee, arguments);
-        let code = match callee {
-            Callee::Function(known) | Callee::Known(known, _) => Code::Function(*known),
-            Callee::Cell(_) => Code::Enter,
-            Callee::Unknown(_) => {
-                return (self.emitter).tail_call_closure(&arguments, self.function.kind);
-            }
+        let Some(code) = Code::called_by(callee) else {
+            return (self.emitter).tail_call_closure(&arguments, self.function.kind);
         };
         let code = self.emitter.import(code);
         self.emitter.ins().return_call(code, &arguments);
@@ -574,7 +570,11 @@ impl<'a, 'e> Body<'a, 'e> {
     }
 
     fn arguments(&mut self, callee: &Callee, arguments: &[Operand]) -> Vec<Value> {
-        let all = callee.closure().into_iter().chain(arguments);
+        let path = match callee {
+            Callee::Skip(path) => Some(path.number().into()),
+            _ => None,
+        };
+        let all = callee.closure().into_iter().chain(arguments).chain(&path);
         all.map(|operand| self.operand(operand)).collect()
     }
 }

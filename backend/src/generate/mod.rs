@@ -176,6 +176,8 @@ pub(crate) fn generate(
             Code::Adapter { results, .. } => stubs::adapter(&mut emitter, &arguments, results),
             Code::Enter => stubs::enter(&mut emitter, &arguments),
             Code::Update => stubs::update(&mut emitter, &arguments),
+            Code::Skip => stubs::skip(&mut emitter, &arguments),
+            Code::View => stubs::view(&mut emitter, &arguments),
         }
         emitter.finish(target.frontend_config());
         let compiled = context.compile(target, &mut ControlPlane::default());

@@ -8,7 +8,7 @@ use cranelift_module::{DataId, FuncId};
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{FunctionId, Kind, Program};
+use crate::ir::{Callee, FunctionId, Kind, Program};
 
 /// How many results the `tail` convention has registers for, on every architecture. Any more go
 /// through the runtime's [surplus](dlpaw_runtime::abi::offset::SURPLUS).
@@ -32,6 +32,10 @@ pub(crate) enum Code {
     Enter,
     /// The code of every update frame.
     Update,
+    /// Takes the steps of a walk that go through filled cells.
+    Skip,
+    /// The code of the thunks that stand for the rows of a table.
+    View,
 }
 
 /// An immutable object outside the heap.
@@ -63,6 +67,16 @@ impl Symbols {
 }
 
 impl Code {
+    /// Nothing, if it has to be found in a closure.
+    pub fn called_by(callee: &Callee) -> Option<Code> {
+        match callee {
+            Callee::Function(known) | Callee::Known(known, _) => Some(Code::Function(*known)),
+            Callee::Cell(_) => Some(Code::Enter),
+            Callee::Skip(_) => Some(Code::Skip),
+            Callee::Unknown(_) => None,
+        }
+    }
+
     pub fn signature(self, program: &Program, host: CallConv) -> Signature {
         match self {
             Code::Start => procedure(1, host),
@@ -75,6 +89,8 @@ impl Code {
             Code::General(id) => signature(0, program.functions[id].kind),
             Code::Adapter { parameters, .. } => signature(parameters + 2, Kind::Control),
             Code::Enter | Code::Update => signature(2, Kind::Control),
+            Code::Skip => signature(3, Kind::Pure { results: 2 }),
+            Code::View => signature(1, Kind::Pure { results: 1 }),
         }
     }
 
@@ -90,6 +106,8 @@ impl Code {
             } => format!("adapter {parameters} to {results}"),
             Code::Enter => "enter a cell".to_owned(),
             Code::Update => "return from a cell".to_owned(),
+            Code::Skip => "skip filled cells".to_owned(),
+            Code::View => "view a row".to_owned(),
         }
     }
 }

@@ -37,6 +37,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use dashu_int::UBig;
 pub use dlpaw_kernel::operator::{Comparison, Operator, Side};
 
+pub use dlpaw_runtime::abi::Path;
 pub use flow::{Flow, Step};
 pub use liveness::Liveness;
 pub use verify::{Flaw, Invalid, verify};
@@ -178,6 +179,9 @@ pub enum Callee {
     /// A cell that is not [`Property::Ready`], to be run on a continuation of one value. Allowed
     /// only in the tail call of a control function.
     Cell(Operand),
+    /// Takes a start and a natural. Goes along the path at most that many times, and never past a
+    /// cell that is not ready. Gives where it has got to, and how many times it went. It is pure.
+    Skip(Path),
 }
 
 #[derive(Clone, Copy, Debug)]

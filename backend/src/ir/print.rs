@@ -122,6 +122,7 @@ impl Display for Callee {
             Callee::Known(function, closure) => write!(out, "{function}[{closure}]"),
             Callee::Unknown(closure) => closure.fmt(out),
             Callee::Cell(cell) => write!(out, "enter[{cell}]"),
+            Callee::Skip(path) => write!(out, "skip[{path}]"),
         }
     }
 }

@@ -187,14 +187,12 @@ impl<'a> Verifier<'a> {
     }
 
     fn call(&self, callee: &Callee, kind: Kind, arguments: usize) -> Checked {
-        if let Callee::Cell(_) = callee {
-            return match kind {
-                Kind::Control => arity(1, arguments),
-                Kind::Pure { .. } => Err(Flaw::WrongKind(kind)),
-            };
-        }
-        let Some(id) = callee.function() else {
-            return Ok(());
+        let id = match (callee, kind) {
+            (Callee::Function(id) | Callee::Known(id, _), _) => *id,
+            (Callee::Unknown(_), _) => return Ok(()),
+            (Callee::Cell(_), Kind::Control) => return arity(1, arguments),
+            (Callee::Skip(_), Kind::Pure { results: 2 }) => return arity(2, arguments),
+            (Callee::Cell(_) | Callee::Skip(_), _) => return Err(Flaw::WrongKind(kind)),
         };
         let function = self.lookup(id)?;
         if function.kind != kind || function.environment.is_some() != callee.closure().is_some() {

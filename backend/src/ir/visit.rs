@@ -29,7 +29,7 @@ macro_rules! traversals {
         impl Callee {
             fn $operands(&$($mutable)? self) -> impl Iterator<Item = &$($mutable)? Operand> {
                 match self {
-                    Callee::Function(_) => None,
+                    Callee::Function(_) | Callee::Skip(_) => None,
                     Callee::Known(_, object) | Callee::Unknown(object) | Callee::Cell(object) => {
                         Some(object)
                     }
@@ -144,7 +144,7 @@ impl Callee {
     pub fn function(&self) -> Option<FunctionId> {
         match self {
             Callee::Function(function) | Callee::Known(function, _) => Some(*function),
-            Callee::Unknown(_) | Callee::Cell(_) => None,
+            Callee::Unknown(_) | Callee::Cell(_) | Callee::Skip(_) => None,
         }
     }
 

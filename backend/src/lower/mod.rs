@@ -13,6 +13,7 @@ mod pack;
 mod resume;
 mod sink;
 mod site;
+mod skip;
 mod split;
 mod tidy;
 mod unroll;
@@ -29,6 +30,8 @@ const PASSES: &[fn(&mut Program)] = &[
     destination::run,
     loops::run,
     tidy::run,
+    // Before inlining and unrolling, which would give a walk other ways out.
+    skip::run,
     inline::whole,
     // Inlining one of two functions that call each other leaves one that calls itself.
     loops::run,

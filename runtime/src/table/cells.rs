@@ -6,32 +6,57 @@ use crate::store::Time;
 use crate::value::Value;
 
 pub(super) struct Cells {
-    /// The cell after each number of steps, from the head on.
+    pub heritage: Heritage,
+    /// The cell after each number of steps, from the end of the heritage on.
     pub entries: Vec<Value>,
-    /// For each step, when it and all those before it had been filled.
+    /// For each entry, when all the cells before it had been filled.
     times: Vec<Time>,
 }
 
+/// The steps that the copy of a head takes over from its original's table.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Heritage {
+    pub steps: usize,
+    pub world: Value,
+    pub original: Value,
+}
+
 impl Cells {
-    pub fn new(head: Value) -> Cells {
+    pub fn new(heritage: Heritage, first: Value, time: Time) -> Cells {
         Cells {
-            entries: vec![head],
-            times: Vec::new(),
+            heritage,
+            entries: vec![first],
+            times: vec![time],
         }
     }
 
     pub fn steps(&self) -> usize {
-        self.times.len()
+        self.heritage.steps + self.entries.len() - 1
+    }
+
+    /// Nothing, if the cell is in the heritage.
+    #[inline]
+    pub fn entry(&self, steps: usize) -> Option<Value> {
+        Some(self.entries[steps.checked_sub(self.heritage.steps)?])
     }
 
     pub fn latest(&self) -> Time {
-        self.times.last().copied().unwrap_or_default()
+        self.times[self.times.len() - 1]
+    }
+
+    /// How many of `most` steps could be taken before `time`, and from when. Nothing, if that ends
+    /// in the heritage.
+    pub fn steps_before(&self, time: Time, most: usize) -> Option<(usize, Time)> {
+        let count = self.times.partition_point(|&filled| filled < time);
+        let own = (count.checked_sub(1)?).min(most.checked_sub(self.heritage.steps)?);
+        Some((self.heritage.steps + own, self.times[own]))
     }
 
     /// Goes on through filled cells, for up to `wanted` steps in all.
+    #[inline]
     pub fn extend(&mut self, path: Path, wanted: usize) -> Result<(), Stop> {
         while self.steps() < wanted
-            && let Some((next, filled)) = path.follow(self.entries[self.steps()])
+            && let Some((next, filled)) = path.follow(self.entries[self.entries.len() - 1])
         {
             self.entries.try_reserve(1)?;
             self.times.try_reserve(1)?;
@@ -43,11 +68,12 @@ impl Cells {
 
     /// Ends the table at its first empty cell. None that was filled by `time` is empty.
     pub fn cut(&mut self, path: Path, time: Time) {
-        let recent = self.times.iter().rev().take_while(|&&filled| filled > time);
-        let mut suspects = self.steps() - recent.count()..self.steps();
-        if let Some(steps) = suspects.find(|&step| path.follow(self.entries[step]).is_none()) {
-            self.entries.truncate(steps + 1);
-            self.times.truncate(steps);
+        let recent = (self.times[1..].iter().rev()).take_while(|&&filled| filled > time);
+        let last = self.entries.len() - 1;
+        let mut suspects = last - recent.count()..last;
+        if let Some(empty) = suspects.find(|&at| path.follow(self.entries[at]).is_none()) {
+            self.entries.truncate(empty + 1);
+            self.times.truncate(empty + 1);
         }
     }
 

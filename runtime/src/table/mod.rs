@@ -5,6 +5,7 @@
 //! cells at the next read, and before each collection.
 
 mod cells;
+mod heritage;
 mod path;
 mod rows;
 mod skip;
@@ -62,6 +63,8 @@ enum Body {
 pub(crate) struct Tables {
     all: Slab<Table>,
     by_head: FxHashMap<(Object, Path), Id>,
+    /// Every path that has had a table. A program has few.
+    paths: Vec<Path>,
     /// Those that have changed since the last collection, or that a walk may still be filling.
     active: Vec<Id>,
     /// By when their last classical cell was filled, so that a rewind finds those that it affects.
@@ -92,8 +95,16 @@ impl Tables {
         Id(self.all.vacant_key())
     }
 
+    #[inline]
+    fn of(&self, head: Object, path: Path) -> Option<Id> {
+        self.by_head.get(&(head, path)).copied()
+    }
+
     fn add(&mut self, head: Object, path: Path, body: Body) -> Result<Id, Stop> {
         self.by_head.try_reserve(1)?;
+        if !self.paths.contains(&path) {
+            self.paths.push(path);
+        }
         let table = Table {
             head,
             path,
@@ -185,7 +196,13 @@ impl Tables {
             return Some(table.head);
         }
         let entries = match &mut table.body {
-            Body::Cells(cells) => &mut cells.entries,
+            Body::Cells(Cells {
+                heritage, entries, ..
+            }) => {
+                heritage.world = collector.forward(heritage.world);
+                heritage.original = collector.forward(heritage.original);
+                entries
+            }
             Body::Rows(rows) => {
                 rows.rest = collector.forward(rows.rest);
                 &mut rows.entries
@@ -225,11 +242,14 @@ impl Tables {
     /// Every value that the tables hold.
     pub fn values(&self) -> impl Iterator<Item = Value> {
         self.all.iter().flat_map(|(_, table)| {
-            let (entries, rest) = match &table.body {
-                Body::Cells(cells) => (&cells.entries, Value::UNIT),
-                Body::Rows(rows) => (&rows.entries, rows.rest),
+            let (entries, others) = match &table.body {
+                Body::Cells(cells) => (
+                    &cells.entries,
+                    [cells.heritage.world, cells.heritage.original],
+                ),
+                Body::Rows(rows) => (&rows.entries, [rows.rest; 2]),
             };
-            entries.iter().copied().chain([rest, table.head.into()])
+            (entries.iter().copied().chain(others)).chain([table.head.into()])
         })
     }
 

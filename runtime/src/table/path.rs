@@ -10,22 +10,28 @@ use crate::value::Value;
 pub enum Move {
     Force,
     Field(usize),
+    /// The next move names a field that holds a tag. If that is 0 the path goes on as far as the
+    /// matching [`Move::Else`], and ends there. Otherwise it goes on after that.
+    If,
+    Else,
 }
 
 /// Some moves, packed into a small natural with the first in the lowest bits.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Path(u64);
 
 impl Path {
-    const BITS: usize = 6;
-    const MOST_MOVES: usize = 10;
+    const BITS: usize = 5;
+    const MOST_MOVES: usize = 12;
 
-    /// Nothing, if there are over ten moves, or a field is numbered over 61.
+    /// Nothing, if there are over twelve moves, or a field is numbered over 27.
     pub fn new(moves: &[Move]) -> Option<Path> {
         let word = moves.iter().rev().try_fold(0_u64, |word, next| {
             let code = match *next {
                 Move::Force => 1,
-                Move::Field(index) => index as u64 + 2,
+                Move::If => 2,
+                Move::Else => 3,
+                Move::Field(index) => 4 + index as u64,
             };
             (code < 1 << Path::BITS).then_some(word << Path::BITS | code)
         });
@@ -41,12 +47,19 @@ impl Path {
         Path(operand.number())
     }
 
+    #[inline]
     pub fn moves(self) -> impl Iterator<Item = Move> {
         let mut rest = self.0;
         std::iter::from_fn(move || {
             let code = (rest % (1 << Path::BITS)) as usize;
             rest >>= Path::BITS;
-            (code > 0).then(|| code.checked_sub(2).map_or(Move::Force, Move::Field))
+            match code {
+                0 => None,
+                1 => Some(Move::Force),
+                2 => Some(Move::If),
+                3 => Some(Move::Else),
+                _ => Some(Move::Field(code - 4)),
+            }
         })
     }
 
@@ -61,25 +74,48 @@ impl Path {
 
     /// Where it leads if every cell on the way is filled, and when the last classical one was.
     #[inline]
-    pub(super) fn follow(self, start: Value) -> Option<(Value, Time)> {
-        (self.moves()).try_fold((start, Time::default()), |(value, latest), next| {
+    pub(super) fn follow(self, mut value: Value) -> Option<(Value, Time)> {
+        let (mut moves, mut latest) = (self.moves(), Time::default());
+        while let Some(next) = moves.next().filter(|&next| next != Move::Else) {
             let object = value.object()?;
+            let field = |next| match next {
+                Move::Field(index) if index < object.values() => Some(object.get(index)),
+                _ => None,
+            };
             match next {
-                Move::Force if object.header() as u8 & READY == 0 => None,
-                Move::Force => {
-                    let filled = Cell(object).filled().unwrap_or_default();
-                    Some((object.get(CONTENT), latest.max(filled)))
+                Move::Force if object.header() as u8 & READY != 0 => {
+                    latest = latest.max(Cell(object).filled().unwrap_or_default());
+                    value = object.get(CONTENT);
                 }
-                Move::Field(index) => {
-                    (index < object.values()).then(|| (object.get(index), latest))
-                }
+                Move::If if field(moves.next()?)? == Value::small(0) => {}
+                Move::If => pass_over_arm(&mut moves),
+                _ => value = field(next)?,
             }
-        })
+        }
+        Some((value, latest))
     }
 }
 
-impl fmt::Debug for Path {
+fn pass_over_arm(moves: &mut impl Iterator<Item = Move>) {
+    let mut open = 1;
+    while open > 0 {
+        match moves.next() {
+            Some(Move::If) => open += 1,
+            Some(Move::Else) | None => open -= 1,
+            Some(Move::Force | Move::Field(_)) => {}
+        }
+    }
+}
+
+/// `force 1`, or `force if 0 2 else 3`.
+impl fmt::Display for Path {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_list().entries(self.moves()).finish()
+        let words = self.moves().map(|next| match next {
+            Move::Force => "force".to_owned(),
+            Move::Field(index) => index.to_string(),
+            Move::If => "if".to_owned(),
+            Move::Else => "else".to_owned(),
+        });
+        out.write_str(&words.collect::<Vec<_>>().join(" "))
     }
 }

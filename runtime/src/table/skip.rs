@@ -1,14 +1,16 @@
 //! The services that read a table, and the rule that says which streams get one.
 
+use super::cells::Heritage;
 use super::rows::viewed;
 use super::{Body, Cells, Id, Path, Rows};
 use crate::Stop;
 use crate::layout::Kind;
 use crate::machine::Machine;
+use crate::store::{Cell, Time};
 use crate::survey::is_inert;
 use crate::value::{Flag, Object, Value, object_bytes};
 
-/// A head gets a table when it is walked through this many filled cells for the second time.
+/// A head gets a table from its second walk of this many steps.
 const SHORT: usize = 8;
 /// An inert one gets it at once from a walk that will run this many, so that no chain builds up.
 const FAR: usize = 4096;
@@ -26,10 +28,16 @@ impl Machine<'_> {
             Some(_big) => usize::MAX >> 2,
             None => self.registers[STEPS].number() as usize,
         };
-        let head = self.heap.object(self.registers[HEAD]);
-        let table = head.and_then(|head| self.store.tables.by_head.get(&(head, path)));
+        if self.registers[HEAD]
+            .object()
+            .is_some_and(|head| head.is(Kind::Stub))
+        {
+            self.open(|head| Cell(head.expect_object()))?;
+        }
+        let head = self.registers[HEAD].object();
+        let table = head.and_then(|head| self.store.tables.of(head, path));
         let (skipped, cell) = match table {
-            Some(&table) => self.read(table, steps)?,
+            Some(table) => self.read(table, steps)?,
             None => self.walk(path, steps)?,
         };
         self.statistics.cells_skipped += skipped as u64;
@@ -50,7 +58,12 @@ impl Machine<'_> {
     fn read(&mut self, table: Id, wanted: usize) -> Result<(usize, Value), Stop> {
         let steps = self.store.tables.reach(table, &self.heap, wanted)?;
         let cell = match &self.store.tables.all[table.0].body {
-            Body::Cells(cells) => cells.entries[steps],
+            Body::Cells(cells) => match cells.entry(steps) {
+                Some(own) => own,
+                None => self
+                    .copy(|copier, _| copier.entry(table, steps))
+                    .map(|()| self.registers[HEAD])?,
+            },
             Body::Rows(rows) if steps == rows.steps() => rows.rest,
             Body::Rows(_) => {
                 let content = self.content(table, steps)?;
@@ -87,7 +100,7 @@ impl Machine<'_> {
         let Some(head) = self.heap.object(self.registers[HEAD]) else {
             return Ok((steps, cell));
         };
-        let is_long = steps >= if self.heap.stress { 1 } else { SHORT };
+        let is_long = wanted >= if self.heap.stress { 1 } else { SHORT };
         let is_again = is_long && head.has(Flag::Walked);
         let is_thunk = cell.object().is_some_and(|cell| cell.is(Kind::Thunk));
         let is_far = is_thunk && wanted - steps >= FAR.max(steps);
@@ -109,7 +122,7 @@ impl Machine<'_> {
         let tables = &mut self.store.tables;
         let body = match tail {
             Some(tail) => Body::Rows(Rows::new(tables.next_id(), head, tail, code)),
-            None => Body::Cells(Cells::new(head)),
+            None => Body::Cells(Cells::new(Heritage::default(), head, Time::default())),
         };
         tables.add(head.expect_object(), path, body)
     }

@@ -84,6 +84,8 @@ pub struct Literal {
     hand: [Value; HAND],
     continuation: Value,
     names: Name,
+    /// How many frames and bindings have been renamed.
+    pub work: usize,
 }
 
 impl Literal {
@@ -168,6 +170,8 @@ impl Literal {
             done: FxHashMap::default(),
         };
         let frame = renaming.frame(frame);
+        let renamed = renaming.done.values();
+        self.work += renamed.map(|frame| 1 + frame.later.len()).sum::<usize>();
         self.store.push((frame.cell, content.clone()));
         self.store.extend(frame.later.iter().cloned());
         self.hand = frame.hand.clone();

@@ -4,6 +4,7 @@ mod collector;
 mod literal;
 mod natural;
 mod order;
+mod script;
 mod store;
 mod table;
 mod world;

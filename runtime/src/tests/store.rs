@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::literal::{HAND, Literal, Look, Step};
+use super::script::Script;
 use super::{build, machine, skip};
 use crate::Statistics;
 use crate::abi::{Move, Path};
@@ -12,12 +13,14 @@ use crate::store::Cell;
 use crate::value::{Object, Value};
 
 /// The registers of the hand start here, above those of the services.
-pub const FIRST: usize = 4;
-pub const CONTINUATION: usize = FIRST + HAND;
+const FIRST: usize = 4;
+const CONTINUATION: usize = FIRST + HAND;
 const DEPTH: usize = 4;
 const STEPS: u64 = 250;
+/// The literal rule can take exponential time, so a scenario ends early once it has done this much.
+const MOST_WORK: usize = 5_000;
 
-pub fn perform(machine: &mut Machine<'_>, step: Step) {
+fn perform(machine: &mut Machine<'_>, step: Step) {
     match step {
         Step::Make { into, held } => {
             machine.registers[0] = build(machine, Kind::Tuple, |all| held.map(|i| all[FIRST + i]));
@@ -128,69 +131,33 @@ fn look(machine: &mut Machine<'_>, slot: usize, fields: &[usize], depth: usize) 
     Look::Filled(number, Box::new(inside))
 }
 
-/// Mostly reads slots that hold something and writes those that do not, so that little is lost, and
-/// aims forces at cells and throws at continuations. The proportions vary by scenario.
-fn choose(random: &mut Rng, weights: [u32; 6], hand: &[Look; HAND], number: u64) -> Step {
-    let mut slot = |wanted: fn(&Look) -> bool| {
-        let start = random.usize(..HAND);
-        let found = (start..start + HAND).find(|index| wanted(&hand[index % HAND]));
-        found.filter(|_| random.u8(..8) > 0).unwrap_or(start) % HAND
-    };
-    let into = [(); 2].map(|()| slot(|look| *look == Look::Nothing));
-    let held = [
-        slot(|look| matches!(look, Look::Unfilled | Look::Filled(..))),
-        slot(match number % 2 {
-            0 => |look| *look == Look::Continuation,
-            _ => |look| *look != Look::Nothing,
-        }),
-    ];
-    let unfilled = slot(|look| *look == Look::Unfilled);
-    let filled = slot(|look| matches!(look, Look::Filled(..)));
-    let to = Some(slot(|look| *look == Look::Continuation));
-    let (cell, start) = (if random.bool() { unfilled } else { filled }, into[0]);
-    let steps = [
-        Step::Make { into: start, held },
-        Step::Force { cell, into },
-        Step::Walk {
-            cell: filled,
-            steps: random.usize(1..6),
-            into: start,
-        },
-        Step::Capture { into: start },
-        Step::Return { to, number, held },
-        Step::Return {
-            to: None,
-            number,
-            held,
-        },
-    ];
-    let ticket = random.usize(..weights.iter().sum::<u32>() as usize);
-    let tickets = steps.into_iter().zip(weights);
-    let mut tickets = tickets.flat_map(|(step, weight)| (0..weight).map(move |_| step));
-    tickets.nth(ticket).unwrap()
-}
-
 /// Gives the step at which the machine departs from the rule, if it does.
 ///
 /// Looking into a cell opens it, so a scenario looks at a rate of its own, and some look only at
 /// the end. Each also has a rate of steps in which the machine collects at every allocation.
 fn scenario(machine: &mut Machine<'_>, seed: u64) -> Option<u64> {
     let mut random = Rng::with_seed(seed);
-    let weights = [3..6, 5..12, 0..3, 2..5, 1..4, 1..5].map(|range| random.u32(range));
+    let mut script = Script::new(random.fork());
     let looks = random.choice([0.0, 0.01, 0.05, 0.3]).unwrap();
     let collections = random.choice([0.0, 0.03, 0.06, 0.15]).unwrap();
     let mut literal = Literal::default();
-    (1..=STEPS).find(|&number| {
+    for number in 1..=STEPS {
         machine.heap.stress = random.f32() < collections;
-        let hand = std::array::from_fn(|slot| literal.look(slot, 1));
-        let step = choose(&mut random, weights, &hand, number);
+        let step = script.next(&literal, number);
         literal.step(step);
         perform(machine, step);
-        (0..HAND).any(|slot| {
-            let depth = DEPTH * usize::from(number == STEPS || random.f32() < looks);
-            literal.look(slot, depth) != look(machine, slot, &[], depth)
-        })
-    })
+        let is_last = number == STEPS || literal.work > MOST_WORK;
+        for slot in 0..HAND {
+            let depth = DEPTH * usize::from(is_last || random.f32() < looks);
+            if literal.look(slot, depth) != look(machine, slot, &[], depth) {
+                return Some(number);
+            }
+        }
+        if is_last {
+            break;
+        }
+    }
+    None
 }
 
 fn agree(seeds: std::ops::Range<u64>) {

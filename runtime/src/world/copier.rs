@@ -14,7 +14,7 @@ use super::{Renaming, World};
 use crate::heap::Heap;
 use crate::layout::{CONTENT, Kind};
 use crate::store::{Cell, Store, Update};
-use crate::value::{Object, Value, object_bytes};
+use crate::value::{Flag, Object, Value, object_bytes};
 use crate::{Statistics, Stop};
 
 /// A suspension or a continuation that a world has yet to copy.
@@ -53,7 +53,7 @@ impl<T: Into<Stop>> From<T> for Interruption {
     }
 }
 
-type Copied<T> = Result<T, Interruption>;
+pub(crate) type Copied<T> = Result<T, Interruption>;
 
 /// It never collects.
 pub(crate) struct Copier<'a> {
@@ -98,12 +98,16 @@ impl Copier<'_> {
 
     fn open_one(&mut self, stub: Cell) -> Copied<()> {
         let (world, original) = stub.stub().expect("a chain holds only stubs");
-        let past = self.store.worlds.renaming(world).past;
+        let past = self.store.worlds.past(world);
         let filling = match original.filled().filter(|&filled| filled < past) {
             Some(filled) => Some((filled, self.copy(world, original.0.get(CONTENT))?)),
             None => None,
         };
         let suspension = self.defer(world, original.0.get(Cell::SUSPENSION))?;
+        if original.0.has(Flag::Walked) {
+            self.inherit(stub, world, original)?;
+            stub.0.flag(Flag::Walked);
+        }
         stub.0.set(Cell::SUSPENSION, suspension);
         match filling {
             Some((time, content)) => stub.fill(time, content),
@@ -140,7 +144,7 @@ impl Copier<'_> {
     }
 
     /// Goes depth first, so that an object whose fields all stay the same is shared.
-    fn copy(&mut self, world: World, root: Value) -> Copied<Value> {
+    pub fn copy(&mut self, world: World, root: Value) -> Copied<Value> {
         // Each open object goes with the start of its copied fields in `done`.
         let (mut open, mut done) = (Vec::<(Object, usize)>::new(), Vec::new());
         let mut next = root;

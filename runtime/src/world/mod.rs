@@ -20,7 +20,7 @@ use crate::order::{Order, Position};
 use crate::store::{Cell, Time, retain_from};
 use crate::value::{Object, Value};
 use anchors::Anchors;
-pub(crate) use copier::{Copier, Deferred, Interruption};
+pub(crate) use copier::{Copied, Copier, Deferred, Interruption};
 
 /// What stands for a world in the heap. The world lasts as long as this does.
 #[derive(Clone, Copy)]
@@ -79,6 +79,11 @@ impl Worlds {
         world.0.set(World::ID, Value::small(id.0 as u64));
         self.census.push(id);
         Ok(())
+    }
+
+    /// The time that a world shows its originals at.
+    pub fn past(&self, world: World) -> Time {
+        self.renaming(world).past
     }
 
     fn renaming(&self, world: World) -> &Renaming {

@@ -1,0 +1,217 @@
+//! What one turn of a loop does, found by running its body on symbols.
+
+use dlpaw_runtime::abi::Move;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{
+    BlockId, Comparison, Exit, Function, Operand, Operation, Operator, Statement, Target, Variable,
+};
+
+/// Bounds the blocks on all the ways through a body, so that the pass is linear.
+const MOST_BLOCKS: usize = 32;
+
+/// A value in the body, in terms of the parameters of the loop, which are known by their positions.
+#[derive(Clone, PartialEq)]
+pub enum Term {
+    /// Comes from outside the loop.
+    Fixed(Operand),
+    /// What some moves lead to from a parameter.
+    Reached(usize, Vec<Move>),
+    /// A parameter, plus or minus something fixed.
+    Counted(usize, Operator, Operand),
+    /// Anything else that is computed from these parameters.
+    Mixed(Vec<usize>),
+}
+
+/// `left comparison right`
+pub type Condition = (Term, Comparison, Term);
+
+pub struct Turn {
+    /// The turn is taken if this holds.
+    pub condition: Condition,
+    /// The next value of each parameter.
+    pub next: Vec<Term>,
+    pub traces: Traces,
+}
+
+/// What the body does on one way or another.
+#[derive(Default)]
+pub struct Traces {
+    /// The values of the classical cells that it forces.
+    pub forced: Vec<Term>,
+    /// The parameters on which its tests, pure calls and forces depend.
+    pub consulted: Vec<usize>,
+    pub blocks: Vec<BlockId>,
+}
+
+impl Turn {
+    /// Nothing, unless the loop is left only at its top, and has no effect but to force cells.
+    pub fn of(function: &Function, top: BlockId) -> Option<Turn> {
+        let count = function.blocks[top].parameters.len();
+        [0, 1].into_iter().find_map(|side| {
+            let mut body = Body {
+                function,
+                top,
+                terms: FxHashMap::default(),
+                traces: Traces::default(),
+            };
+            body.enter(top, (0..count).map(|at| Term::Reached(at, Vec::new())))?;
+            let (condition, arm) = body.arms(top)?[side].clone();
+            Some(Turn {
+                condition,
+                next: body.follow(arm)?,
+                traces: body.traces,
+            })
+        })
+    }
+}
+
+struct Body<'a> {
+    function: &'a Function,
+    top: BlockId,
+    terms: FxHashMap<Variable, Term>,
+    traces: Traces,
+}
+
+impl<'a> Body<'a> {
+    /// What the top is given, if every way from here leads back to it.
+    fn follow(&mut self, target: &Target) -> Option<Vec<Term>> {
+        let arguments: Vec<_> = target.arguments.iter().map(|at| self.term(at)).collect();
+        if target.block == self.top {
+            return Some(arguments);
+        }
+        self.enter(target.block, arguments.into_iter())?;
+        if let Exit::Jump(onward) = &self.function.blocks[target.block].exit {
+            return self.follow(onward);
+        }
+        let [(condition, then), (_, otherwise)] = self.arms(target.block)?;
+        (self.traces.consulted).extend(sources([&condition.0, &condition.2]));
+        let pairs = self.follow(then)?.into_iter().zip(self.follow(otherwise)?);
+        Some((pairs.map(|(then, otherwise)| choose(&condition, then, otherwise))).collect())
+    }
+
+    fn arms(&self, block: BlockId) -> Option<[(Condition, &'a Target); 2]> {
+        let Exit::Branch {
+            comparison,
+            left,
+            right,
+            then,
+            otherwise,
+        } = &self.function.blocks[block].exit
+        else {
+            return None;
+        };
+        let arms = [(*comparison, then), (comparison.opposite(), otherwise)];
+        Some(arms.map(|(comparison, arm)| ((self.term(left), comparison, self.term(right)), arm)))
+    }
+
+    fn enter(&mut self, id: BlockId, arguments: impl Iterator<Item = Term>) -> Option<()> {
+        (self.traces.blocks.len() < MOST_BLOCKS).then(|| self.traces.blocks.push(id))?;
+        let block = &self.function.blocks[id];
+        (self.terms).extend(block.parameters.iter().copied().zip(arguments));
+        (block.statements.iter()).try_for_each(|statement| self.statement(statement))
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Option<()> {
+        let operands: Vec<_> = (statement.operands().into_iter().map(|at| self.term(at))).collect();
+        let mixed = Term::Mixed(sources(&operands));
+        let term = match statement {
+            Statement::Let(_, Operation::Cell(..)) => return None,
+            Statement::Let(_, Operation::Field(_, index)) => operands[0].then(Move::Field(*index)),
+            Statement::Let(_, Operation::ForceClassical(_)) => {
+                self.traces.forced.push(operands[0].then(Move::Force));
+                operands[0].then(Move::Force)
+            }
+            Statement::Let(_, Operation::Force(_)) => {
+                self.traces.consulted.extend(mixed.parameters());
+                operands[0].then(Move::Force)
+            }
+            Statement::Let(_, Operation::Arithmetic(operator, ..)) => {
+                count(*operator, &operands[0], &operands[1]).unwrap_or(mixed)
+            }
+            Statement::Let(..) => mixed,
+            Statement::Call { .. } => {
+                self.traces.consulted.extend(mixed.parameters());
+                mixed
+            }
+            _ => return None,
+        };
+        let results = statement.definitions().iter();
+        (self.terms).extend(results.map(|&result| (result, term.clone())));
+        Some(())
+    }
+
+    fn term(&self, operand: &Operand) -> Term {
+        let known = operand.variable().and_then(|found| self.terms.get(&found));
+        known.cloned().unwrap_or(Term::Fixed(operand.clone()))
+    }
+}
+
+impl Term {
+    pub fn parameters(&self) -> &[usize] {
+        match self {
+            Term::Fixed(_) => &[],
+            Term::Reached(only, _) | Term::Counted(only, ..) => std::slice::from_ref(only),
+            Term::Mixed(several) => several,
+        }
+    }
+
+    /// Its position, if it is just a parameter.
+    pub fn parameter(&self) -> Option<usize> {
+        match self {
+            Term::Reached(position, moves) if moves.is_empty() => Some(*position),
+            _ => None,
+        }
+    }
+
+    fn then(&self, next: Move) -> Term {
+        match self {
+            Term::Reached(position, moves) => {
+                Term::Reached(*position, [moves, &[next][..]].concat())
+            }
+            other => Term::Mixed(other.parameters().to_vec()),
+        }
+    }
+}
+
+fn sources<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vec<usize> {
+    let mut all: Vec<_> = (terms.into_iter().flat_map(Term::parameters).copied()).collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+fn count(operator: Operator, left: &Term, right: &Term) -> Option<Term> {
+    match (operator, left, right) {
+        (Operator::Add | Operator::Subtract, counter, Term::Fixed(stride))
+        | (Operator::Add, Term::Fixed(stride), counter) => Some(Term::Counted(
+            counter.parameter()?,
+            operator,
+            stride.clone(),
+        )),
+        _ => None,
+    }
+}
+
+/// The value of a parameter that is given one term if the condition holds, and another if not.
+fn choose(condition: &Condition, then: Term, otherwise: Term) -> Term {
+    if then == otherwise && !matches!(then, Term::Mixed(_)) {
+        return then;
+    }
+    let mixed = || Term::Mixed(sources([&condition.0, &condition.2, &then, &otherwise]));
+    fork(condition, &then, &otherwise).unwrap_or_else(mixed)
+}
+
+/// A path that goes on from an object one way or the other, by a tag in it.
+fn fork(condition: &Condition, then: &Term, otherwise: &Term) -> Option<Term> {
+    let (Term::Reached(from, to_tag), Comparison::Equal, Term::Fixed(zero)) = condition else {
+        return None;
+    };
+    let (&tag, common) = to_tag.split_last()?;
+    let [then, otherwise] = [then, otherwise].map(|arm| match arm {
+        Term::Reached(start, moves) if start == from => moves.strip_prefix(common),
+        _ => None,
+    });
+    let moves = [common, &[Move::If, tag], then?, &[Move::Else], otherwise?].concat();
+    (*zero == 0.into() && tag != Move::Force).then_some(Term::Reached(*from, moves))
+}
