@@ -20,6 +20,8 @@ use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::index::ItemId;
 use dlpaw_kernel::limits::Limits;
 
+use erase::Input;
+
 pub use dlpaw_runtime::Image;
 pub use jit::{Architecture, Error, Outcome, Statistics};
 
@@ -96,7 +98,7 @@ pub fn compile(
     options: Options,
 ) -> Result<Compiled, Error> {
     let mut phases = Vec::new();
-    let program = untyped(kernel, entry, &[], shape, options, &mut phases)?;
+    let program = untyped(kernel, entry, Input::default(), shape, options, &mut phases)?;
     let program = timed("close", &mut phases, || close::close(program, options));
     let generate = || jit::compile(program, options.for_jit());
     Ok(Compiled {
@@ -108,26 +110,36 @@ pub fn compile(
 
 /// Compiles an item for [`Compiled::load`], in this process or another. Its statement must begin
 /// with these parameters, and go on in this shape.
+///
+/// The first image serves for small arguments, and the last for any.
 pub fn build(
     kernel: &Kernel,
     entry: ItemId,
     parameters: &[Shape],
     shape: &Shape,
     options: Options,
-) -> Result<Image, Error> {
-    let program = untyped(kernel, entry, parameters, shape, options, &mut Vec::new())?;
-    jit::build(close::close(program, options), options.for_jit())
+) -> Result<Vec<Image>, Error> {
+    let image = |is_small| {
+        let input = Input {
+            parameters,
+            is_small,
+        };
+        let program = untyped(kernel, entry, input, shape, options, &mut Vec::new())?;
+        jit::build(close::close(program, options), options.for_jit())
+    };
+    let kinds = [true, false].into_iter().skip(parameters.is_empty().into());
+    kinds.map(image).collect()
 }
 
 impl Compiled {
-    /// Makes an image ready to run on these arguments.
+    /// Makes built code ready to run on these arguments.
     ///
     /// # Safety
     ///
-    /// It must be what [`build`] gave for these shapes, in this version of dlpaw and on such a host.
+    /// The images must be what [`build`] gave for these shapes, in this version of dlpaw and on such a host.
     #[allow(unsafe_code)]
     pub unsafe fn load(
-        image: &Image,
+        images: &[Image],
         parameters: &[Shape],
         arguments: &[Answer],
         shape: &Shape,
@@ -135,6 +147,11 @@ impl Compiled {
     ) -> Result<Compiled, Error> {
         let misshapen = || Error::internal("the arguments do not fit the parameters");
         let input = erase::encode(parameters, arguments).ok_or_else(misshapen)?;
+        let image = &images[if erase::is_small(&input) {
+            0
+        } else {
+            images.len() - 1
+        }];
         // SAFETY: the caller vouches for the image, and the input is what its code expects.
         let executable = unsafe { jit::Executable::load(image, input, options.for_jit()) }?;
         Ok(Compiled {
@@ -171,7 +188,14 @@ pub fn emit(
     options: Options,
     listing: Listing,
 ) -> Result<String, Error> {
-    let program = untyped(kernel, entry, &[], shape, options, &mut Vec::new())?;
+    let program = untyped(
+        kernel,
+        entry,
+        Input::default(),
+        shape,
+        options,
+        &mut Vec::new(),
+    )?;
     let mut program = close::close(program, options);
     match listing {
         Listing::Ir => {
@@ -186,7 +210,7 @@ pub fn emit(
 fn untyped(
     kernel: &Kernel,
     entry: ItemId,
-    parameters: &[Shape],
+    input: Input<'_>,
     shape: &Shape,
     options: Options,
     phases: &mut Vec<Phase>,
@@ -196,7 +220,7 @@ fn untyped(
         let name = &item.signature.name;
         return Err(Error::Internal(format!("`{name}` cannot be an entry")));
     }
-    let erase = || erase::erase(kernel, entry, parameters, shape, options);
+    let erase = || erase::erase(kernel, entry, input, shape, options);
     let mut program = timed("erase", phases, erase);
     if options.optimise {
         let optimise = || optimise::optimise(&mut program, options);

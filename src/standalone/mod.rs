@@ -60,9 +60,9 @@ pub struct Package {
     pub interface: Interface,
     pub timeout: Option<Duration>,
     pub memory: Option<usize>,
-    plain: Image,
+    plain: Vec<Image>,
     /// The same code, counting for `--stats`.
-    counting: Image,
+    counting: Vec<Image>,
 }
 
 impl Package {
@@ -76,7 +76,7 @@ impl Package {
                 false => Error::Internal(message),
             }
         })?;
-        let image = |statistics| {
+        let images = |statistics| {
             let options = dlpaw_backend::Options {
                 statistics,
                 ..options.backend
@@ -90,8 +90,8 @@ impl Package {
             statement: entry.statement.clone(),
             timeout: options.limits.timeout,
             memory: options.limits.memory,
-            plain: image(false)?,
-            counting: image(true)?,
+            plain: images(false)?,
+            counting: images(true)?,
             interface,
         })
     }
@@ -114,15 +114,16 @@ impl Package {
     }
 
     pub fn load(&self, arguments: &[Answer], options: &Options) -> Result<Executable, Error> {
-        let image = match options.backend.statistics {
+        let images = match options.backend.statistics {
             true => &self.counting,
             false => &self.plain,
         };
         let (parameters, result) = self.interface.shapes.split();
-        // SAFETY: `Package::new` built the image for these shapes. It did so in the executable that
+        // SAFETY: `Package::new` built the images for these shapes. It did so in the executable that
         // this one is a copy of, and the checksum shows that the package is as it was written.
         #[allow(unsafe_code)]
-        let code = unsafe { Compiled::load(image, parameters, arguments, result, options.backend) };
+        let code =
+            unsafe { Compiled::load(images, parameters, arguments, result, options.backend) };
         let statement = self.interface.statement_at(arguments);
         let code = code.map_err(Error::from_backend)?;
         Ok(Executable::loaded(code, result, statement, options))

@@ -32,7 +32,14 @@ static HALVES: LazyLock<Folder> = LazyLock::new(|| folder(HALF).built("a.paw hal
 
 #[test]
 fn a_program_prints_what_run_prints() {
-    for number in ["0", "7", "1_000", "340282366920938463463374607431768211457"] {
+    for number in [
+        "0",
+        "7",
+        "1_000",
+        "2147483647",
+        "2147483648",
+        "340282366920938463463374607431768211457",
+    ] {
         HALVES.agrees("half", &[number]);
     }
 }

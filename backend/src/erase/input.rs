@@ -16,21 +16,38 @@ use crate::untyped::{
     atoms,
 };
 
+/// A product of two naturals below this fits a word.
+const SMALL: u64 = 1 << 31;
+
+/// What the entry is applied to.
+#[derive(Clone, Copy, Default)]
+pub struct Input<'a> {
+    pub parameters: &'a [Shape],
+    /// Whether the code is only for input that [`is_small`]. It then needs no more tests of tags or
+    /// for overflow than code for literal arguments does.
+    pub is_small: bool,
+}
+
+pub fn is_small(input: &[UBig]) -> bool {
+    input.iter().all(|natural| *natural < UBig::from(SMALL))
+}
+
 /// `halt (main () a₁ … aₙ)`, after the functions that it adds to `out`.
 pub fn start(
     main: Variable,
-    parameters: &[Shape],
+    input: Input<'_>,
     halt: Label,
     supply: &mut Supply,
     out: &mut Vec<Statement>,
 ) -> Exit {
     let mut decoder = Decoder {
         supply,
+        is_small: input.is_small,
         functions: Vec::new(),
         known: FxHashMap::default(),
     };
     let (mut joins, mut next) = (Vec::new(), halt);
-    for (position, shape) in parameters.iter().enumerate().rev() {
+    for (position, shape) in input.parameters.iter().enumerate().rev() {
         let [function, argument] = [(); 2].map(|()| decoder.supply.variable());
         let call = Exit::Call(function.into(), vec![argument.into()], next);
         let reader = decoder.reader(shape);
@@ -49,6 +66,7 @@ pub fn start(
 
 struct Decoder<'a> {
     supply: &'a mut Supply,
+    is_small: bool,
     /// Each calls only itself and those before it.
     functions: Vec<Statement>,
     /// The reader of each shape so far, by its address.
@@ -133,11 +151,16 @@ impl Decoder<'_> {
         value: Variable,
         rest: Body,
     ) -> Body {
-        let (natural, next) = (self.supply.variable(), self.supply.label());
-        let statements = vec![
-            Statement::Let(natural, Operation::Input(position)),
-            Statement::join(next, vec![value], rest),
-        ];
+        let (mut natural, next) = (self.supply.variable(), self.supply.label());
+        let mut statements = vec![Statement::Let(natural, Operation::Input(position))];
+        if self.is_small {
+            // This changes nothing, but shows the bound to the analysis of ranges.
+            let bound = Atom::Natural(SMALL.into());
+            let bounded = Operation::Arithmetic(Operator::Remainder, natural.into(), bound);
+            natural = self.supply.variable();
+            statements.push(Statement::Let(natural, bounded));
+        }
+        statements.push(Statement::join(next, vec![value], rest));
         let exit = match reader {
             Some(reader) => Exit::Call(reader.into(), vec![natural.into()], next),
             None => Exit::Jump(next, vec![natural.into()]),

@@ -18,7 +18,7 @@ use dlpaw_kernel::index::{Binder, ItemId};
 use dlpaw_kernel::target::{Local, Term, TermKind, Value};
 use dlpaw_kernel::{Kernel, Name};
 use environment::Environment;
-pub use input::encode;
+pub use input::{Input, encode, is_small};
 use pending::{Argument, Computation, Pending, Stack, Suspended};
 
 use crate::Options;
@@ -27,11 +27,10 @@ use crate::untyped::{
     Variable,
 };
 
-/// The entry is applied to an argument from the run's input for each of `parameters`.
 pub fn erase(
     kernel: &Kernel,
     entry: ItemId,
-    parameters: &[Shape],
+    input: Input<'_>,
     shape: &Shape,
     options: Options,
 ) -> Program {
@@ -62,7 +61,7 @@ pub fn erase(
     statements.reverse();
     let mut supply = eraser.supply;
     let halt = answer::halt(shape, &mut supply, &mut statements);
-    let exit = input::start(main, parameters, halt, &mut supply, &mut statements);
+    let exit = input::start(main, input, halt, &mut supply, &mut statements);
     let body = Body::new(statements, exit);
     Program { body, supply }
 }
