@@ -36,6 +36,10 @@ pub enum Argument<'s> {
     Written(&'s Expression),
     /// Elaborated already, to infer schema arguments.
     Typed(Typed),
+    /// `_`.
+    Blank(Span),
+    /// A blank, with the term that matching has found for it.
+    Found(Index, Span),
 }
 
 pub type Arguments<'s> = VecDeque<Argument<'s>>;
@@ -47,11 +51,21 @@ pub struct Call {
     pub classifier: Value,
 }
 
+impl<'s> From<&'s Expression> for Argument<'s> {
+    fn from(expression: &'s Expression) -> Self {
+        match *expression.kind {
+            Kind::Wildcard => Argument::Blank(expression.span),
+            _ => Argument::Written(expression),
+        }
+    }
+}
+
 impl Argument<'_> {
     pub fn span(&self) -> Span {
         match self {
             Argument::Written(expression) => expression.span,
             Argument::Typed(typed) => typed.core.span,
+            Argument::Blank(span) | Argument::Found(_, span) => *span,
         }
     }
 }
@@ -59,7 +73,7 @@ impl Argument<'_> {
 pub fn spine(mut expression: &Expression) -> (&Expression, Arguments<'_>) {
     let mut arguments = VecDeque::new();
     while let Kind::Apply(function, argument) = &*expression.kind {
-        arguments.push_front(Argument::Written(argument));
+        arguments.push_front(Argument::from(argument));
         expression = function;
     }
     (expression, arguments)
@@ -80,7 +94,10 @@ impl Elaborator<'_> {
             Head::Local(binder, classifier, Role::Hypothesis) => {
                 self.recall(&binder, classifier, head.span)?
             }
-            Head::Local(binder, classifier, _) => self.variable(&binder, classifier, head.span)?,
+            Head::Local(binder, classifier, _) => {
+                self.domains.note_use(classifier, head.span);
+                self.variable(&binder, classifier, head.span)?
+            }
             Head::Item(usage) if self.program.item(usage.item).kind.is_static() => {
                 let is_type = self.program.signature(usage.item).declares_data();
                 let found = if is_type { Sort::Type } else { Sort::Formula };
@@ -105,6 +122,7 @@ impl Elaborator<'_> {
             Head::Itself => self.recursive_call(&mut arguments, goal, expression.span)?,
             Head::Other => self.infer(head)?,
         };
+        self.fill_blanks(function.classifier, &mut arguments, goal)?;
         let mut applied = self.apply(function, arguments)?;
         applied.core.span = expression.span;
         Ok(applied)
@@ -159,6 +177,11 @@ impl Elaborator<'_> {
         match argument {
             Argument::Written(expression) => self.check(expression, domain),
             Argument::Typed(typed) => self.coerce(typed, domain),
+            Argument::Blank(span) => Problem::UnfilledBlank.at(span),
+            Argument::Found(term, span) => {
+                let term = self.evaluate(&term)?;
+                self.reify(term, domain, span)
+            }
         }
     }
 
@@ -305,6 +328,7 @@ impl Elaborator<'_> {
     pub fn apply(&mut self, mut function: Typed, mut arguments: Arguments) -> Result<Typed> {
         while let Some(next) = arguments.front().map(Argument::span) {
             function = self.forced(function)?;
+            self.learn_function(function.classifier, function.core.span)?;
             let mut span = function.core.span;
             if let Some(Form::Arrow(domain, result)) = self.normaliser.view(function.classifier)?
                 && let Some(argument) = arguments.pop_front()

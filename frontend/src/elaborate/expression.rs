@@ -64,6 +64,9 @@ impl Elaborator<'_> {
                 let term = this.check(expression, domain)?;
                 return this.coerce(term, goal);
             }
+            if this.domains.is_unknown(goal) {
+                return this.check_at_unknown(expression, goal);
+            }
             // A constructor that meets a stream makes a filled cell.
             if is_constructor(&expression.kind)
                 && let Some(stream) = this.normaliser.stream(goal)?
@@ -105,6 +108,7 @@ impl Elaborator<'_> {
         if found == goal {
             return Ok(typed);
         }
+        self.learn_domain(goal, found, span)?;
         let stratum = self.stratum(goal)?;
         expect_stratum(stratum, typed.core.stratum, span)?;
         if let Some(domain) = self.ghost_of(goal) {
@@ -127,6 +131,7 @@ impl Elaborator<'_> {
     }
 
     pub fn expect_equal(&mut self, expected: Value, found: Value, span: Span) -> Result<()> {
+        self.learn_domain(expected, found, span)?;
         match self.normaliser.convertible(expected, found)? {
             true => Ok(()),
             false => self.mismatch(expected, found)?.at(span),
@@ -166,7 +171,7 @@ impl Elaborator<'_> {
     }
 
     /// A formula, and what it unfolds to for as long as that is a stream.
-    fn unfoldings(&mut self, mut formula: Value) -> Result<Vec<Value>> {
+    pub fn unfoldings(&mut self, mut formula: Value) -> Result<Vec<Value>> {
         let mut unfoldings = vec![formula];
         while let Some(stream) = self.normaliser.stream(formula)? {
             formula = self.normaliser.unfolding(stream)?;
@@ -188,7 +193,7 @@ impl Elaborator<'_> {
             Kind::If(conditional) => self.conditional(conditional, goal, span),
             Kind::Induction(induction) => self.induction(induction, goal, span),
             Kind::Supply { .. } => todo!(),
-            Kind::Calc(_) => todo!(),
+            Kind::Calc(steps) => self.calculation(steps, goal, span),
 
             Kind::Numeral(number) => self.numeral(number.clone(), span),
             Kind::Prefix(Prefix::Successor, operand) => {

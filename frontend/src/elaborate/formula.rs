@@ -77,8 +77,9 @@ impl Elaborator<'_> {
             found if found != expected => {
                 Problem::WrongSort { expected, found }.at(expression.span)
             }
-            _ if self.normaliser.convertible(inferred.kind, kind)? => Ok(inferred.index),
-            _ => self.mismatch(kind, inferred.kind)?.at(expression.span),
+            _ => self
+                .expect_equal(kind, inferred.kind, expression.span)
+                .map(|()| inferred.index),
         }
     }
 
@@ -91,7 +92,13 @@ impl Elaborator<'_> {
     ) -> Result<Vec<Parameter>> {
         let mut parameters = Vec::new();
         for group in groups {
-            let mut classifier = classify(self, &group.classifier)?;
+            let mut classifier = match *group.classifier.kind {
+                Kind::Wildcard if role == Role::Value => {
+                    let domain = self.domain(group.classifier.span)?;
+                    self.quote(domain)?
+                }
+                _ => classify(self, &group.classifier)?,
+            };
             if group.is_ghost {
                 classifier = self.ghost_type(classifier, group.classifier.span)?;
             }
@@ -151,15 +158,12 @@ impl Elaborator<'_> {
                     )
                 }
                 Kind::Forall(groups, body) => {
-                    let parameters = this.telescope(groups, Role::Value, |this, domain| {
-                        Ok(this.classifier(domain)?.0)
-                    })?;
-                    return this.quantified(parameters, body, Form::Forall);
+                    let classify = |this: &mut Self, domain: &_| Ok(this.classifier(domain)?.0);
+                    return this.quantified(groups, classify, body, Form::Forall);
                 }
                 Kind::Exists(groups, body) => {
                     Self::refuse_ghosts(groups)?;
-                    let parameters = this.telescope(groups, Role::Value, Self::term_type)?;
-                    return this.quantified(parameters, body, Form::Exists);
+                    return this.quantified(groups, Self::term_type, body, Form::Exists);
                 }
                 Kind::Infix(Infix::Operate(Operator::Multiply), ..)
                     if matches!(expected, Sort::Type | Sort::Classifier) =>
@@ -227,11 +231,15 @@ impl Elaborator<'_> {
 
     fn quantified(
         &mut self,
-        parameters: Vec<Parameter>,
+        groups: &[Group],
+        classify: fn(&mut Self, &Expression) -> Result<Index>,
         body: &Expression,
         quantifier: fn(Index, Abstraction) -> Form<Index, Abstraction>,
     ) -> Result<Kinded> {
-        let index = bind_all(&parameters, self.formula(body)?, quantifier);
+        let index = self.with_domains(groups, |this| {
+            let parameters = this.telescope(groups, Role::Value, classify)?;
+            Ok(bind_all(&parameters, this.formula(body)?, quantifier))
+        })?;
         Ok(Kinded {
             index,
             kind: self.normaliser.build(Form::Prop),
@@ -328,7 +336,7 @@ impl Elaborator<'_> {
     }
 
     /// The index of a term that stands in a formula.
-    fn static_term(&self, term: &Typed) -> Result<Index> {
+    pub fn static_term(&self, term: &Typed) -> Result<Index> {
         self.demand_nef(&term.core, Demand::Argument)
     }
 

@@ -99,11 +99,14 @@ impl Elaborator<'_> {
         };
         let inner = |this: &mut Self, goal| this.abstraction(rest, written, body, goal, span);
         let Some(goal) = goal else {
-            let Some((domain, _)) = written else {
-                return Problem::CannotInfer { form: "this `fun`" }.at(span);
+            let infer = |this: &mut Self, domain| this.infer_abstraction(name, domain, inner, span);
+            return match written {
+                Some((domain, _)) => infer(self, domain),
+                None if self.is_tentative => Problem::CannotInfer { form: "this `fun`" }.at(span),
+                None => self.with_parameter(name.span, infer),
             };
-            return self.infer_abstraction(name, domain, inner, span);
         };
+        self.learn_function(goal, span)?;
         if let Some(stream) = self.normaliser.stream(goal)? {
             let unfolding = self.normaliser.unfolding(stream)?;
             let unfolded = self.scoped(span, |this| {

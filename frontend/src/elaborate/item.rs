@@ -25,7 +25,8 @@ impl Elaborator<'_> {
                 syntax::ItemKind::Data(variants) => this.data(item, variants),
                 syntax::ItemKind::Inductive(rules) => this.inductive(item, rules),
                 _ => {
-                    let (signature, kind, body) = this.declare(item)?;
+                    let (signature, kind, body) =
+                        this.with_domains(&item.parameters, |this| this.declare(item))?;
                     Ok(vec![(signature, this.finished(kind, item.name.span, body))])
                 }
             }

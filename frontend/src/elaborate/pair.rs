@@ -1,8 +1,9 @@
 //! Making pairs and injections, and projecting from pairs.
 
-use dlpaw_kernel::index::{Form, Index, Projection, Value};
+use dlpaw_kernel::index::{Abstraction, Closure, Connective, Form, Index, Projection, Value};
 use dlpaw_kernel::operator::Side;
 
+use super::application::{Argument, Arguments};
 use super::build::{combine, context, finish};
 use super::expression::Goal;
 use super::problem::{Demand, Problem, Result};
@@ -42,13 +43,31 @@ impl Elaborator<'_> {
                 (self.check(first, left)?, self.check(second, right)?)
             }
             Some(Form::Exists(domain, body)) => {
-                let witness = self.check(first, domain)?;
+                let mut parts = Arguments::from([first.into(), Argument::Written(second)]);
+                if let Argument::Blank(_) = parts[0] {
+                    let constructor = self.pairing(domain, body)?;
+                    self.fill_blanks(constructor, &mut parts, None)?;
+                }
+                let mut next = || parts.pop_front().expect("there are two parts");
+                let witness = self.argument(next(), domain)?;
                 let certified = self.result_at(body, domain, &witness.core)?;
-                (witness, self.check(second, certified)?)
+                (witness, self.argument(next(), certified)?)
             }
             _ => return self.wrong_introduction("a pair", goal)?.at(span),
         };
         self.paired(first.core, second.core, goal, span)
+    }
+
+    /// `forall x : T, A -> True`, which takes the parts of a proof of `exists x : T, A` as arguments.
+    fn pairing(&mut self, domain: Value, body: Closure) -> Result<Value> {
+        let witness = self.binder("x".into());
+        let premise = self
+            .quote_closure(body)?
+            .at([Index::variable(witness.variable)]);
+        let rest =
+            Index::form(self.implication(Connective::Arrow, premise, Index::form(Form::True)));
+        let whole = Form::Forall(self.quote(domain)?, Abstraction::new([witness], rest));
+        self.evaluate(&Index::form(whole))
     }
 
     pub fn paired(

@@ -27,6 +27,13 @@ pub enum Problem {
     /// A name that two imported files declare, at these places.
     Ambiguous(Name, [Span; 2]),
     Wildcard,
+    /// A term argument `_` that matching has not found.
+    UnfilledBlank,
+    /// `_` in the place of a proof.
+    BlankProof,
+    UntypedBinder,
+    /// A step of `calc` whose comparison cannot go on from those before it.
+    Unchained,
     UnboundCovariable {
         name: Name,
         is_variable: bool,
@@ -97,7 +104,8 @@ pub enum Problem {
     CannotInferSchema {
         item: Name,
         parameter: Name,
-        usage: String,
+        /// The item with its schema, unless the brackets are written already.
+        usage: Option<String>,
     },
     NotNef {
         demand: Demand,
@@ -190,6 +198,8 @@ impl Problem {
             self,
             Problem::CannotInfer { .. }
                 | Problem::CannotInferSchema { .. }
+                | Problem::UnfilledBlank
+                | Problem::UntypedBinder
                 | Problem::Escapes
                 | Problem::Hole { .. }
         )

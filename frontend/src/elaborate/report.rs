@@ -23,8 +23,18 @@ impl Problem {
                 .also(second, "the other is here")
                 .help("rename one of them"),
             Problem::Wildcard => new(Code::CannotInfer, "`_` cannot stand here".into())
-                .note("only schema arguments, those in square brackets, are inferred")
+                .note("it stands for a whole argument, a witness or a schema argument")
                 .help("write it out, or see what is needed with a hole: `?name`"),
+            Problem::UnfilledBlank => new(Code::CannotInfer, "cannot infer this term".into())
+                .labelled("neither the other arguments nor the goal say what it is")
+                .help("write it out"),
+            Problem::BlankProof => new(Code::CannotInfer, "`_` stands for a term, and a proof is needed here".into())
+                .help("write the proof, or see its goal with a hole: `?name`"),
+            Problem::UntypedBinder => new(Code::CannotInfer, "cannot infer the type of this variable".into())
+                .labelled("its uses do not say what it is")
+                .help("write its type or formula: `(x : T)`"),
+            Problem::Unchained => mismatch("this step does not chain with the others".into())
+                .note("the steps of a `calc` use `=` with `<=` and `<`, or `=` with `>=` and `>`"),
             Problem::UnboundCovariable { name, is_variable } => {
                 let error = new(Code::Unbound, format!("cannot find the continuation `{name}`"));
                 match is_variable {
@@ -96,7 +106,10 @@ impl Problem {
                 .help("name the term first, with `let x := … in …`, and state the formula of `x`"),
             Problem::CannotInferSchema { item, parameter, usage } => {
                 new(Code::CannotInfer, format!("cannot infer the schema argument `{parameter}` of `{item}`"))
-                    .help(format!("write the schema arguments, with `_` for any that can be found: `{usage}`"))
+                    .help(match usage {
+                        Some(usage) => format!("write the schema arguments, with `_` for any that can be found: `{usage}`"),
+                        None => format!("write `{parameter}` out, with the types of any variables that it binds"),
+                    })
             }
             Problem::NotNef { demand, causes } => not_nef(demand, &causes, span),
             Problem::StrayDelimiter => new(Code::NotNef, "`tp` may only end the command of its own `mu tp`".into())

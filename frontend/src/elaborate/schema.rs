@@ -1,10 +1,10 @@
-//! Schema arguments: checking those that are written, and finding the rest.
+//! What an application leaves out: its schema arguments, and the terms that are written `_`.
 //!
-//! The missing ones become unknowns, and the item's classifier is matched against the arguments
-//! that infer and then against the goal. A solution is only a guess: the application is checked
-//! afterwards as if it had been written.
+//! They become unknowns, and the function's classifier is matched against the arguments that infer
+//! and then against the goal. A solution is only a guess: the application is checked afterwards as
+//! if it had been written.
 
-use dlpaw_kernel::index::{Connective, Form, Index, Value};
+use dlpaw_kernel::index::{Connective, Form, Index, Signature, Value};
 
 use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
@@ -23,7 +23,17 @@ pub struct Instance {
     pub values: Vec<Value>,
 }
 
-impl<'a> Elaborator<'a> {
+/// What is applied.
+#[derive(Clone, Copy)]
+enum Function<'s> {
+    /// With the schema arguments that are written.
+    Item(&'s Signature, &'s [Expression]),
+    /// By its type or formula.
+    Other(Value),
+}
+
+impl Elaborator<'_> {
+    /// The schema arguments of an item. It also fills the blanks that it can.
     pub fn instance(
         &mut self,
         usage: &Usage,
@@ -40,29 +50,17 @@ impl<'a> Elaborator<'a> {
             }
             .at(usage.span);
         }
-        let mut problem = self.unification(signature)?;
-        loop {
-            self.check_written(&mut problem, usage.schema.unwrap_or_default())?;
-            let unsolved = problem.unsolved();
-            if unsolved == 0 {
-                return Ok(Instance {
-                    indices: problem.solutions.into_iter().flatten().collect(),
-                    values: problem.values,
-                });
-            }
-            self.match_application(&mut problem, arguments, goal)?;
-            problem.stage = match problem.stage {
-                stage if problem.unsolved() < unsolved => stage,
-                Stage::Patterns => Stage::Guesses,
-                Stage::Guesses => Stage::Functions,
-                Stage::Functions => break,
-            };
-        }
-        let position = problem
-            .solutions
-            .iter()
-            .position(Option::is_none)
-            .unwrap_or_default();
+        let function = Function::Item(signature, usage.schema.unwrap_or_default());
+        let mut problem = self.match_fully(function, arguments, goal)?;
+        self.leave_types_open(&mut problem, arguments)?;
+        let Some(position) = problem.first_unsolved() else {
+            let values = problem.values();
+            let indices = (problem.unknowns.into_iter()).filter_map(|unknown| unknown.solution);
+            return Ok(Instance {
+                indices: indices.collect(),
+                values,
+            });
+        };
         let names: Vec<_> = signature
             .schema
             .iter()
@@ -75,30 +73,117 @@ impl<'a> Elaborator<'a> {
         Problem::CannotInferSchema {
             item: name,
             parameter,
-            usage: usage_text,
+            usage: usage.schema.is_none().then_some(usage_text),
         }
         .at(usage.span)
     }
 
+    /// Fills the blanks that it can, among the arguments of a function that has no schema.
+    pub fn fill_blanks(
+        &mut self,
+        classifier: Value,
+        arguments: &mut Arguments,
+        goal: Goal,
+    ) -> Result<()> {
+        self.match_fully(Function::Other(classifier), arguments, goal)
+            .map(drop)
+    }
+
+    fn match_fully(
+        &mut self,
+        function: Function,
+        arguments: &mut Arguments,
+        goal: Goal,
+    ) -> Result<Unification> {
+        let mut problem = Unification::default();
+        loop {
+            if let Function::Item(signature, written) = function {
+                self.start_schema(&mut problem, signature, written)?;
+            }
+            let is_blank = |argument: &Argument| matches!(argument, Argument::Blank(_));
+            if problem.first_unsolved().is_none() && !arguments.iter().any(is_blank) {
+                return Ok(problem);
+            }
+            let classifier = match function {
+                Function::Item(signature, _) => {
+                    let conclusion = signature.classifier.clone();
+                    let whole = bind_all(&signature.parameters, conclusion, Form::Forall);
+                    self.normaliser
+                        .specialise(signature, &whole, &problem.values())?
+                }
+                Function::Other(classifier) => classifier,
+            };
+            let (schema, progress) = (problem.unknowns.len(), problem.progress);
+            self.match_application(&mut problem, classifier, arguments, goal)?;
+            for (position, blank) in problem
+                .blanks
+                .drain(..)
+                .zip(problem.unknowns.drain(schema..))
+            {
+                if let Some(term) = blank.solution {
+                    arguments[position] = Argument::Found(term, arguments[position].span());
+                }
+            }
+            problem.waiting.clear();
+            problem.tried.clear();
+            problem.stage = match problem.stage {
+                stage if problem.progress > progress => stage,
+                Stage::Patterns => Stage::Guesses,
+                Stage::Guesses => Stage::Functions,
+                Stage::Functions => Stage::Last,
+                Stage::Last => return Ok(problem),
+            };
+        }
+    }
+
+    /// Gives each unsolved schema parameter a new unknown, of its kind as that is known by now.
     /// Checks each written argument once its kind is known, and learns from a kind that infers.
-    fn check_written(&mut self, problem: &mut Unification, written: &[Expression]) -> Result<()> {
-        for (position, argument) in written.iter().enumerate() {
-            if problem.solutions[position].is_some() || matches!(*argument.kind, Kind::Wildcard) {
+    fn start_schema(
+        &mut self,
+        problem: &mut Unification,
+        signature: &Signature,
+        written: &[Expression],
+    ) -> Result<()> {
+        let mut position = 0;
+        while let Some(parameter) = signature.schema.get(position) {
+            if (problem.unknowns.get(position)).is_some_and(|unknown| unknown.solution.is_some()) {
+                position += 1;
                 continue;
             }
-            let mut kind = self.kind_of(problem, position)?;
-            if self.is_open(problem, kind)?
-                && let Some(inferred) =
-                    self.attempt(|this| this.infer_static(argument, Sort::Predicate))?
+            let kind = (self.normaliser).specialise(
+                signature,
+                &parameter.classifier,
+                &problem.values(),
+            )?;
+            let unknown = self.new_unknown(kind)?;
+            match problem.unknowns.get_mut(position) {
+                Some(old) => *old = unknown,
+                None => problem.unknowns.push(unknown),
+            }
+            let progress = problem.progress;
+            match written
+                .get(position)
+                .filter(|it| !matches!(*it.kind, Kind::Wildcard))
             {
-                self.match_values(problem, kind, inferred.kind)?;
-                kind = self.kind_of(problem, position)?;
+                Some(argument) if self.is_open(problem, kind)? => {
+                    let inferred =
+                        self.attempt(|this| this.infer_static(argument, Sort::Predicate))?;
+                    if let Some(inferred) = inferred {
+                        self.match_values(problem, kind, inferred.kind)?;
+                    }
+                    if problem.progress > progress {
+                        position = 0;
+                        continue;
+                    }
+                }
+                Some(argument) => {
+                    let index = self.check_static(argument, kind)?;
+                    let value = self.evaluate(&index)?;
+                    problem.settle(position, index, value);
+                }
+                None => {}
             }
-            if !self.is_open(problem, kind)? {
-                let index = self.check_static(argument, kind)?;
-                problem.values[position] = self.evaluate(&index)?;
-                problem.solutions[position] = Some(index);
-            }
+            position += 1;
         }
         Ok(())
     }
@@ -107,43 +192,31 @@ impl<'a> Elaborator<'a> {
     fn match_application(
         &mut self,
         problem: &mut Unification,
+        mut rest: Value,
         arguments: &mut Arguments,
         goal: Goal,
     ) -> Result<()> {
-        let (signature, unsolved) = (problem.signature, problem.unsolved());
-        let whole = bind_all(
-            &signature.parameters,
-            signature.classifier.clone(),
-            Form::Forall,
-        );
-        let mut rest = self
-            .normaliser
-            .specialise(signature, &whole, &problem.values)?;
-        let mut spare = arguments.make_contiguous();
-        while !spare.is_empty() {
+        let (arguments, progress) = (arguments.make_contiguous(), problem.progress);
+        for position in 0..arguments.len() {
+            rest = self.unfoldings(rest)?.pop().unwrap_or(rest);
             let form = self.normaliser.view(rest)?;
             let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
-                return self.match_spare(problem, rest, spare, goal);
+                return self.match_spare(problem, rest, &mut arguments[position..], goal);
             };
-            let argument = spare.split_off_first_mut().expect("it is not empty");
-            if let Argument::Written(written) = *argument
-                && let Some(typed) = self.early_argument(problem, written, domain)?
-            {
-                *argument = Argument::Typed(typed);
-            }
-            let mut meaning = None;
-            if let Argument::Typed(typed) = argument {
-                self.match_values(problem, domain, typed.classifier)?;
-                meaning = self.meaning(&typed.core)?;
-            }
-            if problem.unsolved() < unsolved {
+            let meaning =
+                self.match_argument(problem, &mut arguments[position], position, domain)?;
+            if problem.progress > progress {
                 return Ok(());
             }
             rest = match form {
                 Some(Form::Forall(_, body)) => {
                     let meaning = match meaning {
                         Some(meaning) => meaning,
-                        None => self.placeholder(problem)?,
+                        None => {
+                            let stand_in = self.normaliser.fresh(domain)?;
+                            problem.waiting.push(stand_in);
+                            stand_in
+                        }
                     };
                     self.normaliser.instantiate(body, &[meaning])?
                 }
@@ -154,20 +227,71 @@ impl<'a> Elaborator<'a> {
         goal.map_or(Ok(()), |goal| self.match_values(problem, rest, goal))
     }
 
-    /// Elaborates an argument, if enough is known of its domain.
+    /// Learns what it can from one argument, and gives what later domains may see of it. That
+    /// always has the sort of `domain`, so those domains are well formed.
+    fn match_argument(
+        &mut self,
+        problem: &mut Unification,
+        argument: &mut Argument,
+        position: usize,
+        domain: Value,
+    ) -> Result<Option<Value>> {
+        let is_open = self.is_open(problem, domain)?;
+        if let Argument::Written(written) = *argument {
+            let typed = match is_open {
+                true => self.early_argument(problem, written, domain)?,
+                false => Some(self.check(written, domain)?),
+            };
+            *argument = typed.map_or(Argument::Written(written), Argument::Typed);
+        }
+        let meaning = match argument {
+            Argument::Written(_) => None,
+            Argument::Blank(span) if self.stratum(domain)? == Stratum::Proof => {
+                return Problem::BlankProof.at(*span);
+            }
+            Argument::Blank(_) => {
+                let blank = self.new_unknown(domain)?;
+                problem.blanks.push(position);
+                return Ok(Some(problem.unknowns.push_mut(blank).value));
+            }
+            Argument::Found(term, _) => Some(self.evaluate(term)?),
+            Argument::Typed(typed) => {
+                match is_open {
+                    true => self.match_values(problem, domain, typed.classifier)?,
+                    false => *typed = self.coerce(typed.clone(), domain)?,
+                }
+                self.meaning(&typed.core)?
+            }
+        };
+        Ok(meaning
+            .filter(|meaning| !is_open || self.normaliser.check_inhabits(*meaning, domain).is_ok()))
+    }
+
+    /// Elaborates an argument whose domain has unknowns, if it needs no more than is known of that.
     fn early_argument(
         &mut self,
-        problem: &Unification,
+        problem: &mut Unification,
         written: &Expression,
         domain: Value,
     ) -> Result<Option<Typed>> {
-        if !self.is_open(problem, domain)? {
-            return self.check(written, domain).map(Some);
-        }
         match (&*written.kind, problem.stage) {
-            (Kind::Fun(parameters, body), Stage::Functions) => self.attempt(|this| {
-                this.infer_function(problem, parameters, body, domain, written.span)
-            }),
+            (Kind::Fun(parameters, body), Stage::Functions | Stage::Last) => {
+                let is_tentative = self.is_tentative || problem.stage == Stage::Functions;
+                if is_tentative && problem.stage == Stage::Last {
+                    return Ok(None);
+                }
+                self.attempt(|this| {
+                    this.is_tentative = is_tentative;
+                    this.infer_function(problem, parameters, body, domain, written.span)
+                })
+            }
+            (Kind::Constant(Constant::Refl), Stage::Last) => {
+                if let Some(Form::Equal { left, right, .. }) = self.normaliser.view(domain)? {
+                    self.match_values(problem, left, right)?;
+                    self.match_values(problem, right, left)?;
+                }
+                Ok(None)
+            }
             _ if ends_in_need_of_a_goal(written) => Ok(None),
             _ => self.try_infer(written),
         }
@@ -205,7 +329,7 @@ impl<'a> Elaborator<'a> {
         spare: &mut [Argument],
         goal: Goal,
     ) -> Result<()> {
-        let Some(goal) = goal.filter(|_| problem.stage == Stage::Functions) else {
+        let Some(goal) = goal.filter(|_| problem.stage >= Stage::Functions) else {
             return Ok(());
         };
         let mut formula = self.quote(goal)?;

@@ -7,6 +7,7 @@ use dlpaw_kernel::index::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::domain::Domains;
 use super::problem::{Error, Problem, Result};
 use super::{Namespace, data};
 use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
@@ -34,6 +35,9 @@ pub struct Elaborator<'a> {
     /// The expressions that have failed to infer. Trying them again, at each level of a nest, would
     /// take exponential time.
     pub uninferable: FxHashSet<Span>,
+    /// Whether a goal can still be had, if what is being inferred turns out to need one.
+    pub is_tentative: bool,
+    pub domains: Domains,
     /// The first variable to be bound inside the innermost term or proof.
     pub first_in_term: Variable,
     /// Holes, which have names but no place in `locals`.
@@ -105,6 +109,8 @@ impl<'a> Elaborator<'a> {
             item_name: None,
             errors: Vec::new(),
             uninferable: FxHashSet::default(),
+            is_tentative: false,
+            domains: Domains::default(),
             first_in_term: Variable(0),
             holes: Vec::new(),
             is_blind: false,
@@ -176,8 +182,11 @@ impl<'a> Elaborator<'a> {
 
     /// Runs `work`, and undoes it if it fails only for want of a goal.
     pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
-        let errors = self.errors.len();
-        match work(self) {
+        let (errors, was_tentative) = (self.errors.len(), self.is_tentative);
+        self.is_tentative = true;
+        let result = work(self);
+        self.is_tentative = was_tentative;
+        match result {
             Ok(result) => Ok(Some(result)),
             Err(error) if error.problem.wants_goal() => {
                 self.errors.truncate(errors);

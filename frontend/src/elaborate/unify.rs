@@ -1,77 +1,72 @@
-//! Matching a formula that has unknown schema arguments against one that has none.
+//! Matching a formula that has unknowns against one that has none.
+//!
+//! An unknown stands for a schema argument or for a blank, a term argument that is written `_`.
 
 use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Form, Index, Parameter, Part, Signature, Value};
+use dlpaw_kernel::index::{Fault, Form, Index, Parameter, Part, Value};
+use dlpaw_kernel::operator::Operator;
+use rustc_hash::FxHashSet;
 
 use super::formula::bind_all;
-use super::problem::Result;
+use super::problem::{Problem, Result};
 use super::state::Elaborator;
 
-pub struct Unification<'a> {
-    pub signature: &'a Signature,
-    /// For each schema parameter, its solution or the unknown that stands for it.
-    pub values: Vec<Value>,
-    pub solutions: Vec<Option<Index>>,
-    /// Unknowns for the arguments that wait for a solution.
-    waiting: Vec<Value>,
+#[derive(Default)]
+pub struct Unification {
+    /// One for each schema parameter, and then one for each blank that this pass has come to.
+    pub unknowns: Vec<Unknown>,
+    /// The position of each of those blanks among the arguments.
+    pub blanks: Vec<usize>,
+    /// Stand-ins for the arguments that wait for a solution.
+    pub waiting: Vec<Value>,
+    /// The pairs that this pass has matched.
+    pub tried: FxHashSet<(Value, Value)>,
     /// The variables of the binders that matching is under.
     bound: Vec<(Value, Name)>,
+    /// How many unknowns have been solved.
+    pub progress: usize,
     pub stage: Stage,
 }
 
+pub struct Unknown {
+    /// The value of the solution, or what stands for it until there is one.
+    pub value: Value,
+    pub classifier: Value,
+    pub solution: Option<Index>,
+}
+
 /// How far matching goes. Each stage starts when the one before it has come to a stop.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// `P t` is solved only where `t` is a bound variable.
+    #[default]
     Patterns,
     /// Also where it is not, by abstracting every `t`.
     Guesses,
     /// A `fun` infers with the domains that are known, and spare arguments count as premises.
     Functions,
+    /// A stream matches its unfolding, `refl` matches one side of its goal with the other, and the
+    /// parameters of a `fun` have the types that their uses give.
+    Last,
 }
 
-impl<'a> Elaborator<'a> {
-    /// A problem with an unknown for each schema parameter.
-    pub fn unification(&mut self, signature: &'a Signature) -> Result<Unification<'a>> {
-        let mut problem = Unification {
-            signature,
-            values: Vec::new(),
-            solutions: vec![None; signature.schema.len()],
-            waiting: Vec::new(),
-            bound: Vec::new(),
-            stage: Stage::Patterns,
-        };
-        for position in 0..signature.schema.len() {
-            let kind = self.kind_of(&problem, position)?;
-            problem.values.push(self.normaliser.fresh(kind)?);
-        }
-        Ok(problem)
-    }
-
-    pub fn kind_of(&mut self, problem: &Unification, position: usize) -> Result<Value> {
-        let kind = &problem.signature.schema[position].classifier;
-        Ok(self
-            .normaliser
-            .specialise(problem.signature, kind, &problem.values)?)
-    }
-
-    /// An unknown for an argument that has no value yet. Matching ignores its sort.
-    pub fn placeholder(&mut self, problem: &mut Unification) -> Result<Value> {
-        let natural = self.normaliser.build(Form::Nat);
-        let unknown = self.normaliser.fresh(natural)?;
-        problem.waiting.push(unknown);
-        Ok(unknown)
+impl Elaborator<'_> {
+    pub fn new_unknown(&mut self, classifier: Value) -> Result<Unknown> {
+        Ok(Unknown {
+            value: self.normaliser.fresh(classifier)?,
+            classifier,
+            solution: None,
+        })
     }
 
     /// Whether a value mentions something that is not yet known.
     pub fn is_open(&mut self, problem: &Unification, value: Value) -> Result<bool> {
-        let unsolved = problem
-            .values
-            .iter()
-            .zip(&problem.solutions)
-            .filter(|(_, solution)| solution.is_none());
-        for unknown in unsolved.map(|(unknown, _)| unknown).chain(&problem.waiting) {
+        let unsolved = (problem.unknowns.iter()).filter(|unknown| unknown.solution.is_none());
+        for unknown in unsolved
+            .map(|unknown| &unknown.value)
+            .chain(&problem.waiting)
+        {
             if self.normaliser.occurs(*unknown, value)? {
                 return Ok(true);
             }
@@ -83,11 +78,39 @@ impl<'a> Elaborator<'a> {
     pub fn match_values(
         &mut self,
         problem: &mut Unification,
+        mut pattern: Value,
+        mut target: Value,
+    ) -> Result<()> {
+        let flexible = self.normaliser.whnf(pattern)?;
+        if problem.stage == Stage::Last && problem.unknown(self.unapply(flexible).0).is_none() {
+            let (patterns, targets) = (self.unfoldings(pattern)?, self.unfoldings(target)?);
+            let common = patterns.len().min(targets.len());
+            (pattern, target) = (
+                patterns[patterns.len() - common],
+                targets[targets.len() - common],
+            );
+        }
+        match self.match_pair(problem, pattern, target) {
+            // A binder of the pattern was opened with a variable of the target's, of another type.
+            Err(error) if matches!(error.problem, Problem::Fault(Fault::IllFormed(_))) => {
+                problem.bound.clear();
+                Ok(())
+            }
+            matched => matched,
+        }
+    }
+
+    fn match_pair(
+        &mut self,
+        problem: &mut Unification,
         pattern: Value,
         target: Value,
     ) -> Result<()> {
         self.normaliser.spend(1)?;
-        if !self.is_open(problem, pattern)? {
+        if !problem.tried.insert((pattern, target))
+            || !self.is_open(problem, pattern)?
+            || (!problem.blanks.is_empty() && self.match_as_written(problem, pattern, target)?)
+        {
             return Ok(());
         }
         // Names are tried first, since a definition may not use all of its arguments.
@@ -113,6 +136,70 @@ impl<'a> Elaborator<'a> {
                 (pattern, self.normaliser.whnf(target)?)
             }
         };
+        match self.without_successors(pattern, target)? {
+            Some((pattern, target)) => grow(|| self.match_pair(problem, pattern, target)),
+            None => self.match_parts(problem, pattern, target),
+        }
+    }
+
+    /// Whether something is solved with nothing reduced, which would turn `3 <= 5` into `0 = 0`.
+    fn match_as_written(
+        &mut self,
+        problem: &mut Unification,
+        pattern: Value,
+        target: Value,
+    ) -> Result<bool> {
+        let head = problem.unknown(self.unapply(pattern).0);
+        let is_schema = |position| position < problem.unknowns.len() - problem.blanks.len();
+        if head.is_some_and(is_schema) {
+            return Ok(false);
+        }
+        for pair in self
+            .normaliser
+            .matching_parts(pattern, target)
+            .unwrap_or_default()
+        {
+            if let Part::Plain((pattern, target)) = pair
+                && !self.is_open(problem, pattern)?
+                && !self.normaliser.convertible(pattern, target)?
+            {
+                return Ok(false);
+            }
+        }
+        let progress = problem.progress;
+        self.match_parts(problem, pattern, target)?;
+        Ok(problem.progress > progress)
+    }
+
+    /// `t + m ≟ u + n` gives `t ≟ u + (n - m)`, where `u` may be absent. Both are reduced.
+    fn without_successors(
+        &mut self,
+        pattern: Value,
+        target: Value,
+    ) -> Result<Option<(Value, Value)>> {
+        let Some(&Form::Operate(Operator::Add, stuck, offset)) = self.normaliser.form(pattern)
+        else {
+            return Ok(None);
+        };
+        let available = match self.normaliser.form(target) {
+            Some(&Form::Operate(Operator::Add, _, offset)) => offset,
+            _ => target,
+        };
+        match [offset, available].map(|number| self.normaliser.form(number)) {
+            [Some(Form::Numeral(offset)), Some(Form::Numeral(available))]
+                if offset <= available => {}
+            _ => return Ok(None),
+        }
+        let rest = (self.normaliser).build(Form::Operate(Operator::Subtract, target, offset));
+        Ok(Some((stuck, self.normaliser.whnf(rest)?)))
+    }
+
+    fn match_parts(
+        &mut self,
+        problem: &mut Unification,
+        pattern: Value,
+        target: Value,
+    ) -> Result<()> {
         let pairs = self
             .normaliser
             .matching_parts(pattern, target)
@@ -136,7 +223,7 @@ impl<'a> Elaborator<'a> {
                     )
                 }
             };
-            grow(|| self.match_values(problem, pattern, target))?;
+            grow(|| self.match_pair(problem, pattern, target))?;
             problem.bound.truncate(depth);
         }
         Ok(())
@@ -150,7 +237,7 @@ impl<'a> Elaborator<'a> {
         applied: &[Value],
         target: Value,
     ) -> Result<()> {
-        let kind = self.kind_of(problem, position)?;
+        let kind = problem.unknowns[position].classifier;
         let (mut rest, mut parameters, mut parts) = (kind, Vec::new(), Vec::new());
         for argument in applied {
             let bound = problem
@@ -166,15 +253,19 @@ impl<'a> Elaborator<'a> {
             {
                 return Ok(());
             }
+            // A type that this pass has solved still stands here as its unknown, until the next.
+            let Ok(classifier) = self.scope.quote(&self.normaliser, domain) else {
+                return Ok(());
+            };
             let binder = self.binder(bound.map_or("x".into(), |(_, name)| name.clone()));
             parameters.push(Parameter {
                 binder: binder.clone(),
-                classifier: self.quote(domain)?,
+                classifier,
             });
             parts.push((*argument, binder));
             rest = result;
         }
-        let body = match problem.stage >= Stage::Guesses {
+        let body = match problem.stage >= Stage::Guesses && !parts.is_empty() {
             true => self.attempt(|this| this.abstract_terms(target, &parts, false))?,
             false => self
                 .scope
@@ -186,9 +277,7 @@ impl<'a> Elaborator<'a> {
         };
         let value = self.evaluate(&solution)?;
         match self.normaliser.check_inhabits(value, kind) {
-            Ok(()) => {
-                (problem.values[position], problem.solutions[position]) = (value, Some(solution))
-            }
+            Ok(()) => problem.settle(position, solution, value),
             Err(fault) if fault.is_limit() => return Err(fault.into()),
             Err(_) => {}
         }
@@ -206,17 +295,24 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-impl Unification<'_> {
-    pub fn unsolved(&self) -> usize {
-        self.solutions
-            .iter()
-            .filter(|solution| solution.is_none())
-            .count()
+impl Unification {
+    pub fn settle(&mut self, position: usize, solution: Index, value: Value) {
+        let unknown = &mut self.unknowns[position];
+        (unknown.value, unknown.solution) = (value, Some(solution));
+        self.progress += 1;
     }
 
-    /// The position of the parameter that `value` stands for, if that is still to be found.
+    pub fn values(&self) -> Vec<Value> {
+        self.unknowns.iter().map(|unknown| unknown.value).collect()
+    }
+
+    pub fn first_unsolved(&self) -> Option<usize> {
+        (self.unknowns.iter()).position(|unknown| unknown.solution.is_none())
+    }
+
+    /// The position of the unknown that `value` stands for, if that is still to be found.
     fn unknown(&self, value: Value) -> Option<usize> {
-        let mut parameters = self.values.iter().zip(&self.solutions);
-        parameters.position(|(unknown, solution)| *unknown == value && solution.is_none())
+        (self.unknowns.iter())
+            .position(|unknown| unknown.value == value && unknown.solution.is_none())
     }
 }

@@ -77,7 +77,8 @@ impl Elaborator<'_> {
         self.data.declared = Some(itself.variable);
         let mut drafts = Vec::new();
         for written in written {
-            drafts.push(self.scoped(written.0.span, |this| this.draft(written, &itself, value))?);
+            let draft = |this: &mut Self| this.draft(written, &itself, value);
+            drafts.push(self.scoped(written.0.span, |this| this.with_domains(written.1, draft))?);
         }
 
         let id = self.program.next_id();
