@@ -1,59 +1,76 @@
-//! Parsing, elaboration, translation and re-checking, on generated files, in processor time.
+//! Parsing, elaboration, translation and re-checking, on generated files.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 
 use crate::Session;
-use crate::process::{Duel, Finished, dlpaw, duel};
-
-/// Writes a file of a given size.
-type Generator = fn(usize) -> String;
+use crate::process::{Duel, Finished, binary, dlpaw, duel, finish};
 
 pub fn throughput(session: &mut Session) -> Result<()> {
-    let Duel {
-        ours,
-        theirs,
-        ratio,
-    } = scaling("lemmas", lemmas, [10_000, 100_000])?;
-    println!("  10,000 lines {theirs:.3} s   100,000 lines {ours:.3} s");
-    session.at_least("lines a second", 10_000.0 / theirs, 20_000.0);
-    session.at_most("ten times the file, in times as long", ratio, 13.0);
+    speed(session)?;
+    scaling(session)
+}
 
-    // Twice the length may take twice the time, and half as much again for noise.
-    let chains: [(&str, Generator, usize); 2] = [
-        ("dependent lets", dependent_lets, 2000),
-        ("cases", cases, 30),
-    ];
-    for (name, generate, length) in chains {
-        let Duel {
-            ours,
-            theirs,
-            ratio,
-        } = scaling("chain", generate, [length, 2 * length])?;
-        println!(
-            "  {length} {name} {theirs:.3} s   {} {name} {ours:.3} s",
-            2 * length
-        );
-        session.at_most("twice the chain, in times as long", ratio, 3.0);
+/// In elapsed time, since a long file is checked on several threads.
+fn speed(session: &mut Session) -> Result<()> {
+    for (name, template, repeats, bound) in [
+        ("mixed lemmas", MIX, 500, 60_000.0),
+        ("lemmas by arith", ARITH, 2_500, 25_000.0),
+    ] {
+        let (file, lines) = write(name, template, repeats)?;
+        let check = || dlpaw("check", &file, &[]);
+        let Duel { ours, theirs, .. } = duel(5, check, || check().map(Finished::on_processor))?;
+        println!("  {lines} lines of {name} {ours:.3} s, and {theirs:.3} s of processor time");
+        session.at_least("lines a second", lines as f64 / ours, bound);
     }
     Ok(())
 }
 
-/// Checking at the larger size against checking at the smaller.
-fn scaling(name: &str, generate: Generator, sizes: [usize; 2]) -> Result<Duel> {
-    let [small, large] = sizes.map(|size| {
-        let path = PathBuf::from(format!("{}/{name}-{size}.paw", env!("CARGO_TARGET_TMPDIR")));
-        std::fs::write(&path, generate(size)).map(|()| path)
-    });
-    let (small, large) = (small?, large?);
-    let check = |file| dlpaw("check", file, &[]).map(Finished::on_processor);
-    duel(5, || check(&large), || check(&small))
+/// In processor time, so that threads hide nothing.
+fn scaling(session: &mut Session) -> Result<()> {
+    let checks = SHAPES.map(|shape| (shape, "check", &[][..]));
+    let listings = [DEPENDENT_LETS, FUNCTION].map(|shape| (shape, "emit", &["cps"][..]));
+    for ((name, size, template), command, words) in checks.into_iter().chain(listings) {
+        let (small, large) = (
+            write(name, template, size)?.0,
+            write(name, template, 10 * size)?.0,
+        );
+        let time =
+            |file| finish(binary().arg(command).args(words).arg(file)).map(Finished::on_processor);
+        let Duel {
+            ours,
+            theirs,
+            ratio,
+        } = duel(3, || time(&large), || time(&small))?;
+        println!(
+            "  {command} {name}: {size} {theirs:.3} s   {} {ours:.3} s",
+            10 * size
+        );
+        session.at_most("ten times the source, in times as long", ratio, 13.0);
+    }
+    Ok(())
 }
 
-/// Definitions, inductions, rewriting, `arith` and control, with `#` for a serial number. No line
-/// is blank or a comment.
-const LEMMAS: &str = r"def plus# (m n : Nat) : Nat := rec n { 0 => m | S k, r => S r }
+/// Writes a template at a size, and counts its lines. What stands between `«` and `»` is repeated,
+/// with `#` counting from 1 and `@` from 0, and `$` is the size.
+fn write(name: &str, template: &str, size: usize) -> Result<(PathBuf, usize)> {
+    let mut text = String::new();
+    let template = template.replace('$', &size.to_string());
+    for (position, part) in template.split(['«', '»']).enumerate() {
+        let repeats = if position % 2 == 0 { 1 } else { size };
+        for serial in 0..repeats {
+            text +=
+                &(part.replace('#', &(serial + 1).to_string())).replace('@', &serial.to_string());
+        }
+    }
+    let path = PathBuf::from(format!("{}/{name} {size}.paw", env!("CARGO_TARGET_TMPDIR")));
+    std::fs::write(&path, &text)?;
+    Ok((path, text.lines().count()))
+}
+
+/// Definitions, inductions, rewriting, `arith` and control. No line is blank or a comment.
+const MIX: &str = r"«def plus# (m n : Nat) : Nat := rec n { 0 => m | S k, r => S r }
 prop Even# (n : Nat) := exists h : Nat, n = 2 * h
 theorem zero_plus# (n : Nat) : plus# 0 n = n :=
   fix n { 0 => refl | S k, ih => ih }
@@ -73,38 +90,81 @@ theorem stable# (n : Nat) (h : ~~(Even# n)) : Even# n :=
   | inl yes => yes
   | inr no => exfalso (h no)
   }
-";
+»";
 
-fn lemmas(lines: usize) -> String {
-    let blocks = 0..lines / LEMMAS.lines().count();
-    blocks
-        .map(|serial| LEMMAS.replace('#', &serial.to_string()))
-        .collect()
-}
+const ARITH: &str = r"«theorem chain# (a b c : Nat) (h : a + # < b) (g : 2 * b <= c + 1) : 2 * a + # < c := arith
+theorem cancel# (a b : Nat) (h : b <= a) : a - b + b + # = a + # := arith
+theorem halve# (a b : Nat) (h : a % 4 = 1) (g : b = a - #) : b / 2 <= a := arith
+theorem between# (a b : Nat) (h : a <= b + #) (g : b + # <= a \/ b + # < a) : a = b + # := arith
+»";
 
-/// Each statement mentions the witness of the proof before it.
-fn dependent_lets(length: usize) -> String {
-    let link = |next: usize| {
-        let last = next - 1;
-        format!(
-            "  let p{next} : exists x : Nat, x = S (wit p{last}) := (S (wit p{last}), refl) in\n"
-        )
-    };
-    let links: String = (1..=length).map(link).collect();
-    format!(
-        "theorem chain (p0 : exists x : Nat, x = 0) : exists y : Nat, y = wit p0 + {length} :=\n\
-         {links}  (wit p{length}, refl)\n"
-    )
-}
+/// A name, the smaller of its two sizes, and a template.
+type Shape = (&'static str, usize, &'static str);
 
-/// Each `case` examines the result of the one before it.
-fn cases(length: usize) -> String {
-    let link = |next: usize| {
-        let last = next - 1;
-        format!(
-            "  let c{next} : True \\/ True := case c{last} {{ inl a => inr a | inr a => inl a }} in\n"
-        )
-    };
-    let links: String = (1..=length).map(link).collect();
-    format!("theorem chain (c0 : True \\/ True) : True \\/ True :=\n{links}  c{length}\n")
-}
+const DEPENDENT_LETS: Shape = (
+    "dependent lets",
+    400,
+    "theorem chain (p0 : exists x : Nat, x = 0) : exists y : Nat, y = wit p0 + $ :=
+     «let p# : exists x : Nat, x = S (wit p@) := (S (wit p@), refl) in\n»(wit p$, refl)",
+);
+
+const FUNCTION: Shape = (
+    "one function",
+    400,
+    "def f («x# »: Nat) : Nat := «x# + »0
+     theorem t : f «1 »= $ := refl",
+);
+
+const SHAPES: [Shape; 19] = [
+    ("mixed lemmas", 500, MIX),
+    ("lemmas that open the last witness", 500,
+     "theorem l0 (n : Nat) : exists m : Nat, n <= m := (n, arith)
+     «theorem l# (n : Nat) : exists m : Nat, n + # <= m := let (m, h) := l@ n in (S m, arith)\n»"),
+    ("the same at a new argument", 500,
+     "theorem l0 (n : Nat) : exists m : Nat, n <= m := (n, arith)
+     «theorem l# (n : Nat) : exists m : Nat, n + # <= m := let (m, h) := l@ (n + 1) in (m, arith)\n»"),
+    ("lemmas that compute the last witness", 500,
+     "theorem l0 : exists m : Nat, m = 0 := (0, refl)
+     «theorem l# : exists m : Nat, m = # := (S (wit l@), refl)\n»"),
+    ("props that name the last", 500,
+     "prop P0 [A : Prop] := A
+     theorem t0 [A : Prop] (a : A) : P0[A] := a
+     «prop P# [A : Prop] := P@[A] /\\ A
+     theorem t# [A : Prop] (a : A) : P#[A] := (t@ a, a)\n»"),
+    ("props that are the last", 500,
+     "prop P0 (n : Nat) := n = n
+     theorem t0 (n : Nat) : P0 n := refl
+     «prop P# (n : Nat) := P@ (n + 1)
+     theorem t# (n : Nat) : P# n := t@ (n + 1)\n»"),
+    ("defs that call the last", 500,
+     "def d0 (n : Nat) : Nat := n
+     «def d# (n : Nat) : Nat := d@ n + 1
+     theorem t# (n : Nat) : d# n = n + # := refl\n»"),
+    ("defs that call it at a new argument", 500,
+     "def d0 (n : Nat) : Nat := n
+     theorem t0 (n : Nat) : n <= d0 n := arith
+     «def d# (n : Nat) : Nat := d@ (n + 1)
+     theorem t# (n : Nat) : n <= d# n := arith [t@ (n + 1)]\n»"),
+    ("one exists", 400, "theorem t : exists «x# »: Nat, «x# = # /\\ »True := («#, »«refl, »())"),
+    ("one exists taken apart", 400,
+     "theorem t (p : exists «x# »: Nat, «x# + »0 = 0) : exists «z# »: Nat, «z# + »0 = 0 :=
+     let («y#, »h) := p in («y#, »h)"),
+    ("one forall", 400,
+     "theorem t : forall «x# »: Nat, «x# + »0 = «x# + »0 := fun «y# »=> refl
+     theorem u : $ = $ := t «1 »"),
+    ("one theorem's parameters", 400,
+     "theorem t («x# »: Nat) : «x# = x# /\\ »True := («refl, »())
+     theorem u («y# »: Nat) : «y# = y# /\\ »True := t «y# »"),
+    FUNCTION,
+    ("one tuple", 1000, "theorem t : «# = # /\\ »True := («refl, »())"),
+    ("nested streams", 400, "prop N := «nu X# (n# : Nat := 0), X# n# /\\ »True"),
+    ("nested cofixes", 400, "theorem t : «nu X# (n# : Nat := 0), »True := «cofix _ (n := 0) => »()"),
+    DEPENDENT_LETS,
+    ("cases in sequence", 400,
+     "theorem chain (c0 : True \\/ True) : True \\/ True :=
+     «let c# : True \\/ True := case c@ { inl a => inr a | inr a => inl a } in\n»c$"),
+    ("arguments that do not infer", 400,
+     "theorem id [A : Prop] (a : A) : A := a
+     prop A := exists x : Nat, x = 1
+     theorem t : A := «id (let a : A := »(1, refl)« in (1, refl))»"),
+];

@@ -49,10 +49,13 @@ pub fn finish(command: &mut Command) -> Result<Finished> {
     })
 }
 
-pub fn dlpaw(command: &str, file: &Path, words: &[&str]) -> Result<Finished> {
+pub fn binary() -> Command {
     let built = env!("CARGO_BIN_EXE_dlpaw");
-    let mut dlpaw = Command::new(std::env::var_os("DLPAW").unwrap_or(built.into()));
-    finish(dlpaw.args([command, "--json"]).arg(file).args(words))
+    Command::new(std::env::var_os("DLPAW").unwrap_or(built.into()))
+}
+
+pub fn dlpaw(command: &str, file: &Path, words: &[&str]) -> Result<Finished> {
+    finish(binary().args([command, "--json"]).arg(file).args(words))
 }
 
 /// Runs a case, and insists on its value.
