@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 
+use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Abstraction, Binder, Closure, Form, Index, ItemId, Value};
 
 use super::Resolution;
 use super::build::{combine, context};
+use super::data::DataProblem;
 use super::explain::USING_AN_INEQUATION;
 use super::expression::Goal;
 use super::problem::{Demand, Problem, Result, Sort};
@@ -40,6 +42,10 @@ pub enum Argument<'s> {
     Blank(Span),
     /// A blank, with the term that matching has found for it.
     Found(Index, Span),
+    /// `{x := t}`, until its place is found.
+    Named(&'s Identifier, &'s Expression),
+    /// In the place of the ghost of this name.
+    Ghost(Name, Box<Argument<'s>>),
 }
 
 pub type Arguments<'s> = VecDeque<Argument<'s>>;
@@ -66,17 +72,42 @@ impl Argument<'_> {
             Argument::Written(expression) => expression.span,
             Argument::Typed(typed) => typed.core.span,
             Argument::Blank(span) | Argument::Found(_, span) => *span,
+            Argument::Named(name, term) => name.span.to(term.span),
+            Argument::Ghost(_, argument) => argument.span(),
+        }
+    }
+
+    pub fn is_ghost(&self) -> bool {
+        match self {
+            Argument::Typed(typed) => matches!(*typed.core.kind, core::Kind::Ghost),
+            other => matches!(other, Argument::Ghost(..)),
+        }
+    }
+
+    /// The argument itself, whether or not it is for a ghost.
+    pub fn content(&mut self) -> &mut Self {
+        match self {
+            Argument::Ghost(_, argument) => argument,
+            other => other,
         }
     }
 }
 
 pub fn spine(mut expression: &Expression) -> (&Expression, Arguments<'_>) {
     let mut arguments = VecDeque::new();
-    while let Kind::Apply(function, argument) = &*expression.kind {
-        arguments.push_front(Argument::from(argument));
-        expression = function;
+    loop {
+        expression = match &*expression.kind {
+            Kind::Apply(function, argument) => {
+                arguments.push_front(Argument::from(argument));
+                function
+            }
+            Kind::Supply { proof, ghost, term } => {
+                arguments.push_back(Argument::Named(ghost, term));
+                proof
+            }
+            _ => return (expression, arguments),
+        };
     }
-    (expression, arguments)
 }
 
 impl Elaborator<'_> {
@@ -123,7 +154,7 @@ impl Elaborator<'_> {
             Head::Other => self.infer(head)?,
         };
         self.fill_blanks(function.classifier, &mut arguments, goal)?;
-        let mut applied = self.apply(function, arguments)?;
+        let mut applied = self.apply_towards(function, arguments, goal)?;
         applied.core.span = expression.span;
         Ok(applied)
     }
@@ -178,6 +209,12 @@ impl Elaborator<'_> {
             Argument::Written(expression) => self.check(expression, domain),
             Argument::Typed(typed) => self.coerce(typed, domain),
             Argument::Blank(span) => Problem::UnfilledBlank.at(span),
+            Argument::Named(name, _) => DataProblem::NoSuchGhost(name.name.clone()).at(name.span),
+            Argument::Ghost(name, argument) => match *argument {
+                Argument::Blank(span) => DataProblem::UnknownGhost(name).at(span),
+                Argument::Found(term, span) => self.ghost_argument(term, domain, span),
+                given => self.argument(given, domain),
+            },
             Argument::Found(term, span) => {
                 let term = self.evaluate(&term)?;
                 self.reify(term, domain, span)
@@ -325,7 +362,17 @@ impl Elaborator<'_> {
     }
 
     /// `p q₁ … qₙ  =  μα.⟨p ‖ q₁ · … · qₙ · α⟩`, and `t u` as it stands.
-    pub fn apply(&mut self, mut function: Typed, mut arguments: Arguments) -> Result<Typed> {
+    pub fn apply(&mut self, function: Typed, arguments: Arguments) -> Result<Typed> {
+        self.apply_towards(function, arguments, None)
+    }
+
+    /// The goal only helps to find ghosts.
+    fn apply_towards(
+        &mut self,
+        mut function: Typed,
+        mut arguments: Arguments,
+        goal: Goal,
+    ) -> Result<Typed> {
         while let Some(next) = arguments.front().map(Argument::span) {
             function = self.forced(function)?;
             self.learn_function(function.classifier, function.core.span)?;
@@ -349,7 +396,7 @@ impl Elaborator<'_> {
             let mut formula = function.classifier;
             let mut pushes = Vec::new();
             while let Some(Form::Forall(domain, body)) = self.normaliser.view(formula)?
-                && let Some(argument) = arguments.pop_front()
+                && let Some(argument) = self.next_argument(formula, &mut arguments, goal)?
             {
                 span = span.to(argument.span());
                 let argument = self.argument(argument, domain)?.core;

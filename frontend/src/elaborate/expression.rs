@@ -82,7 +82,10 @@ impl Elaborator<'_> {
                 false => match this.dispatch(expression, Some(goal)) {
                     Err(error)
                         if error.problem.wants_goal()
-                            && matches!(*expression.kind, Kind::Name { .. } | Kind::Apply(..))
+                            && matches!(
+                                *expression.kind,
+                                Kind::Name { .. } | Kind::Apply(..) | Kind::Supply { .. }
+                            )
                             && this.takes_a_ghost(goal)? =>
                     {
                         None
@@ -184,7 +187,9 @@ impl Elaborator<'_> {
     fn dispatch(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
         let span = expression.span;
         match &*expression.kind {
-            Kind::Name { .. } | Kind::Apply(..) => self.application(expression, goal),
+            Kind::Name { .. } | Kind::Apply(..) | Kind::Supply { .. } => {
+                self.application(expression, goal)
+            }
             Kind::Hole(name) => self.hole(name, goal, span),
             Kind::Wildcard => Problem::Wildcard.at(span),
             Kind::Ascribe(inner, classifier) => self.ascription(inner, classifier, span),
@@ -192,7 +197,6 @@ impl Elaborator<'_> {
             Kind::Let(binding) => self.let_in(binding, goal, span),
             Kind::If(conditional) => self.conditional(conditional, goal, span),
             Kind::Induction(induction) => self.induction(induction, goal, span),
-            Kind::Supply { .. } => todo!(),
             Kind::Calc(steps) => self.calculation(steps, goal, span),
 
             Kind::Numeral(number) => self.numeral(number.clone(), span),

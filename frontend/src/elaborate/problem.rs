@@ -200,6 +200,7 @@ impl Problem {
                 | Problem::CannotInferSchema { .. }
                 | Problem::UnfilledBlank
                 | Problem::UntypedBinder
+                | Problem::Data(DataProblem::UnknownGhost(_))
                 | Problem::Escapes
                 | Problem::Hole { .. }
         )

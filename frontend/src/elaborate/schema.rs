@@ -4,7 +4,7 @@
 //! and then against the goal. A solution is only a guess: the application is checked afterwards as
 //! if it had been written.
 
-use dlpaw_kernel::index::{Connective, Form, Index, Signature, Value};
+use dlpaw_kernel::index::{Connective, Form, Index, Parameter, Signature, Value};
 
 use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
@@ -30,6 +30,8 @@ enum Function<'s> {
     Item(&'s Signature, &'s [Expression]),
     /// By its type or formula.
     Other(Value),
+    /// The same, where it is known to take a ghost.
+    Haunted(Value),
 }
 
 impl Elaborator<'_> {
@@ -51,7 +53,7 @@ impl Elaborator<'_> {
             .at(usage.span);
         }
         let function = Function::Item(signature, usage.schema.unwrap_or_default());
-        let mut problem = self.match_fully(function, arguments, goal)?;
+        let mut problem = self.match_fully(function, arguments, goal, usage.span)?;
         self.leave_types_open(&mut problem, arguments)?;
         let Some(position) = problem.first_unsolved() else {
             let values = problem.values();
@@ -85,8 +87,21 @@ impl Elaborator<'_> {
         arguments: &mut Arguments,
         goal: Goal,
     ) -> Result<()> {
-        self.match_fully(Function::Other(classifier), arguments, goal)
-            .map(drop)
+        let Some(span) = arguments.front().map(Argument::span) else {
+            return Ok(());
+        };
+        (self.match_fully(Function::Other(classifier), arguments, goal, span)).map(drop)
+    }
+
+    /// Gives each ghost that a function takes its place among the arguments, and fills those that it can.
+    pub fn find_ghosts(
+        &mut self,
+        classifier: Value,
+        arguments: &mut Arguments,
+        goal: Goal,
+        span: Span,
+    ) -> Result<()> {
+        (self.match_fully(Function::Haunted(classifier), arguments, goal, span)).map(drop)
     }
 
     fn match_fully(
@@ -94,14 +109,25 @@ impl Elaborator<'_> {
         function: Function,
         arguments: &mut Arguments,
         goal: Goal,
+        span: Span,
     ) -> Result<Unification> {
         let mut problem = Unification::default();
+        let (declared, mut has_unplaced) = match function {
+            Function::Item(Signature { parameters, .. }, _) => {
+                (&parameters[..], parameters.iter().any(Parameter::is_ghost))
+            }
+            other => (&[][..], matches!(other, Function::Haunted(_))),
+        };
         loop {
             if let Function::Item(signature, written) = function {
                 self.start_schema(&mut problem, signature, written)?;
             }
-            let is_blank = |argument: &Argument| matches!(argument, Argument::Blank(_));
-            if problem.first_unsolved().is_none() && !arguments.iter().any(is_blank) {
+            let is_blank =
+                |argument: &mut Argument| matches!(argument.content(), Argument::Blank(_));
+            if problem.first_unsolved().is_none()
+                && !has_unplaced
+                && !arguments.iter_mut().any(is_blank)
+            {
                 return Ok(problem);
             }
             let classifier = match function {
@@ -111,17 +137,19 @@ impl Elaborator<'_> {
                     self.normaliser
                         .specialise(signature, &whole, &problem.values())?
                 }
-                Function::Other(classifier) => classifier,
+                Function::Other(classifier) | Function::Haunted(classifier) => classifier,
             };
             let (schema, progress) = (problem.unknowns.len(), problem.progress);
-            self.match_application(&mut problem, classifier, arguments, goal)?;
+            self.match_application(&mut problem, (classifier, declared), arguments, goal, span)?;
+            has_unplaced &= problem.progress > progress;
             for (position, blank) in problem
                 .blanks
                 .drain(..)
                 .zip(problem.unknowns.drain(schema..))
             {
                 if let Some(term) = blank.solution {
-                    arguments[position] = Argument::Found(term, arguments[position].span());
+                    let blank = arguments[position].content();
+                    *blank = Argument::Found(term, blank.span());
                 }
             }
             problem.waiting.clear();
@@ -192,19 +220,34 @@ impl Elaborator<'_> {
     fn match_application(
         &mut self,
         problem: &mut Unification,
-        mut rest: Value,
+        (mut rest, declared): (Value, &[Parameter]),
         arguments: &mut Arguments,
         goal: Goal,
+        span: Span,
     ) -> Result<()> {
-        let (arguments, progress) = (arguments.make_contiguous(), problem.progress);
-        for position in 0..arguments.len() {
-            rest = self.unfoldings(rest)?.pop().unwrap_or(rest);
+        let progress = problem.progress;
+        for position in 0.. {
+            // A theorem is given its last ghosts as soon as it has all its other parameters.
+            let is_due = declared
+                .get(position..)
+                .is_some_and(|rest| !rest.is_empty() && rest.iter().all(Parameter::is_ghost));
+            if position < arguments.len() {
+                rest = self.unfoldings(rest)?.pop().unwrap_or(rest);
+            } else if !is_due && !self.lacks_a_ghost(rest, goal)? {
+                break;
+            }
+            self.place_ghost(rest, arguments, position, span)?;
             let form = self.normaliser.view(rest)?;
             let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = form else {
-                return self.match_spare(problem, rest, &mut arguments[position..], goal);
+                return self.match_spare(
+                    problem,
+                    rest,
+                    &mut arguments.make_contiguous()[position..],
+                    goal,
+                );
             };
             let meaning =
-                self.match_argument(problem, &mut arguments[position], position, domain)?;
+                self.match_argument(problem, arguments[position].content(), position, domain)?;
             if problem.progress > progress {
                 return Ok(());
             }
@@ -245,7 +288,7 @@ impl Elaborator<'_> {
             *argument = typed.map_or(Argument::Written(written), Argument::Typed);
         }
         let meaning = match argument {
-            Argument::Written(_) => None,
+            Argument::Written(_) | Argument::Named(..) | Argument::Ghost(..) => None,
             Argument::Blank(span) if self.stratum(domain)? == Stratum::Proof => {
                 return Problem::BlankProof.at(*span);
             }
@@ -257,7 +300,11 @@ impl Elaborator<'_> {
             Argument::Found(term, _) => Some(self.evaluate(term)?),
             Argument::Typed(typed) => {
                 match is_open {
-                    true => self.match_values(problem, domain, typed.classifier)?,
+                    true => self.match_values(
+                        problem,
+                        self.embodied(domain),
+                        self.embodied(typed.classifier),
+                    )?,
                     false => *typed = self.coerce(typed.clone(), domain)?,
                 }
                 self.meaning(&typed.core)?

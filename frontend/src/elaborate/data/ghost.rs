@@ -7,7 +7,8 @@ use dlpaw_kernel::index::{Form, Index, Value};
 
 use super::problem::DataProblem;
 use crate::core::{self, Purity, Stratum};
-use crate::elaborate::expression::expect_stratum;
+use crate::elaborate::application::{Argument, Arguments};
+use crate::elaborate::expression::{Goal, expect_stratum};
 use crate::elaborate::problem::Result;
 use crate::elaborate::state::{Elaborator, Role, Typed};
 use crate::span::Span;
@@ -74,8 +75,64 @@ impl Elaborator<'_> {
         self.lambda(parameter, domain, body.core, goal, span)
     }
 
-    pub fn supply_ghosts(&mut self, typed: Typed, _goal: Value) -> Result<Typed> {
-        todo!()
+    /// Whether a proof of `formula` must be given a ghost before it can meet its goal.
+    pub fn lacks_a_ghost(&mut self, formula: Value, goal: Goal) -> Result<bool> {
+        Ok(match goal {
+            Some(goal) => self.takes_a_ghost(formula)? && !self.takes_a_ghost(goal)?,
+            None => false,
+        })
+    }
+
+    /// If `function` takes a ghost next, puts the term that names it, or else a blank, at `position`.
+    pub fn place_ghost(
+        &mut self,
+        function: Value,
+        arguments: &mut Arguments,
+        position: usize,
+        span: Span,
+    ) -> Result<()> {
+        let name = match self.normaliser.view(function)? {
+            _ if arguments.get(position).is_some_and(Argument::is_ghost) => return Ok(()),
+            Some(Form::Forall(domain, rest)) if self.ghost_of(domain).is_some() => {
+                self.normaliser.code(rest).binders[0].name.clone()
+            }
+            _ => return Ok(()),
+        };
+        let named = (arguments.iter())
+            .rposition(|one| matches!(one, Argument::Named(ghost, _) if ghost.name == name));
+        let argument = match named.and_then(|named| arguments.remove(named)) {
+            Some(Argument::Named(_, term)) => Argument::from(term),
+            _ => Argument::Blank(span),
+        };
+        arguments.insert(position, Argument::Ghost(name, Box::new(argument)));
+        Ok(())
+    }
+
+    /// The argument that a function takes next, which is one that the source leaves out if it is a ghost.
+    pub fn next_argument<'s>(
+        &mut self,
+        function: Value,
+        arguments: &mut Arguments<'s>,
+        goal: Goal,
+    ) -> Result<Option<Argument<'s>>> {
+        if let Some(next) = arguments.front().filter(|next| !next.is_ghost())
+            && self.takes_a_ghost(function)?
+        {
+            self.find_ghosts(function, arguments, goal, next.span())?;
+        }
+        Ok(arguments.pop_front())
+    }
+
+    /// A proof at the ghosts that its goal shows.
+    pub fn supply_ghosts(&mut self, proof: Typed, goal: Value) -> Result<Typed> {
+        let mut arguments = Arguments::new();
+        self.find_ghosts(
+            proof.classifier,
+            &mut arguments,
+            Some(goal),
+            proof.core.span,
+        )?;
+        self.apply(proof, arguments)
     }
 
     pub fn expect_no_ghost_runs(&self, body: &core::Expression) -> Result<()> {

@@ -214,6 +214,10 @@ impl Elaborator<'_> {
             recursion.parameters.len(),
         );
         let mut given = Vec::new();
+        match self.recursion().parameters.iter().any(Parameter::is_ghost) {
+            true => self.find_ghosts(rest, arguments, goal, span)?,
+            false => self.fill_blanks(rest, arguments, goal)?,
+        }
         while given.len() < count
             && let Some(argument) = arguments.pop_front()
         {

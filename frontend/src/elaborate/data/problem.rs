@@ -49,6 +49,7 @@ pub enum DataProblem {
     GhostRuns(Name),
     MisplacedGhost,
     NoSuchGhost(Name),
+    UnknownGhost(Name),
     NotDecreasing(Name, Growth),
     /// A proof parameter of a `def rec` that its calls do not keep.
     ProofVaries(Name),
@@ -157,6 +158,9 @@ impl DataProblem {
             DataProblem::NoSuchGhost(name) => {
                 new(Code::Unbound, &format!("this proof takes no ghost `{name}` here"))
             }
+            DataProblem::UnknownGhost(name) => new(Code::CannotInfer, &format!("cannot infer the ghost `{name}`"))
+                .labelled("neither the arguments nor the goal show it")
+                .help(format!("give it after the function: `{{{name} := …}}`")),
             DataProblem::NotDecreasing(name, growth) => not_decreasing(&name, growth, span),
             DataProblem::ProofVaries(name) => {
                 mismatch(&format!("the proof `{name}` changes from call to call, which a `def rec` cannot do"))

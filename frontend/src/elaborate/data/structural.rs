@@ -363,10 +363,12 @@ impl Elaborator<'_> {
     }
 
     fn own_arguments(&mut self, parameters: &[Parameter], span: Span) -> Result<Vec<Typed>> {
-        (parameters
-            .iter()
-            .map(|one| self.parameter(one.binder.variable, span)))
-        .collect()
+        let argument = |parameter: &Parameter| {
+            let variable = self.parameter(parameter.binder.variable, span)?;
+            let domain = self.evaluate(&parameter.classifier)?;
+            self.coerce(variable, domain)
+        };
+        parameters.iter().map(argument).collect()
     }
 }
 
