@@ -12,6 +12,16 @@ pub struct Diagnostic {
     pub secondary: Vec<Label>,
     /// Paragraphs under the source excerpt, such as `help: ...`.
     pub notes: Vec<String>,
+    pub remedy: Option<Remedy>,
+}
+
+/// A piece of help that an editor can carry out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// Of this module of the library.
+    Import(&'static str),
+    /// With this head, in the braces that the error is about.
+    Branch(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +50,8 @@ pub enum Code {
     Strategy,
     /// The source may be right, but is more than the compiler takes on.
     Limit,
+    /// The kernel refuses what the elaborator has accepted. Only an editor reports that in place.
+    Internal,
 }
 
 impl Code {
@@ -60,6 +72,7 @@ impl Code {
             Code::Import => "import",
             Code::Strategy => "strategy",
             Code::Limit => "limit",
+            Code::Internal => "internal",
         }
     }
 }
@@ -75,6 +88,7 @@ impl Diagnostic {
             },
             secondary: Vec::new(),
             notes: Vec::new(),
+            remedy: None,
         }
     }
 
@@ -95,6 +109,17 @@ impl Diagnostic {
     pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
+    }
+
+    pub fn remedy(self, remedy: Remedy) -> Self {
+        let help = match &remedy {
+            Remedy::Import(module) => format!("add `import std.{module}`"),
+            Remedy::Branch(head) => format!("add `| {head} => …`"),
+        };
+        Diagnostic {
+            remedy: Some(remedy),
+            ..self.help(help)
+        }
     }
 
     pub fn help(self, help: impl AsRef<str>) -> Self {

@@ -358,6 +358,12 @@ impl Item {
         }
     }
 
+    /// All its expressions, at any depth.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        let mut pending = self.parts();
+        std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.parts())))
+    }
+
     /// Its outermost expressions, in the order of the text.
     pub fn parts(&self) -> Vec<&Expression> {
         let mut parts =

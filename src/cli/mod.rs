@@ -9,6 +9,7 @@ mod compare;
 mod emit;
 mod failure;
 mod interrupt;
+mod lsp;
 mod output;
 mod repl;
 mod run;
@@ -55,6 +56,8 @@ enum Command {
     Bench(bench::Bench),
     /// Define and run things at a prompt
     Repl(repl::Repl),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp(lsp::Lsp),
 }
 
 /// The whole of the `dlpaw` binary. This is no part of the library's interface.
@@ -105,6 +108,7 @@ impl Command {
             Command::Trace(trace) => trace.execute(),
             Command::Bench(bench) => bench.execute(),
             Command::Repl(repl) => repl.execute(),
+            Command::Lsp(lsp) => lsp.execute(),
         }
     }
 }

@@ -19,7 +19,12 @@ pub struct Candidate {
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Category {
-    Item(ItemKind),
+    Definition,
+    Formula,
+    Theorem,
+    /// A data type or an inductive predicate.
+    Declaration,
+    Constructor,
     Variable,
 }
 
@@ -33,7 +38,13 @@ pub fn items_in_scope(program: &Program, namespace: &Namespace, prefix: &str) ->
         {
             candidates.push(Candidate {
                 name: name.clone(),
-                category: Category::Item(program.item(item).kind),
+                category: match program.item(item).kind {
+                    ItemKind::Def => Category::Definition,
+                    ItemKind::Prop => Category::Formula,
+                    ItemKind::Theorem => Category::Theorem,
+                    ItemKind::Declaration => Category::Declaration,
+                    ItemKind::Constructor(..) => Category::Constructor,
+                },
                 heading: print_heading(&mut printer, program, item),
             });
         }
@@ -64,4 +75,19 @@ fn print_heading(printer: &mut Printer, program: &Program, item: ItemId) -> Stri
         printer.unbind(&parameter.binder);
     }
     format!("{} : {classifier}", words.join(" "))
+}
+
+/// The comment that ends on the line above `offset`, without its marks.
+pub(super) fn comment_above(text: &str, offset: usize) -> Option<String> {
+    let above = &text[..text.get(..offset)?.rfind('\n')?];
+    let mut lines: Vec<_> = match above.trim_end_matches(' ').strip_suffix("-/") {
+        Some(block) => block[block.rfind("/-")? + 2..].rsplit('\n').collect(),
+        None => (above
+            .rsplit('\n')
+            .map_while(|line| line.trim_start().strip_prefix("--")))
+        .collect(),
+    };
+    lines.reverse();
+    let lines: Vec<_> = lines.into_iter().map(str::trim).collect();
+    Some(lines.join("\n").trim().to_owned()).filter(|comment| !comment.is_empty())
 }

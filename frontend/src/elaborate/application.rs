@@ -163,6 +163,7 @@ impl Elaborator<'_> {
         let Kind::Name { name, schema } = &*head.kind else {
             return Ok(Head::Other);
         };
+        self.observe_use(name);
         if let Some(local) = self.local(&name.name) {
             let mut schema = schema.as_ref();
             if let Some(given) =

@@ -89,14 +89,14 @@ impl Elaborator<'_> {
             binder: binder.clone(),
             formula,
             uses: 0,
+            span: name.span,
         });
+        self.observe_local(name, name.span, "catches", formula);
         binder
     }
 
-    fn continuation(
-        &mut self,
-        Identifier { name, span }: &Identifier,
-    ) -> Result<(Covariable, Value)> {
+    fn continuation(&mut self, used: &Identifier) -> Result<(Covariable, Value)> {
+        let Identifier { name, span } = used;
         let found = self
             .continuations
             .iter_mut()
@@ -104,7 +104,10 @@ impl Elaborator<'_> {
         match found.filter(|_| &**name != "_") {
             Some(continuation) => {
                 continuation.uses += 1;
-                Ok((continuation.binder.covariable, continuation.formula))
+                let Continuation { formula, span, .. } = *continuation;
+                let covariable = continuation.binder.covariable;
+                self.observe_local(used, span, "catches", formula);
+                Ok((covariable, formula))
             }
             None => Problem::UnboundCovariable {
                 name: name.clone(),

@@ -49,6 +49,15 @@ impl Elaborator<'_> {
     }
 
     pub fn expression(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        let errors = self.errors.len();
+        let result = self.judge(expression, goal);
+        match self.observation {
+            Some(_) => self.observe_expression(expression, goal, errors, result),
+            None => result,
+        }
+    }
+
+    fn judge(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
         let regrouped = self.regroup(expression);
         let expression = regrouped.as_ref().unwrap_or(expression);
         self.scoped(expression.span, |this| {

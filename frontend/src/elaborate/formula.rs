@@ -115,6 +115,7 @@ impl Elaborator<'_> {
     }
 
     pub fn infer_static(&mut self, expression: &Expression, expected: Sort) -> Result<Kinded> {
+        self.observe_scope(expression.span)?;
         self.scoped(expression.span, |this| {
             let (form, kind) = match &*expression.kind {
                 Kind::Constant(Constant::Nat) => (Form::Nat, Form::Type),

@@ -19,6 +19,7 @@ mod function;
 mod item;
 mod motive;
 mod namespace;
+mod observe;
 mod pair;
 mod problem;
 mod recursion;
@@ -32,6 +33,7 @@ use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::ItemId;
 
 pub use self::namespace::{Namespace, Resolution};
+pub use self::observe::{Goal, Observation, Referent, Standing};
 use self::state::Elaborator;
 use crate::core::Program;
 use crate::diagnostic::Diagnostic;
@@ -70,6 +72,23 @@ pub fn item(program: &mut Program, namespace: &Namespace, item: &syntax::Item) -
         members: resolutions.collect(),
         diagnostics,
     }
+}
+
+/// Checks an item only to see what its names mean, and what holds at the offset `focus`. It goes on
+/// past more errors than [`item`] does.
+pub fn observe(
+    program: &Program,
+    namespace: &Namespace,
+    item: &syntax::Item,
+    focus: Option<u32>,
+) -> (Observation, Vec<Diagnostic>) {
+    let mut elaborator = Elaborator::new(program, namespace, item.name.span);
+    elaborator.observation = Some(Observation::of(focus));
+    elaborator.item(item);
+    (
+        elaborator.observation.take().unwrap_or_default(),
+        elaborator.into_diagnostics(),
+    )
 }
 
 /// Infers an expression and adds it to the program.

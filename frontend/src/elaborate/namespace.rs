@@ -24,10 +24,9 @@ pub enum Resolution {
 }
 
 impl Namespace {
-    /// For a module of the library.
-    pub(crate) fn in_library() -> Namespace {
+    pub(crate) fn new(is_in_library: bool) -> Namespace {
         Namespace {
-            is_in_library: true,
+            is_in_library,
             ..Namespace::default()
         }
     }
@@ -50,6 +49,10 @@ impl Namespace {
             Resolution::Item(item) => Some(*item),
             _ => None,
         }
+    }
+
+    pub(crate) fn library_size(&self) -> usize {
+        self.library.len()
     }
 
     /// Each name with what it means, in no order.

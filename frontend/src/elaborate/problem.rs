@@ -92,6 +92,8 @@ pub enum Problem {
     NotCovered {
         /// A shape that no branch takes.
         missing: String,
+        /// Names for the recursive results in a branch for it.
+        results: Vec<String>,
     },
     Data(DataProblem),
     MotiveWithoutDelimiter,

@@ -6,7 +6,7 @@ use dlpaw_kernel::index::Occurrence;
 use super::build::VARIABLE_LIMIT;
 use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort};
 use crate::core::Obstacle;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::span::Span;
 
 impl Problem {
@@ -91,8 +91,8 @@ impl Problem {
             }
             Problem::WrongBranch { expected } => mismatch(format!("expected {expected}")),
             Problem::RepeatedBranch => mismatch("an earlier branch takes this case".into()),
-            Problem::NotCovered { missing } => new(Code::NotCovered, format!("no branch takes `{missing}`"))
-                .help(format!("add `| {missing} => …`")),
+            Problem::NotCovered { missing, results } => new(Code::NotCovered, format!("no branch takes `{missing}`"))
+                .remedy(Remedy::Branch([vec![missing], results].concat().join(", "))),
             Problem::Data(problem) => problem.report(span),
             Problem::MotiveWithoutDelimiter => {
                 mismatch("this `return` has no goal to refine".into()).help("use `mu tp` for the enclosing command")
@@ -189,7 +189,7 @@ fn unbound(name: &Name, meant: Option<Meant>, span: Span) -> Diagnostic {
         Some(Meant::Itself) => {
             error.help("to call itself, an item begins with `def rec` or `theorem rec`")
         }
-        Some(Meant::Library(module)) => error.help(format!("add `import std.{module}`")),
+        Some(Meant::Library(module)) => error.remedy(Remedy::Import(module)),
         Some(Meant::Foreign { advice }) => error.help(advice),
         Some(Meant::Similar(similar)) => error.help(format!("did you mean `{similar}`?")),
         None => {

@@ -8,6 +8,7 @@ use dlpaw_kernel::index::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::domain::Domains;
+use super::observe::Observation;
 use super::problem::{Error, Problem, Result};
 use super::{Namespace, data};
 use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
@@ -45,7 +46,9 @@ pub struct Elaborator<'a> {
     /// Whether a hole or a broken theorem hides a value that types might need.
     pub is_blind: bool,
     pub data: data::State,
-    item_span: Span,
+    /// Present if an editor is watching.
+    pub observation: Option<Observation>,
+    pub item_span: Span,
 }
 
 pub struct Local {
@@ -77,6 +80,7 @@ pub struct Continuation {
     pub binder: CovariableBinder,
     pub formula: Value,
     pub uses: u32,
+    pub span: Span,
 }
 
 /// An enclosing `fix` on a variable, for messages.
@@ -115,6 +119,7 @@ impl<'a> Elaborator<'a> {
             holes: Vec::new(),
             is_blind: false,
             data: data::State::default(),
+            observation: None,
             item_span,
         }
     }
@@ -260,6 +265,9 @@ impl<'a> Elaborator<'a> {
                 .entry(name.name.clone())
                 .or_default()
                 .push(self.locals.len());
+        }
+        if role != Role::Scaffold {
+            self.observe_local(name, name.span, ":", classifier);
         }
         self.scope.bind(binder.variable, value);
         self.locals.push(Local {

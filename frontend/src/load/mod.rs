@@ -1,6 +1,7 @@
 //! Files to a core [`Program`]: imports, scopes, and the errors of every item in one run.
 
 mod ahead;
+mod files;
 mod headroom;
 mod scope;
 
@@ -12,13 +13,15 @@ use std::time::{Duration, Instant};
 use dlpaw_kernel::deep::grow;
 use rustc_hash::FxHashMap;
 
+use self::files::Files;
+pub use self::files::{Buffers, Origin};
 pub use self::headroom::Headroom;
 pub use self::scope::Scope;
 use crate::core::Program;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{self, Entry, Resolution};
 use crate::parse::{self, Declaration, Import, Module};
-use crate::source::{self, ReadError, Sources};
+use crate::source::{self, Sources};
 use crate::span::{FileId, Span};
 use crate::standard;
 
@@ -46,6 +49,8 @@ pub struct Loader {
     pub program: Program,
     /// The time that went into lexing and parsing, or into waiting for them.
     pub parse_time: Duration,
+    pub(crate) files: Files,
+    origins: FxHashMap<FileId, Origin>,
     /// What each file that has been imported makes visible.
     modules: FxHashMap<Origin, Scope>,
     /// The files being loaded, outermost first.
@@ -53,20 +58,6 @@ pub struct Loader {
     diagnostics: Vec<Diagnostic>,
     headroom: Headroom,
     has_given_up: bool,
-}
-
-/// What tells two imports of one file from imports of two.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Origin {
-    Standard(&'static str),
-    Disk(PathBuf),
-    Memory,
-}
-
-impl Origin {
-    fn of(path: &Path) -> Origin {
-        Origin::Disk(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
-    }
 }
 
 /// Is shown the program each time that it has grown, for as long as there is no error.
@@ -100,6 +91,36 @@ impl Loader {
         elaborate::entry(&mut self.program, scope.namespace(), &expression)
     }
 
+    /// Takes a file whose items are checked by other means to be loading, so that a cycle through it
+    /// is seen.
+    pub(crate) fn stand_in_for(&mut self, origin: &Origin) {
+        let name = origin.path().and_then(Path::file_name).unwrap_or_default();
+        let file = self.sources.add(name.to_string_lossy(), "");
+        self.loading.push((origin.clone(), file));
+    }
+
+    /// Carries out an import of that file. Only the first import of a module gives its errors.
+    pub(crate) fn import_for(
+        &mut self,
+        origin: &Origin,
+        import: &Import,
+        scope: &mut Scope,
+    ) -> Vec<Diagnostic> {
+        self.declare(
+            &Declaration::Import(import.clone()),
+            origin.path(),
+            scope,
+            &mut |_| {},
+        );
+        self.has_given_up = false;
+        std::mem::take(&mut self.diagnostics)
+    }
+
+    /// Where each text that has been loaded is from.
+    pub(crate) fn origins(&self) -> &FxHashMap<FileId, Origin> {
+        &self.origins
+    }
+
     fn file(&mut self, text: Text, origin: Origin, scope: &mut Scope, observer: Observer) {
         let file = match source::decode(text.bytes) {
             Ok(decoded) => self.sources.add(text.name, decoded),
@@ -114,6 +135,7 @@ impl Loader {
                 return;
             }
         };
+        self.origins.insert(file, origin.clone());
         self.loading.push((origin, file));
         let decoded = self.sources.text(file).clone();
         let mut clock = Instant::now();
@@ -215,14 +237,14 @@ impl Loader {
                 self.module(text, Origin::Standard(name), import.span, observer)
             }
             Module::File(relative) => {
-                let path = from.map_or_else(PathBuf::new, folder_of).join(relative);
+                let path = resolve(relative, from);
                 let origin = Origin::of(&path);
                 if self.modules.contains_key(&origin) {
                     return Ok(origin);
                 }
                 let text = Text {
                     name: &path.display().to_string(),
-                    bytes: &read_import(&path, import.span)?,
+                    bytes: &self.files.read(&path, import.span)?,
                     path: Some(&path),
                 };
                 self.module(text, origin, import.span, observer)
@@ -252,10 +274,7 @@ impl Loader {
             return Err(Box::new(Diagnostic::new(Code::Limit, at, message)));
         }
         if !self.modules.contains_key(&origin) {
-            let mut scope = match origin {
-                Origin::Standard(_) => Scope::of_the_library(),
-                _ => Scope::default(),
-            };
+            let mut scope = Scope::of(&origin);
             self.file(text, origin.clone(), &mut scope, observer);
             self.modules.insert(origin.clone(), scope);
         }
@@ -263,33 +282,21 @@ impl Loader {
     }
 }
 
-/// The folder that a file's imports are relative to, which for a link is that of its target.
-fn folder_of(file: &Path) -> PathBuf {
-    let target = file.is_symlink().then(|| file.canonicalize().ok());
-    let mut folder = target.flatten().unwrap_or_else(|| file.to_owned());
-    folder.pop();
-    folder
+/// The module that an import in the file at `from` names, if there is one.
+pub(crate) fn origin_of(import: &Import, from: Option<&Path>) -> Option<Origin> {
+    Some(match &import.module {
+        Module::Standard(name) => Origin::Standard(standard::find(name, import.span).ok()?.0),
+        Module::File(relative) => {
+            Origin::of(Some(&resolve(relative, from)).filter(|it| it.is_file())?)
+        }
+    })
 }
 
-fn read_import(path: &Path, at: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
-    let refuse = |code, reason: &dyn std::fmt::Display| {
-        let message = format!("cannot import `{}`: {reason}", path.display());
-        Diagnostic::new(code, at, message)
-    };
-    // A pipe or a terminal could keep the checker waiting for ever.
-    if path.exists() && !path.is_file() && !path.is_dir() {
-        return Err(Box::new(refuse(Code::Import, &"it is not a regular file")));
-    }
-    source::read(path).map_err(|error| {
-        Box::new(match error {
-            ReadError::TooLarge => refuse(Code::Limit, &error),
-            ReadError::Missing if path.with_extension("paw").is_file() => {
-                refuse(Code::Import, &error).help("end the path in `.paw`")
-            }
-            ReadError::Missing => {
-                refuse(Code::Import, &error).note("a path is relative to the file that imports it")
-            }
-            _ => refuse(Code::Import, &error),
-        })
-    })
+/// A file's imports are relative to its folder, which for a link is that of its target.
+fn resolve(relative: &str, from: Option<&Path>) -> PathBuf {
+    let target = from
+        .filter(|file| file.is_symlink())
+        .and_then(|link| link.canonicalize().ok());
+    let folder = target.as_deref().or(from).and_then(Path::parent);
+    folder.unwrap_or(Path::new("")).join(relative)
 }

@@ -6,6 +6,7 @@
 use dlpaw_kernel::Name;
 use rustc_hash::FxHashMap;
 
+use super::Origin;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{Namespace, Resolution};
 use crate::span::Span;
@@ -27,9 +28,10 @@ struct Claim {
 }
 
 impl Scope {
-    pub(super) fn of_the_library() -> Scope {
+    /// What a file sees at its start.
+    pub(crate) fn of(origin: &Origin) -> Scope {
         Scope {
-            namespace: Namespace::in_library(),
+            namespace: Namespace::new(matches!(origin, Origin::Standard(_))),
             ..Scope::default()
         }
     }

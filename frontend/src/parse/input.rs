@@ -37,10 +37,14 @@ pub struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     pub fn new(file: FileId, text: &'a str) -> Self {
+        Self::starting_at(file, text, 0)
+    }
+
+    pub fn starting_at(file: FileId, text: &'a str, start: usize) -> Self {
         Self {
             file,
             text,
-            lexemes: lex(text),
+            lexemes: lex(text, start),
             tried: Cell::default(),
             depth: Cell::default(),
             deepest: Cell::default(),

@@ -6,11 +6,11 @@ use unicode_normalization::char::is_combining_mark;
 use super::contextual;
 use super::token::{Lexeme, Token};
 
-/// The tokens of `text`, ending in [`Token::End`].
-pub fn lex(text: &str) -> Vec<Lexeme> {
+/// The tokens of `text` from `start` on, ending in [`Token::End`].
+pub fn lex(text: &str, start: usize) -> Vec<Lexeme> {
     let offset = |rest: &str| u32::try_from(text.len() - rest.len()).unwrap_or(u32::MAX);
     let mut lexemes = Vec::new();
-    let mut rest = text;
+    let mut rest = &text[start..];
     loop {
         rest = skip_blanks(rest);
         let start = offset(rest);
@@ -112,7 +112,7 @@ fn starts_name(c: char) -> bool {
     c == '_' || c.is_alphabetic() && !is_reserved_letter(c)
 }
 
-fn continues_name(c: char) -> bool {
+pub fn continues_name(c: char) -> bool {
     if c.is_ascii() {
         c.is_ascii_alphanumeric() || c == '_' || c == '\''
     } else {

@@ -5,6 +5,7 @@ mod contextual;
 mod declaration;
 mod expression;
 mod form;
+mod fragment;
 mod input;
 mod lexer;
 mod report;
@@ -14,10 +15,12 @@ mod tests;
 mod token;
 
 use std::iter::successors;
+use std::ops::Range;
 
 use dlpaw_kernel::Name;
 use nom::Finish;
 
+pub use self::fragment::{closed, may_mention_itself, names, word_at};
 use self::input::{Fault, Input, Problem, Stream};
 use self::token::Token;
 use crate::diagnostic::Diagnostic;
@@ -61,7 +64,16 @@ pub enum Module {
 /// The declarations of a file, each parsed when it is asked for. After a fault, parsing resumes at
 /// the next declaration.
 pub fn file(file: FileId, text: &str) -> impl Iterator<Item = Declaration> {
-    let stream = Stream::new(file, text);
+    part(file, text, 0..text.len()).map(|(_, declaration)| declaration)
+}
+
+/// The declarations in a part of a file that starts with one, each with its extent.
+pub fn part(
+    file: FileId,
+    text: &str,
+    range: Range<usize>,
+) -> impl Iterator<Item = (Span, Declaration)> {
+    let stream = Stream::starting_at(file, &text[..range.end], range.start);
     let mut position = 0;
     std::iter::from_fn(move || {
         let input = stream.at(position);
@@ -71,7 +83,7 @@ pub fn file(file: FileId, text: &str) -> impl Iterator<Item = Declaration> {
         let parsed = declaration::declaration(input).finish();
         let (rest, declaration) = parsed.unwrap_or_else(|fault| recover(&stream, input, fault));
         position = rest.position();
-        Some(declaration)
+        Some((input.span_until(rest), declaration))
     })
 }
 
@@ -88,12 +100,12 @@ pub fn expression(file: FileId, text: &str) -> Result<Expression, Box<Diagnostic
 
 /// Whether a text starts as a declaration does, and not as an expression.
 pub fn is_declaration(text: &str) -> bool {
-    lexer::lex(text)[0].token.starts_declaration()
+    lexer::lex(text, 0)[0].token.starts_declaration()
 }
 
 /// Whether `name` is one of the words of a text.
 pub fn mentions(text: &str, name: &str) -> bool {
-    let mut lexemes = lexer::lex(text).into_iter();
+    let mut lexemes = lexer::lex(text, 0).into_iter();
     lexemes.any(|lexeme| text[lexeme.start as usize..lexeme.end as usize] == *name)
 }
 

@@ -42,7 +42,7 @@ impl Elaborator<'_> {
         }
         let (mut headings, mut arms) = self.headings(&family, &subject, branches)?;
         if let Some(missing) = self.left_out(&family, &headings).first() {
-            return self.not_covered(&family, missing, branches.span);
+            return self.not_covered(&family, missing, true, branches.span);
         }
         if let core::Kind::Variable(subject) = *subject.core.kind {
             let first_inside = Variable(self.variables);
@@ -118,6 +118,7 @@ impl Elaborator<'_> {
                     return this.not_covered(
                         &family,
                         &headings[entered.position],
+                        false,
                         case.branches.span,
                     );
                 }
@@ -229,9 +230,24 @@ impl Elaborator<'_> {
         outlines.map(heading).collect()
     }
 
-    fn not_covered<T>(&self, family: &Family, heading: &Heading, span: Span) -> Result<T> {
-        let missing = self.outlines(family)[heading.tag.position()].model(false);
-        Problem::NotCovered { missing }.at(span)
+    fn not_covered<T>(
+        &self,
+        family: &Family,
+        heading: &Heading,
+        is_induction: bool,
+        span: Span,
+    ) -> Result<T> {
+        let outline = &self.outlines(family)[heading.tag.position()];
+        let results = match &outline.recursive[..] {
+            _ if !is_induction => Vec::new(),
+            [_] => vec!["ih".to_owned()],
+            several => (several
+                .iter()
+                .map(|(field, _)| format!("ih_{}", outline.fields[*field].0)))
+            .collect(),
+        };
+        let missing = outline.model(false);
+        Problem::NotCovered { missing, results }.at(span)
     }
 
     /// `None` for a `rec` that must infer its type.

@@ -411,7 +411,8 @@ impl Elaborator<'_> {
             return self.unknown("_".into(), goal, span);
         }
         let missing = self.missing(matching, &subject, false)?;
-        Problem::NotCovered { missing }.at(span)
+        let results = Vec::new();
+        Problem::NotCovered { missing, results }.at(span)
     }
 
     /// What the tree has found at a place, as a shape.

@@ -160,7 +160,7 @@ impl Elaborator<'_> {
             .is_some_and(|recursion| recursion.name == name.name)
     }
 
-    pub(super) fn is_copying_a_body(&self) -> bool {
+    pub fn is_copying_a_body(&self) -> bool {
         self.data
             .recursion
             .as_ref()

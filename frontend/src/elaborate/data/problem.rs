@@ -2,7 +2,7 @@
 
 use dlpaw_kernel::Name;
 
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::elaborate::problem::{Problem, Result};
 use crate::elaborate::report::count;
 use crate::span::Span;
@@ -90,7 +90,7 @@ impl DataProblem {
         match self {
             DataProblem::NeedsImport { notation, module } => {
                 new(Code::Unbound, &format!("{notation} needs `std.{module}`"))
-                    .help(format!("add `import std.{module}`"))
+                    .remedy(Remedy::Import(module))
             }
             DataProblem::SchemaOfData => mismatch("the schema of a `data` holds only types")
                 .help("for a type of proofs, declare an `inductive` predicate"),

@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 use dlpaw_kernel::deep::{Shared, grow};
-use dlpaw_kernel::index::{Form, Tag, Value};
+use dlpaw_kernel::index::{Form, ItemId, Tag, Value};
 use rustc_hash::FxHashSet;
 
 use super::construction::{CONS, NIL};
@@ -110,6 +110,9 @@ impl Elaborator<'_> {
                 ghosts,
                 fields,
             } if let Some(outline) = outlines.iter().find(|one| one.name == name.name) => {
+                if let Family::Declared(declared) = family {
+                    self.observe_item(name, ItemId(declared.item.0 + 1 + outline.tag.0));
+                }
                 (outline.tag, ghosts.len(), fields.iter().collect())
             }
             _ => return Ok(None),
