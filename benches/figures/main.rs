@@ -2,7 +2,7 @@
 //!
 //! A word selects the groups, or the programs of the suite, whose names hold it. Speed against a
 //! peer is a ratio between processes that alternate in one run. The status is 1 if a figure is missed.
-//! `$DLPAW` and `$CHEZ` name other binaries to measure.
+//! `$DLPAW`, `$CHEZ` and `$CC` name other binaries to use.
 
 mod checking;
 mod memory;
@@ -16,11 +16,15 @@ use anyhow::{Result, ensure};
 
 use self::suite::Benchmark;
 
+const DATA: &str = "benches/data";
+
 type Group = fn(&mut Session) -> Result<()>;
 
 /// A child's peak memory starts from ours, so the groups that make this process large come last.
-const GROUPS: [(&str, Group); 8] = [
+const GROUPS: [(&str, Group); 10] = [
     ("chez", speed::against_chez),
+    ("data", speed::data_against_chez),
+    ("words", speed::against_c),
     ("interpreter", speed::against_interpreter),
     ("evidence", speed::against_bare_loop),
     ("startup", speed::startup),
@@ -33,6 +37,8 @@ const GROUPS: [(&str, Group); 8] = [
 pub struct Session {
     /// The programs of the suite that were selected.
     pub suite: Vec<Benchmark>,
+    /// The same of those on lists and trees.
+    pub data: Vec<Benchmark>,
     missed: usize,
 }
 
@@ -66,15 +72,18 @@ fn main() -> Result<ExitCode> {
         println!("the figures are measured only under `cargo bench`");
         return Ok(ExitCode::SUCCESS);
     }
-    let suite = suite::load()?;
+    let suite = [suite::load("benches/suite")?, suite::load(DATA)?].concat();
     for word in &words {
         let groups = GROUPS.iter().map(|(name, _)| *name);
         let names: Vec<_> = groups.chain(suite.iter().map(|each| &*each.name)).collect();
         let is_known = names.iter().any(|name| name.contains(word));
         ensure!(is_known, "`{word}` is in none of: {}", names.join(", "));
     }
+    let selected = select(suite, &words, |benchmark| &benchmark.name).into_iter();
+    let (data, suite) = selected.partition(|benchmark| benchmark.path.starts_with(DATA));
     let mut session = Session {
-        suite: select(suite, &words, |benchmark| &benchmark.name),
+        suite,
+        data,
         missed: 0,
     };
     for (name, group) in select(GROUPS.to_vec(), &words, |(name, _)| name) {

@@ -19,7 +19,14 @@ pub struct Case {
     pub value: String,
 }
 
-pub fn load() -> Result<Vec<Benchmark>> {
+impl Benchmark {
+    /// The same program in another language, in a folder beside this one.
+    pub fn twin(&self, folder: &str, extension: &str) -> PathBuf {
+        (self.path.with_file_name(folder).join(&self.name)).with_extension(extension)
+    }
+}
+
+pub fn load(folder: &str) -> Result<Vec<Benchmark>> {
     let benchmark = |path: PathBuf| {
         Ok(Benchmark {
             name: name(&path),
@@ -27,10 +34,7 @@ pub fn load() -> Result<Vec<Benchmark>> {
             path,
         })
     };
-    programs_in("benches/suite")?
-        .into_iter()
-        .map(benchmark)
-        .collect()
+    programs_in(folder)?.into_iter().map(benchmark).collect()
 }
 
 pub fn programs_in(folder: &str) -> Result<Vec<PathBuf>> {

@@ -53,10 +53,7 @@ impl Body<'_, '_> {
                     _ => words.push(self.operand(&variable.into())),
                 }
             }
-            for (index, word) in words.into_iter().enumerate() {
-                let (surplus, at) = self.emitter.surplus(index);
-                self.emitter.store(surplus, at, word);
-            }
+            self.emitter.hand_on(&words);
             let general = self.emitter.import(Code::General(id));
             self.emitter.ins().return_call(general, &[]);
         }
@@ -73,19 +70,23 @@ impl Body<'_, '_> {
             block
         });
         let landings: Vec<_> = landings.collect();
-        let (number, nowhere) = (self.saved(0), self.emitter.ending(Service::Unreachable));
+        let (number, nowhere) = (
+            self.emitter.take_over(1)[0],
+            self.emitter.ending(Service::Unreachable),
+        );
         switch.emit(&mut self.emitter.builder, number, nowhere);
 
         for ((point, live), landing) in fast.departures.iter().zip(landings) {
             self.emitter.open(landing);
-            let (mut next, mut unboxed) = (1, Vec::new());
+            let sizes = live.iter().map(|&each| fast.widths.limbs(each).max(1));
+            let saved = self.emitter.take_over(1 + sizes.sum::<usize>());
+            let (mut rest, mut unboxed) = (&saved[1..], Vec::new());
             for &variable in live {
-                let limbs = fast.widths.limbs(variable);
-                let words: Vec<_> = (0..limbs.max(1)).map(|at| self.saved(next + at)).collect();
-                next += words.len();
+                let (limbs, words) = (fast.widths.limbs(variable), rest);
+                rest = &rest[limbs.max(1)..];
                 match limbs {
                     0 => self.define(variable, words[0]),
-                    _ => unboxed.push((variable, Limbs::new(&words))),
+                    _ => unboxed.push((variable, Limbs::new(&words[..limbs]))),
                 }
             }
             if let Some(reservation) = self.roots.landings.remove(point) {
@@ -99,10 +100,5 @@ impl Body<'_, '_> {
             self.emitter.ins().jump(block, &[]);
             self.arrivals.insert(*point, block);
         }
-    }
-
-    fn saved(&mut self, index: usize) -> Value {
-        let (surplus, at) = self.emitter.surplus(index);
-        self.emitter.load(surplus, at)
     }
 }

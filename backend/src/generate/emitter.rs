@@ -212,27 +212,38 @@ impl<'a> Emitter<'a> {
     /// Those of the call that was just made.
     pub fn results(&mut self, call: Inst, count: usize) -> Vec<Value> {
         let mut results = self.builder.inst_results(call).to_vec();
-        for index in 0..count.saturating_sub(RESULT_REGISTERS) {
-            let (surplus, at) = self.surplus(index);
-            results.push(self.load(surplus, at));
-        }
+        results.extend(self.take_over(count.saturating_sub(RESULT_REGISTERS)));
         results
     }
 
     pub fn give_back(&mut self, results: &[Value]) {
         let (first, rest) = results.split_at(results.len().min(RESULT_REGISTERS));
-        for (index, &result) in rest.iter().enumerate() {
-            let (surplus, at) = self.surplus(index);
-            self.store(surplus, at, result);
-        }
+        self.hand_on(rest);
         self.ins().return_(first);
     }
 
-    /// The place of a word that is handed on without a register, as a base and an offset.
-    pub fn surplus(&mut self, index: usize) -> (Value, i32) {
-        self.symbols.surplus = self.symbols.surplus.max(index + 1);
+    /// Leaves words in the runtime's surplus, for the code that runs next.
+    pub fn hand_on(&mut self, words: &[Value]) {
+        self.symbols.surplus = self.symbols.surplus.max(words.len());
+        let mut surplus = None;
+        for (index, &word) in words.iter().enumerate() {
+            let base = *surplus.get_or_insert_with(|| self.surplus());
+            self.store(base, (index * WORD) as i32, word);
+        }
+    }
+
+    pub fn take_over(&mut self, count: usize) -> Vec<Value> {
+        let mut surplus = None;
+        let word = |index| {
+            let base = *surplus.get_or_insert_with(|| self.surplus());
+            self.load(base, (index * WORD) as i32)
+        };
+        (0..count).map(word).collect()
+    }
+
+    fn surplus(&mut self) -> Value {
         let context = self.context();
-        (self.load(context, offset::SURPLUS), (index * WORD) as i32)
+        self.load(context, offset::SURPLUS)
     }
 
     pub fn tail_call_closure(&mut self, arguments: &[Value], kind: Kind) {
