@@ -45,19 +45,28 @@ fn higman(session: &mut Session) -> Result<()> {
     let path = Path::new("benches/growth/higman.paw");
     let case = suite::first_case(path, "time")?;
     let peak = run(path, &case)?.peak_megabytes;
-    session.at_most(&format!("higman, {}, peak MB", case.expression), peak, 512.0);
+    session.at_most(
+        &format!("higman, {}, peak MB", case.expression),
+        peak,
+        512.0,
+    );
     let [small, large] = ["main 22", "main 46"].map(|expression| {
         let statistics = &dlpaw("run", path, &[expression, "--stats"])?.json()?["stats"];
         let count = |name| statistics[name].as_f64().context("a count is missing");
         let work = count("cells_forced")? + count("throws")?;
         let finished = quickest(path, expression)?;
         let (seconds, peak) = (finished.seconds, finished.peak_megabytes);
-        println!("  higman {expression}   {work:8} forces and throws   {seconds:6.3} s   {peak:6.1} MB");
+        println!(
+            "  higman {expression}   {work:8} forces and throws   {seconds:6.3} s   {peak:6.1} MB"
+        );
         anyhow::Ok((work, finished))
     });
     let (small, large) = (small?, large?);
     let factor = large.0 / small.0;
-    ensure!(factor > 4.0, "the two runs are too alike to show any growth");
+    ensure!(
+        factor > 4.0,
+        "the two runs are too alike to show any growth"
+    );
     judge(session, &[small.1, large.1], factor);
     Ok(())
 }

@@ -5,6 +5,7 @@
 //! `$DLPAW`, `$CHEZ` and `$CC` name other binaries to use.
 
 mod checking;
+mod growth;
 mod memory;
 mod process;
 mod speed;
@@ -29,7 +30,7 @@ const GROUPS: [(&str, Group); 10] = [
     ("evidence", speed::against_bare_loop),
     ("startup", speed::startup),
     ("memory", memory::bounded),
-    ("growth", memory::growth),
+    ("growth", growth::growth),
     ("checking", checking::throughput),
     ("leak", memory::leak),
 ];

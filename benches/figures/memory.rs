@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 use dlpaw::{Options, Source};
 
 use crate::Session;
-use crate::process::{dlpaw, run};
+use crate::process::run;
 use crate::suite::Benchmark;
 
 /// Programs that need keep nothing of what they have passed.
@@ -12,30 +12,6 @@ pub fn bounded(session: &mut Session) -> Result<()> {
     for Benchmark { name, path, large } in session.among(&["root", "lemmas", "minimum", "stream"]) {
         let peak = run(&path, &large)?.peak_megabytes;
         session.at_most(&format!("{name}, peak MB"), peak, 50.0);
-    }
-    Ok(())
-}
-
-/// Programs that backtrack into their cells: linear memory and quadratic time, with a margin for
-/// noise on each exponent.
-pub fn growth(session: &mut Session) -> Result<()> {
-    const SIZES: [u32; 2] = [10_000, 40_000];
-    const MARGIN: f64 = 0.25;
-    for Benchmark { name, path, .. } in session.among(&["tape", "dickson"]) {
-        let [small, large] = SIZES.map(|size| dlpaw("run", &path, &[&format!("main {size}")]));
-        let (small, large) = (small?.on_processor(), large?.on_processor());
-        for (size, finished) in SIZES.iter().zip([&small, &large]) {
-            let (seconds, peak) = (finished.seconds, finished.peak_megabytes);
-            println!("  {name:10} n = {size}   {seconds:6.3} s   {peak:6.1} MB");
-        }
-        let exponent = |factor: f64| factor.log(f64::from(SIZES[1] / SIZES[0]));
-        let memory = exponent(large.peak_megabytes / small.peak_megabytes);
-        session.at_most("exponent of memory", memory, 1.0 + MARGIN);
-        session.at_most(
-            "exponent of time",
-            exponent(large.seconds / small.seconds),
-            2.0 + MARGIN,
-        );
     }
     Ok(())
 }

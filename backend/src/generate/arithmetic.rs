@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{DataFlowGraph, InstBuilder, Opcode, Value};
 use dlpaw_runtime::abi::{self, Service};
 
 use super::body::Body;
@@ -104,6 +104,11 @@ fn small(
     safe: bool,
 ) -> (Value, Option<Value>) {
     match operator {
+        // As a plain sum this would become one address of three parts, which takes two cycles.
+        Operator::Add if !safe && has_three_parts(&emitter.builder.func.dfg, [left, right]) => {
+            let (sum, overflows) = emitter.ins().sadd_overflow(left, right);
+            (sum, Some(overflows))
+        }
         Operator::Add => {
             let sum = emitter.ins().iadd(left, right);
             (
@@ -132,6 +137,20 @@ fn small(
             (divide(emitter, operator, left, right, safe), None)
         }
     }
+}
+
+/// Whether neither is a constant, and one is a sum with a constant.
+fn has_three_parts(graph: &DataFlowGraph, operands: [Value; 2]) -> bool {
+    let made_by = |value, opcode| {
+        let maker = graph.value_def(value).inst();
+        maker.filter(|&maker| graph.insts[maker].opcode() == opcode)
+    };
+    let is_constant = |&value: &Value| made_by(value, Opcode::Iconst).is_some();
+    let mut sums = operands
+        .iter()
+        .filter_map(|&value| made_by(value, Opcode::Iadd));
+    !operands.iter().any(is_constant)
+        && sums.any(|sum| graph.inst_args(sum).iter().any(is_constant))
 }
 
 /// Dividing by a word above every natural gives just what a zero divisor should: `0` and `left`.

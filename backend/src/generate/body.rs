@@ -5,11 +5,12 @@ use std::slice;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use dlpaw_runtime::abi::{Service, offset};
 use dlpaw_runtime::layout::{self, CONTENT, WORD};
 use rustc_hash::FxHashMap;
 
+use super::descent::descents;
 use super::emitter::Emitter;
 use super::limbs::Limbs;
 use super::nest::Nest;
@@ -86,6 +87,7 @@ pub(super) struct Body<'a, 'e> {
     pub arrivals: FxHashMap<Point, clif::Block>,
     function: &'a Function,
     nest: Nest,
+    descents: EntitySet<BlockId>,
     places: SecondaryMap<Variable, Place>,
     blocks: SecondaryMap<BlockId, Option<clif::Block>>,
     /// The start of the latest reservation, and how much of it has been used.
@@ -114,6 +116,7 @@ impl<'a, 'e> Body<'a, 'e> {
             arrivals: FxHashMap::default(),
             function,
             nest: Nest::of(function, flow),
+            descents: descents(function, flow),
             places: SecondaryMap::new(),
             blocks: SecondaryMap::new(),
             room: None,
@@ -191,7 +194,8 @@ impl<'a, 'e> Body<'a, 'e> {
             }
         }
         let mut points = (0..=source.statements.len()).map(|at| Point::new(id, at));
-        if is_loop_header && !points.any(|point| self.roots.reservations.contains_key(&point)) {
+        let allocates = points.any(|point| self.roots.reservations.contains_key(&point));
+        if is_loop_header && !allocates && !self.descents.contains(id) {
             self.poll();
         }
         self.stretch = Point::new(id, 0);

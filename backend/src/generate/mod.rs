@@ -7,6 +7,7 @@ mod arithmetic;
 mod body;
 mod boundary;
 mod departure;
+mod descent;
 mod emitter;
 mod limbs;
 mod nest;
