@@ -4,159 +4,122 @@ use rustc_hash::FxHashMap;
 
 use super::types::Type;
 use super::{Reason, Result};
-use crate::deep::grow;
 use crate::index::{
-    Abstraction, Binder, Classified, Closure, Environment, Frame, Index, Normaliser, Value,
-    Variable,
+    Abstraction, Binder, Classified, Closure, Environment, Index, Normaliser, Value, Variable,
 };
-use crate::target::{AnswerVariable, Local};
+use crate::target::{AnswerVariable, Local, Term};
 
+/// The first error ends a check, so nothing is put back in order after one.
 pub struct Checker<'a> {
-    pub normaliser: Normaliser<'a>,
-    variables: FxHashMap<Variable, Binding>,
-    /// The indices of `variables`.
+    pub indices: Normaliser<'a>,
+    /// Each has the type `⟦classifier⟧(value)`.
+    variables: FxHashMap<Variable, (Classified, Presence)>,
+    /// The values of `variables`.
     environment: Environment,
     pub locals: FxHashMap<Local, Type>,
     /// For each `R`, the classifier of its argument.
     pub answers: FxHashMap<AnswerVariable, Value>,
 }
 
-/// A variable of type `⟦classifier⟧(index)`.
-#[derive(Clone, Copy)]
-pub struct Binding {
-    pub classifier: Value,
-    pub index: Value,
-    presence: Presence,
-}
-
 /// What a variable is at run time.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Presence {
-    Value,
+    Held,
     /// A suspended recursive result, which proves nothing until it is recalled.
     Cell,
     Erased,
 }
 
+pub type Binding<'b> = (&'b Binder, Classified, Presence);
+
 impl<'a> Checker<'a> {
-    pub fn new(normaliser: Normaliser<'a>) -> Self {
+    pub fn new(indices: Normaliser<'a>) -> Self {
         Checker {
-            normaliser,
-            environment: Environment::default(),
+            indices,
             variables: FxHashMap::default(),
+            environment: Environment::default(),
             locals: FxHashMap::default(),
             answers: FxHashMap::default(),
         }
     }
 
-    /// Gives the binding that this one hides, and the frame that it replaces.
+    /// Brings a new unknown into scope for the rest of the item.
     pub fn declare(
         &mut self,
-        &Binder { variable, .. }: &Binder,
-        classifier: Value,
-        index: Value,
-        presence: Presence,
-    ) -> (Option<Binding>, Frame) {
-        let binding = Binding {
-            classifier,
-            index,
-            presence,
-        };
-        let frame = self.normaliser.bind(&mut self.environment, variable, index);
-        (self.variables.insert(variable, binding), frame)
-    }
-
-    /// Runs `work` with `binder : ⟦classifier⟧(index)`.
-    pub fn with<T>(
-        &mut self,
         binder: &Binder,
-        (classifier, index): (Value, Value),
+        classifier: Value,
         presence: Presence,
-        work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let value = index;
-        self.with_all(
-            &[(binder, Classified { value, classifier }, presence)],
-            work,
-        )
+    ) -> Result<Value> {
+        let (variable, unknown) = (binder.variable, self.indices.unknown(classifier)?);
+        (self.indices).bind(&mut self.environment, variable, unknown.value);
+        match self.variables.insert(variable, (unknown, presence)) {
+            None => Ok(unknown.value),
+            Some(_) => Err(Reason::Expected("distinct parameters")),
+        }
     }
 
-    pub fn with_all<T>(
+    /// `bindings ⊢ body : expected`
+    pub fn check_under(
         &mut self,
-        bindings: &[(&Binder, Classified, Presence)],
-        work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let Some((&(binder, bound, presence), rest)) = bindings.split_first() else {
-            return work(self);
+        bindings: &[Binding],
+        body: &Term,
+        expected: &Type,
+    ) -> Result<()> {
+        let Some((&(&Binder { variable, .. }, bound, presence), rest)) = bindings.split_first()
+        else {
+            return self.check(body, expected);
         };
-        let (hidden, frame) = self.declare(binder, bound.classifier, bound.value, presence);
-        let result = match rest {
-            [] => work(self),
-            _ => grow(|| self.with_all(rest, work)),
-        };
+        let frame = (self.indices).bind(&mut self.environment, variable, bound.value);
+        let hidden = self.variables.insert(variable, (bound, presence));
+        crate::deep::grow(|| self.check_under(rest, body, expected))?;
         self.environment.set(frame);
         match hidden {
-            Some(hidden) => self.variables.insert(binder.variable, hidden),
-            None => self.variables.remove(&binder.variable),
+            Some(hidden) => self.variables.insert(variable, hidden),
+            None => self.variables.remove(&variable),
         };
-        result
+        Ok(())
     }
 
-    /// Runs `work` with a variable of which only the classifier is known, and gives it the index.
-    pub fn assuming<T>(
-        &mut self,
-        binder: &Binder,
-        classifier: Value,
-        presence: Presence,
-        work: impl FnOnce(&mut Self, Value) -> Result<T>,
-    ) -> Result<T> {
-        let unknown = self.normaliser.fresh(classifier)?;
-        self.with(binder, (classifier, unknown), presence, |this| {
-            work(this, unknown)
-        })
-    }
-
-    pub fn variable(&self, variable: Variable, presence: Presence) -> Result<Binding> {
-        let binding = self
-            .variables
-            .get(&variable)
-            .filter(|binding| binding.presence == presence);
-        binding
-            .copied()
-            .ok_or(Reason::Unbound("a run-time variable"))
+    pub fn variable(&self, variable: Variable, presence: Presence) -> Result<Classified> {
+        match self.variables.get(&variable) {
+            Some(&(bound, found)) if found == presence => Ok(bound),
+            _ => Err(Reason::Unbound("a run-time variable")),
+        }
     }
 
     /// An index that is in scope and has a sort.
     pub fn index(&mut self, index: &Index) -> Result<Value> {
-        let value = self.normaliser.evaluate_in(index, &self.environment)?;
-        self.normaliser.category(value)?;
-        Ok(value)
+        let value = self.indices.evaluate_in(index, &self.environment)?;
+        Ok(self.indices.category(value).and(Ok(value))?)
     }
 
     /// Its instances have yet to be checked.
     pub fn closure(&mut self, abstraction: &Abstraction) -> Result<Closure> {
-        Ok((self.normaliser).evaluate_abstraction(abstraction, &self.environment)?)
+        Ok((self.indices).evaluate_abstraction(abstraction, &self.environment)?)
     }
 
     pub fn inhabitant(&mut self, index: &Index, classifier: Value) -> Result<Value> {
         let value = self.index(index)?;
-        self.normaliser.check_inhabits(value, classifier)?;
+        self.indices.check_inhabits(value, classifier)?;
         Ok(value)
     }
 
     /// Only types and formulas have run-time values.
-    pub fn check_classifier(&mut self, classifier: Value) -> Result<Value> {
-        match self.normaliser.is_classifier(classifier)? {
-            true => Ok(classifier),
-            false => Err(Reason::Expected("a type or a formula")),
-        }
+    pub fn check_classifier(&mut self, classifier: Value) -> Result<()> {
+        expect(
+            self.indices.is_classifier(classifier)?,
+            "a type or a formula",
+        )
     }
 
     pub fn convert(&mut self, left: Value, right: Value, what: &'static str) -> Result<()> {
-        if self.normaliser.convertible(left, right)? {
-            Ok(())
-        } else {
-            Err(Reason::Mismatch(what))
+        match self.indices.convertible(left, right)? {
+            true => Ok(()),
+            false => Err(Reason::Mismatch(what)),
         }
     }
+}
+
+pub fn expect(holds: bool, what: &'static str) -> Result<()> {
+    holds.then_some(()).ok_or(Reason::Expected(what))
 }

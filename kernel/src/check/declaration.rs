@@ -1,38 +1,41 @@
 //! The rules for data types and inductive predicates.
 
-use super::context::{Checker, Presence};
+use super::context::Presence::{Cell, Erased, Held};
+use super::context::{Checker, expect};
 use super::types::Type;
 use super::{Reason, Result};
-use crate::index::{Category, Classified, Closure, Declaration, Evidence, Form, Tag, Value};
+use crate::index::{Category, Closure, Declaration, Evidence, Form, Tag, Value};
 use crate::target::{Elimination, Value as Written};
 
 impl Checker<'_> {
     /// `D : Type` or `D : T₁ → … → Prop`, and each constructor is `Πfields. D t` with positive fields.
-    pub fn declaration(&mut self, declaration: &Declaration, kind: Value) -> Result<()> {
+    pub fn declaration(
+        &mut self,
+        declaration: &Declaration,
+        kind: Value,
+        is_data: bool,
+    ) -> Result<()> {
         let mut end = kind;
-        while let Some(&Form::Arrow(_, rest)) = self.normaliser.form(end) {
+        while let Some(&Form::Arrow(_, rest)) = self.indices.form(end) {
             end = rest;
         }
-        let category = match self.normaliser.form(end) {
-            Some(Form::Type) if end == kind => Category::Type,
-            Some(Form::Prop) => Category::Formula,
-            _ => return Err(Reason::Expected("the kind of a type or of a predicate")),
+        let is_predicate = self.indices.form(end) == Some(&Form::Prop);
+        expect(
+            is_data || is_predicate,
+            "the kind of a type or of a predicate",
+        )?;
+        let category = if is_data {
+            Category::Type
+        } else {
+            Category::Formula
         };
-        let itself = self.normaliser.fresh(kind)?;
-        if (self.declare(&declaration.itself, kind, itself, Presence::Erased))
-            .0
-            .is_some()
-        {
-            return Err(Reason::Expected("distinct parameters"));
-        }
+        let itself = self.declare(&declaration.itself, kind, Erased)?;
         for constructor in &declaration.constructors {
             let classifier = self.index(&constructor.classifier)?;
-            let fields = self.normaliser.positive_fields(itself, classifier);
-            if self.normaliser.category(classifier)? != category
-                || fields?.as_ref() != Ok(&constructor.fields)
-            {
-                return Err(Reason::Expected("a constructor with positive fields"));
-            }
+            let is_right = self.indices.category(classifier)? == category
+                && self.indices.positive_fields(itself, classifier)?.as_ref()
+                    == Ok(&constructor.fields);
+            expect(is_right, "a constructor with positive fields")?;
         }
         Ok(())
     }
@@ -44,17 +47,16 @@ impl Checker<'_> {
         written: &[Written],
         classifier: Value,
     ) -> Result<Form<Value, Closure>> {
-        let declared = self.normaliser.declared(classifier)?;
+        let declared = self.indices.declared(classifier)?;
         let declared = declared.ok_or(Reason::Expected("a declared type or predicate"))?;
-        if written.len() != declared.constructor(tag)?.fields.len() {
-            return Err(Reason::Expected("one value for each field"));
-        }
-        let mut rest = (self.normaliser).constructor_at(&declared, tag, declared.head)?;
+        let count = declared.constructor(tag)?.fields.len();
+        expect(written.len() == count, "one value for each field")?;
+        let mut rest = self.indices.constructor_at(&declared, tag, declared.head)?;
         let mut fields = Vec::new();
         for field in written {
-            let domain = self.normaliser.domain(rest)?;
+            let domain = self.indices.domain(rest)?;
             let field = self.value(field, domain)?;
-            rest = self.normaliser.range(rest, field)?;
+            rest = self.indices.range(rest, field)?;
             fields.push(field);
         }
         self.convert(rest, classifier, "conclusions")?;
@@ -76,70 +78,61 @@ impl Checker<'_> {
     /// An elimination with no hypotheses looks at the subject alone, so its branches may assume
     /// that `v = C fields`, or that `t = u`.
     pub fn eliminate(&mut self, elimination: &Elimination) -> Result<Type> {
-        let Elimination {
-            branches,
-            equations,
-            denotation,
-            ..
-        } = elimination;
-        let subject = self.variable(elimination.subject, Presence::Value)?;
-        let declared = self.normaliser.declared(subject.classifier)?;
+        let (branches, equations) = (&elimination.branches, &elimination.equations);
+        let denotation = &elimination.denotation;
+        let subject = self.variable(elimination.subject, Held)?;
+        let declared = self.indices.declared(subject.classifier)?;
         let declared = declared.ok_or(Reason::Expected("data or a derivation"))?;
         let count = declared.declaration.constructors.len();
-        if branches.len() != count || denotation.iter().any(|all| all.len() != count) {
-            return Err(Reason::Expected("one branch for each constructor"));
-        }
-        if denotation.is_some() && !declared.is_data() {
-            return Err(Reason::Expected("no `Pure` that looks inside a derivation"));
-        }
-        if !equations.is_empty() && branches.iter().any(|one| !one.hypotheses.is_empty()) {
-            return Err(Reason::Expected("no equation in an induction"));
-        }
+        let is_complete =
+            branches.len() == count && denotation.iter().all(|all| all.len() == count);
+        expect(is_complete, "one branch for each constructor")?;
+        let may_look = denotation.is_none() || declared.is_data();
+        expect(may_look, "no `Pure` that looks inside a derivation")?;
+        let is_induction = branches.iter().any(|one| !one.hypotheses.is_empty());
+        expect(
+            equations.is_empty() || !is_induction,
+            "no equation in an induction",
+        )?;
         let motive = self.index(&elimination.motive)?;
         let points = match declared.is_data() {
-            true => std::slice::from_ref(&subject.index),
+            true => std::slice::from_ref(&subject.value),
             false => &declared.arguments,
         };
         let result = points.iter().fold(motive, |motive, point| {
-            self.normaliser.build(Form::Apply(motive, *point))
+            self.indices.build(Form::Apply(motive, *point))
         });
         self.check_classifier(result)?;
         let closures = denotation.iter().flatten().map(|one| self.closure(one));
         let closures = closures.collect::<Result<Box<[_]>>>()?;
 
         for ((tag, constructor), branch) in declared.declaration.tagged().zip(branches) {
-            let alternative =
-                (self.normaliser).alternative(&declared, tag, subject.index, motive)?;
+            let alternative = self
+                .indices
+                .alternative(&declared, tag, subject.value, motive)?;
             let claimed = branch.hypotheses.iter().map(|one| (one.field, one.arity));
-            if branch.fields.len() != alternative.fields.len()
-                || !claimed.eq(constructor.recursive_fields().take(branch.hypotheses.len()))
-            {
-                return Err(Reason::Expected("a branch that fits its constructor"));
-            }
+            let fits = branch.fields.len() == alternative.fields.len()
+                && claimed.eq(constructor.recursive_fields().take(branch.hypotheses.len()));
+            expect(fits, "a branch that fits its constructor")?;
             let fields = branch.fields.iter().zip(&alternative.fields);
             let mut bindings: Vec<_> =
-                (fields.map(|(binder, field)| (binder, *field, Presence::Value))).collect();
+                (fields.map(|(binder, field)| (binder, *field, Held))).collect();
             for (hypothesis, assumed) in branch.hypotheses.iter().zip(&alternative.hypotheses) {
-                let presence = match hypothesis.arity {
-                    0 => Presence::Cell,
-                    _ => Presence::Value,
-                };
+                let presence = if hypothesis.arity == 0 { Cell } else { Held };
                 bindings.push((&hypothesis.binder, *assumed, presence));
             }
             for (binder, &classifier) in equations.iter().zip(&alternative.equations) {
-                let value = self.normaliser.fresh(classifier)?;
-                bindings.push((binder, Classified { value, classifier }, Presence::Value));
+                bindings.push((binder, self.indices.unknown(classifier)?, Held));
             }
             let bound = alternative.fields.iter().chain(&alternative.hypotheses);
             let bound: Vec<_> = bound.map(|one| one.value).collect();
-            let index = (closures.get(tag.position()))
-                .map(|closure| self.normaliser.instantiate(*closure, &bound));
-            let expected = self.computation(alternative.goal, index.transpose()?)?;
-            self.with_all(&bindings, |this| this.check(&branch.body, &expected))?;
+            let index = self.instance_of(closures.get(tag.position()).copied(), &bound)?;
+            let expected = self.computation(alternative.goal, index)?;
+            self.check_under(&bindings, &branch.body, &expected)?;
         }
         let index = denotation.is_some().then(|| {
-            self.normaliser.build(Form::Eliminate {
-                subject: subject.index,
+            self.indices.build(Form::Eliminate {
+                subject: subject.value,
                 schema: declared.schema,
                 branches: closures,
                 result,

@@ -10,8 +10,7 @@ mod value;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use self::context::{Checker, Presence};
-use self::types::Type;
+use self::context::{Checker, Presence, expect};
 use crate::index::{Category, Fault, ItemId, Memory, Normaliser, Signature};
 use crate::target::Item;
 use crate::{Name, arith};
@@ -38,7 +37,7 @@ pub enum Reason {
     #[error(transparent)]
     Index(#[from] Fault),
     #[error("a certificate of `arith` fails: {0}")]
-    Certificate(arith::Refusal),
+    Certificate(#[from] arith::Refusal),
     #[error("two {0} differ")]
     Mismatch(&'static str),
     #[error("expected {0}")]
@@ -54,15 +53,13 @@ impl Kernel {
     pub fn accept(&mut self, item: Item) -> std::result::Result<ItemId, Refusal> {
         let memory = std::mem::take(&mut self.memory);
         let mut checker = Checker::new(Normaliser::resume(&self.signatures, memory));
-        checker.normaliser.interrupt = Some(&self.interrupt);
+        checker.indices.interrupt = Some(&self.interrupt);
         let verdict = checker.item(&item);
-        self.memory = checker.normaliser.into_memory();
-        if let Err(reason) = verdict {
-            return Err(Refusal {
-                item: item.signature.name,
-                reason,
-            });
-        }
+        self.memory = checker.indices.into_memory();
+        verdict.map_err(|reason| Refusal {
+            item: item.signature.name.clone(),
+            reason,
+        })?;
         self.signatures.push(item.signature.clone());
         self.items.push(item);
         Ok(ItemId(self.items.len() as u32 - 1))
@@ -106,42 +103,31 @@ impl Refusal {
 impl Checker<'_> {
     /// `Λschema. λparameters. body : ∀schema. Πparameters. Pure(A, definition)`, or `Comp(A)`.
     fn item(&mut self, Item { signature, body }: &Item) -> Result<()> {
-        for (parameters, presence) in [
-            (&signature.schema, Presence::Erased),
-            (&signature.parameters, Presence::Value),
-        ] {
-            for parameter in parameters {
-                let classifier = self.index(&parameter.classifier)?;
-                if (self.normaliser.category(classifier)? == Category::Kind)
-                    != (presence == Presence::Erased)
-                {
-                    return Err(Reason::Expected("kinds in the schema and nowhere else"));
-                }
-                let unknown = self.normaliser.fresh(classifier)?;
-                let (hidden, _) = self.declare(&parameter.binder, classifier, unknown, presence);
-                if hidden.is_some() {
-                    return Err(Reason::Expected("distinct parameters"));
-                }
-            }
+        let schema = signature.schema.iter().map(|one| (one, Presence::Erased));
+        let parameters = signature.parameters.iter().map(|one| (one, Presence::Held));
+        for (parameter, presence) in schema.chain(parameters) {
+            let classifier = self.index(&parameter.classifier)?;
+            let is_kind = self.indices.category(classifier)? == Category::Kind;
+            expect(
+                is_kind == (presence == Presence::Erased),
+                "kinds in the schema and nowhere else",
+            )?;
+            self.declare(&parameter.binder, classifier, presence)?;
         }
         let classifier = self.index(&signature.classifier)?;
-        let definition = signature
-            .definition
-            .as_ref()
-            .map(|definition| self.inhabitant(definition, classifier))
-            .transpose()?;
+        let definition = signature.definition.as_ref();
+        let index = (definition.map(|index| self.inhabitant(index, classifier))).transpose()?;
         if let Some(declaration) = &signature.declaration {
-            return match (body, definition, &*signature.parameters) {
-                (None, None, []) => self.declaration(declaration, classifier),
-                _ => Err(Reason::Expected("a declaration with only a schema")),
-            };
+            let is_bare = body.is_none() && index.is_none() && signature.parameters.is_empty();
+            expect(is_bare, "a declaration with only a schema")?;
+            return self.declaration(declaration, classifier, signature.declares_data());
         }
-        match (self.normaliser.category(classifier)?, body, definition) {
+        match (self.indices.category(classifier)?, body, index) {
             (Category::Kind, None, Some(_)) => Ok(()),
-            (Category::Type | Category::Formula, Some(body), Some(index)) => {
-                self.check(body, &Type::Pure(classifier, index))
+            (Category::Type, Some(body), Some(_)) | (Category::Formula, Some(body), _) => {
+                let expected = self.computation(classifier, index)?;
+                self.check(body, &expected)
             }
-            (Category::Formula, Some(body), None) => self.check(body, &Type::comp(classifier)),
             _ => Err(Reason::Expected("a defined predicate, a term or a proof")),
         }
     }

@@ -1,106 +1,102 @@
 //! The types of the constants.
 
-use super::context::{Checker, Presence};
+use super::context::Presence::{Cell, Erased, Held};
+use super::context::{Checker, expect};
 use super::types::Type;
 use super::{Reason, Result};
-use crate::index::{Closure, Evidence, Form, Value};
-use crate::target::{Corecurse, Induct, Primitive};
+use crate::index::{Closure, Evidence, Form, Index, ItemId, Stream, Value};
+use crate::target::{self, Corecurse, Induct, Primitive};
 
 impl Checker<'_> {
     pub fn primitive(&mut self, primitive: &Primitive) -> Result<Type> {
-        let natural = self.normaliser.build(Form::Nat);
+        let natural = self.indices.build(Form::Nat);
         let (classifier, index) = match primitive {
+            // S x : Pure(Nat, S x)  and  x + y : Pure(Nat, x + y)
             Primitive::Successor(term) => (natural, Form::Successor(self.value(term, natural)?)),
-            Primitive::Operate(operator, left, right) => (
-                natural,
-                Form::Operate(
-                    *operator,
-                    self.value(left, natural)?,
-                    self.value(right, natural)?,
-                ),
-            ),
+            Primitive::Operate(operator, left, right) => {
+                let (left, right) = (self.value(left, natural)?, self.value(right, natural)?);
+                (natural, Form::Operate(*operator, left, right))
+            }
+            // decide x < y : Pure(x < y ∨ x ≥ y, decide (x < y))
             Primitive::Decide(comparison, left, right) => {
                 let (left, right) = (self.value(left, natural)?, self.value(right, natural)?);
-                (
-                    self.normaliser.alternatives(*comparison, left, right),
-                    Form::Decide(*comparison, left, right),
-                )
+                let sum = self.indices.alternatives(*comparison, left, right);
+                (sum, Form::Decide(*comparison, left, right))
             }
-            Primitive::Call { function, argument } => {
-                let function = self.variable(*function, Presence::Value)?;
-                match self.normaliser.view(function.classifier)? {
-                    Some(Form::Arrow(domain, range)) => (
-                        range,
-                        Form::Apply(function.index, self.value(argument, domain)?),
-                    ),
-                    Some(Form::Forall(domain, formula)) => {
-                        let argument = self.value(argument, domain)?;
-                        return Ok(Type::comp(
-                            self.normaliser.instantiate(formula, &[argument])?,
-                        ));
-                    }
-                    _ => return Err(Reason::Expected("a function")),
-                }
-            }
-            &Primitive::Item {
-                item,
-                ref schema,
-                ref arguments,
-            } => {
-                let signature = self.normaliser.signature(item)?;
-                if (schema.len(), arguments.len())
-                    != (signature.schema.len(), signature.parameters.len())
-                {
-                    return Err(Reason::Expected("one argument for each parameter"));
-                }
-                let mut values = Vec::new();
-                for (parameter, argument) in signature.schema.iter().zip(schema) {
-                    let kind =
-                        self.normaliser
-                            .specialise(signature, &parameter.classifier, &values)?;
-                    values.push(self.inhabitant(argument, kind)?);
-                }
-                for (parameter, argument) in signature.parameters.iter().zip(arguments) {
-                    let classifier =
-                        self.normaliser
-                            .specialise(signature, &parameter.classifier, &values)?;
-                    values.push(self.value(argument, classifier)?);
-                }
-                let classifier =
-                    self.normaliser
-                        .specialise(signature, &signature.classifier, &values)?;
-                self.check_classifier(classifier)?;
-                if signature.definition.is_none() {
-                    return Ok(Type::comp(classifier));
-                }
-                let (schema, arguments) = values.split_at(schema.len());
-                (
-                    classifier,
-                    Form::Item {
-                        item,
-                        schema: schema.into(),
-                        arguments: arguments.into(),
-                    },
-                )
-            }
-            // s : ⟦ν t⟧(v)  gives  force s : Pure(unfolding, unfold v)
+            // s : ⟦(ν X x. A) t⟧(v)  gives  force s : Pure(A[ν X x. A, t], unfold v)
             Primitive::Force(cell) => {
-                let cell = self.variable(*cell, Presence::Value)?;
-                let stream = self
-                    .normaliser
-                    .stream(cell.classifier)?
-                    .ok_or(Reason::Expected("a stream"))?;
-                (self.normaliser.unfolding(stream)?, Form::Unfold(cell.index))
+                let cell = self.variable(*cell, Held)?;
+                (self.unfolding(cell.classifier)?, Form::Unfold(cell.value))
             }
-            Primitive::Recall(cell) => {
-                let cell = self.variable(*cell, Presence::Cell)?;
-                return Ok(Type::Pure(cell.classifier, cell.index));
+            // cell ih : A  gives  recall ih : Pure(A, ih)
+            Primitive::Recall(cell) => return self.variable(*cell, Cell).map(Type::Pure),
+            Primitive::Call { function, argument } => {
+                let function = self.variable(*function, Held)?;
+                let domain = self.indices.domain(function.classifier)?;
+                let argument = self.value(argument, domain)?;
+                let form = self.indices.view(function.classifier)?;
+                let index = matches!(form, Some(Form::Arrow(..))).then_some(function.value);
+                return self.result(function.classifier, index, argument);
             }
+            Primitive::Item {
+                item,
+                schema,
+                arguments,
+            } => return self.call(*item, schema, arguments),
             Primitive::Induct(induct) => return self.induct(induct, natural),
             Primitive::Eliminate(elimination) => return self.eliminate(elimination),
             Primitive::Corecurse(corecurse) => return self.corecurse(corecurse),
         };
-        Ok(Type::Pure(classifier, self.normaliser.build(index)))
+        Ok(Type::Pure(self.indices.build(index).of(classifier)))
+    }
+
+    /// A term function `f : T → U` gives `Pure(U, f x)`, and a proof of `Πa:A. B` gives `Comp(B[a])`.
+    pub fn result(
+        &mut self,
+        classifier: Value,
+        function: Option<Value>,
+        at: Value,
+    ) -> Result<Type> {
+        let range = self.indices.range(classifier, at)?;
+        let index = function.map(|function| self.indices.build(Form::Apply(function, at)));
+        self.computation(range, index)
+    }
+
+    pub fn unfolding(&mut self, formula: Value) -> Result<Value> {
+        let stream = self.stream(formula)?;
+        Ok(self.indices.unfolding(stream)?)
+    }
+
+    fn stream(&mut self, formula: Value) -> Result<Stream> {
+        (self.indices.stream(formula)?).ok_or(Reason::Expected("a stream"))
+    }
+
+    /// An item `∀schema. Πparameters. A` at its arguments is a `Pure(A, item arguments)` if it has
+    /// a definition, and otherwise a `Comp(A)`.
+    fn call(&mut self, item: ItemId, schema: &[Index], given: &[target::Value]) -> Result<Type> {
+        let (signature, mut values) = (self.indices.signature(item)?, Vec::new());
+        let counts = (signature.schema.len(), signature.parameters.len());
+        expect(
+            (schema.len(), given.len()) == counts,
+            "one argument for each parameter",
+        )?;
+        for (parameter, argument) in signature.schema.iter().zip(schema) {
+            let kind = (self.indices).specialise(signature, &parameter.classifier, &values)?;
+            values.push(self.inhabitant(argument, kind)?);
+        }
+        for (parameter, argument) in signature.parameters.iter().zip(given) {
+            let domain = (self.indices).specialise(signature, &parameter.classifier, &values)?;
+            values.push(self.value(argument, domain)?);
+        }
+        let classifier = (self.indices).specialise(signature, &signature.classifier, &values)?;
+        let (arguments, schema) = (values.split_off(schema.len()).into(), values.into());
+        let index = Form::Item {
+            item,
+            schema,
+            arguments,
+        };
+        let index = (signature.definition.as_ref()).map(|_| self.indices.build(index));
+        self.computation(classifier, index)
     }
 
     /// `base : Pure(A 0, z)` and `k : Nat, cell ih : A k ⊢ step : Pure(A (S k), s k ih)` give
@@ -111,130 +107,80 @@ impl Checker<'_> {
             self.value(&induct.subject, natural)?,
             self.closure(&induct.motive)?,
         );
-        let denotation = match &induct.denotation {
-            Some((base, step)) => Some((self.index(base)?, self.closure(step)?)),
-            None => None,
+        let (base, step) = match &induct.denotation {
+            Some((base, step)) => (Some(self.index(base)?), Some(self.closure(step)?)),
+            None => (None, None),
         };
-        let zero = self.normaliser.numeral(0u8);
-        let expected = self.computation_at(motive, &[zero], denotation.map(|(base, _)| base))?;
-        let branch = |this: &mut Self, number, body, expected: Type| match &induct.equation {
-            Some(binder) => {
-                let equation = this.normaliser.equation(natural, subject, number);
-                this.assuming(binder, equation, Presence::Value, |this, _| {
-                    this.check(body, &expected)
-                })
+        let (zero, below) = (self.indices.numeral(0u8), self.indices.unknown(natural)?);
+        let above = self.indices.build(Form::Successor(below.value));
+        let assumed = self.indices.instantiate(motive, &[below.value])?;
+        let hypothesis = self.indices.unknown(assumed)?;
+        let next = self.instance_of(step, &[below.value, hypothesis.value])?;
+        let presence = induct.equation.as_ref().map_or(Cell, |_| Erased);
+        let inside = vec![
+            (&induct.predecessor, below, Held),
+            (&induct.hypothesis, hypothesis, presence),
+        ];
+        for (number, index, mut bindings, body) in [
+            (zero, base, Vec::new(), &induct.base),
+            (above, next, inside, &induct.step),
+        ] {
+            if let Some(binder) = &induct.equation {
+                let equation = self.indices.equation(natural, subject, number);
+                bindings.push((binder, self.indices.unknown(equation)?, Held));
             }
-            None => this.check(body, &expected),
-        };
-        branch(self, zero, &induct.base, expected)?;
-        let presence = match induct.equation {
-            Some(_) => Presence::Erased,
-            None => Presence::Cell,
-        };
-        self.assuming(
-            &induct.predecessor,
-            natural,
-            Presence::Value,
-            |this, below| {
-                let (assumed, above) = (
-                    this.normaliser.instantiate(motive, &[below])?,
-                    this.normaliser.build(Form::Successor(below)),
-                );
-                this.assuming(&induct.hypothesis, assumed, presence, |this, hypothesis| {
-                    let index = denotation
-                        .map(|(_, step)| this.normaliser.instantiate(step, &[below, hypothesis]));
-                    let expected = this.computation_at(motive, &[above], index.transpose()?)?;
-                    branch(this, above, &induct.step, expected)
-                })
-            },
-        )?;
-        let index = denotation.map(|(base, step)| {
-            self.normaliser.build(Form::Rec {
-                subject,
-                base,
-                step,
-            })
+            let goal = self.indices.instantiate(motive, &[number])?;
+            let expected = self.computation(goal, index)?;
+            self.check_under(&bindings, body, &expected)?;
+        }
+        let index = (base.zip(step)).map(|(base, step)| Form::Rec {
+            subject,
+            base,
+            step,
         });
-        self.computation_at(motive, &[subject], index)
+        let index = index.map(|index| self.indices.build(index));
+        let result = self.indices.instantiate(motive, &[subject])?;
+        self.computation(result, index)
     }
 
     /// `X : T → Prop, b : ∀y. X y, x : T ⊢ body : Comp(A)` gives `Comp((ν X x. A) t)`; and if the
     /// body is a `Pure(A, v)`, then `Pure((ν X x. A) t, fold v[ν X x. A, t])`.
     fn corecurse(&mut self, corecurse: &Corecurse) -> Result<Type> {
-        let formula = self.index(&corecurse.stream)?;
-        let stream = self
-            .normaliser
-            .stream(formula)?
-            .ok_or(Reason::Expected("a stream"))?;
-        let seed = self.value(&corecurse.seed, stream.domain)?;
-        self.convert(seed, stream.start, "starts of a stream")?;
-        let denotation = corecurse
-            .denotation
-            .as_ref()
-            .map(|body| self.closure(body))
-            .transpose()?;
-        let call = self.normaliser.build(Form::Opaque(Evidence::Function));
-        let index_at = |this: &mut Self, predicate, point| {
-            denotation
-                .map(|body| this.normaliser.instantiate(body, &[predicate, call, point]))
-                .transpose()
-        };
+        let stream = self.index(&corecurse.stream)?;
+        let Stream {
+            predicate,
+            domain,
+            body,
+            start,
+        } = self.stream(stream)?;
+        let seed = self.value(&corecurse.seed, domain)?;
+        self.convert(seed, start, "starts of a stream")?;
+        let denotation = corecurse.denotation.as_ref().map(|body| self.closure(body));
+        let denotation = denotation.transpose()?;
 
-        let [predicate, point] = self.normaliser.arbitrary_point(stream.domain)?;
+        let [itself, point] = self.indices.arbitrary_point(domain)?;
+        let call = self.indices.build(Form::Opaque(Evidence::Function));
         let (kind, everywhere) = (
-            self.normaliser.predicate_kind(stream.domain),
-            self.normaliser.everywhere(stream.domain, predicate)?,
+            self.indices.predicate_kind(domain),
+            self.indices.everywhere(domain, itself)?,
         );
-        let index = index_at(self, predicate, point)?;
-        let expected = self.computation_at(stream.body, &[predicate, point], index)?;
-        self.with(
-            &corecurse.predicate,
-            (kind, predicate),
-            Presence::Erased,
-            |this| {
-                this.with(
-                    &corecurse.call,
-                    (everywhere, call),
-                    Presence::Value,
-                    |this| {
-                        this.with(
-                            &corecurse.parameter,
-                            (stream.domain, point),
-                            Presence::Value,
-                            |this| this.check(&corecurse.body, &expected),
-                        )
-                    },
-                )
-            },
-        )?;
+        let bindings = [
+            (&corecurse.predicate, itself.of(kind), Erased),
+            (&corecurse.call, call.of(everywhere), Held),
+            (&corecurse.parameter, point.of(domain), Held),
+        ];
+        let goal = self.indices.instantiate(body, &[itself, point])?;
+        let index = self.instance_of(denotation, &[itself, call, point])?;
+        let expected = self.computation(goal, index)?;
+        self.check_under(&bindings, &corecurse.body, &expected)?;
 
-        let payload = index_at(self, stream.predicate, seed)?;
-        let index = payload.map(|payload| {
-            self.normaliser.build(Form::Fold {
-                payload,
-                stream: formula,
-            })
-        });
-        Ok(Type::computation(formula, index))
+        let payload = self.instance_of(denotation, &[predicate, call, seed])?;
+        let index = payload.map(|payload| self.indices.build(Form::Fold { payload, stream }));
+        self.computation(stream, index)
     }
 
-    /// The type of a computation whose classifier is an instance of `family`.
-    fn computation_at(
-        &mut self,
-        family: Closure,
-        arguments: &[Value],
-        index: Option<Value>,
-    ) -> Result<Type> {
-        let classifier = self.normaliser.instantiate(family, arguments)?;
-        self.computation(classifier, index)
-    }
-
-    /// `Pure(classifier, index)` or `Comp(classifier)`, checked.
-    pub fn computation(&mut self, classifier: Value, index: Option<Value>) -> Result<Type> {
-        self.check_classifier(classifier)?;
-        if let Some(index) = index {
-            self.denotes(classifier, index)?;
-        }
-        Ok(Type::computation(classifier, index))
+    /// The index of a branch, if there is a denotation.
+    pub fn instance_of(&mut self, code: Option<Closure>, at: &[Value]) -> Result<Option<Value>> {
+        Ok((code.map(|code| self.indices.instantiate(code, at))).transpose()?)
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::context::Checker;
 use super::{Reason, Result};
 use crate::deep::grow;
-use crate::index::{Abstraction, Closure, Value};
+use crate::index::{Abstraction, Classified, Closure, Index, Value};
 use crate::target::{self, AnswerVariable};
 
 #[derive(Clone)]
@@ -13,11 +13,11 @@ pub enum Type {
     Bottom,
     Answer(AnswerVariable, Value),
     /// `∀R. (Πa:A. R a) → R v`
-    Pure(Value, Value),
+    Pure(Classified),
     /// `Πa:A. F a`
     Pi(Value, Family),
     /// `⟦A⟧(v) → τ`
-    Given(Value, Value, Rc<Type>),
+    Given(Classified, Rc<Type>),
     Arrow(Rc<Type>, Rc<Type>),
 }
 
@@ -29,38 +29,26 @@ pub enum Family {
     Written(Rc<target::Type<Closure>>),
 }
 
-impl Type {
-    /// `Comp(A) = (Πa:A. ⊥) → ⊥`
-    pub fn comp(classifier: Value) -> Type {
-        Type::Arrow(
-            Rc::new(Type::Pi(classifier, Family::Bottom)),
-            Rc::new(Type::Bottom),
-        )
-    }
-
-    /// `Pure(A, v)` if there is an index, and otherwise `Comp(A)`.
-    pub fn computation(classifier: Value, index: Option<Value>) -> Type {
-        index.map_or_else(
-            || Type::comp(classifier),
-            |index| Type::Pure(classifier, index),
-        )
-    }
-}
-
 impl Checker<'_> {
+    /// `Pure(A, v)` if there is an index, and otherwise `Comp(A) = (Πa:A. ⊥) → ⊥`.
+    pub fn computation(&mut self, classifier: Value, index: Option<Value>) -> Result<Type> {
+        let Some(index) = index else {
+            self.check_classifier(classifier)?;
+            let continuation = Type::Pi(classifier, Family::Bottom);
+            return Ok(Type::Arrow(continuation.into(), Type::Bottom.into()));
+        };
+        self.denotes(classifier, index).map(Type::Pure)
+    }
+
     pub fn written_type(&mut self, written: &target::Type) -> Result<Type> {
         let evaluated = written.try_map(&mut |index| self.index(index))?;
         self.well_formed(&evaluated)
     }
 
-    pub fn family(&mut self, family: &target::Family) -> Result<Family> {
-        let mut close = |index: &_| {
-            self.closure(&Abstraction::new(
-                [family.binder.clone()],
-                Clone::clone(index),
-            ))
-        };
-        Ok(Family::Written(Rc::new(family.body.try_map(&mut close)?)))
+    pub fn family(&mut self, target::Family { binder, body }: &target::Family) -> Result<Family> {
+        let under = |index: &Index| Abstraction::new([binder.clone()], index.clone());
+        let body = body.try_map(&mut |index| self.closure(&under(index)))?;
+        Ok(Family::Written(body.into()))
     }
 
     pub fn instance(&mut self, family: &Family, index: Value) -> Result<Type> {
@@ -68,43 +56,35 @@ impl Checker<'_> {
             Family::Bottom => target::Type::Bottom,
             Family::Answer(answer) => target::Type::Answer(*answer, index),
             Family::Written(body) => {
-                body.try_map(&mut |closure| self.normaliser.instantiate(*closure, &[index]))?
+                body.try_map(&mut |closure| self.indices.instantiate(*closure, &[index]))?
             }
         };
         self.well_formed(&evaluated)
     }
 
     /// `Pure(A, v)` at `R := family`.
-    pub fn specialise(&mut self, classifier: Value, index: Value, family: Family) -> Result<Type> {
-        let result = self.instance(&family, index)?;
-        Ok(Type::Arrow(
-            Rc::new(Type::Pi(classifier, family)),
-            Rc::new(result),
-        ))
+    pub fn specialise(&mut self, pure: Classified, family: Family) -> Result<Type> {
+        let result = self.instance(&family, pure.value)?;
+        let continuation = Type::Pi(pure.classifier, family);
+        Ok(Type::Arrow(continuation.into(), result.into()))
     }
 
+    /// Types are equal up to the conversion of their indices.
     pub fn equate(&mut self, left: &Type, right: &Type) -> Result<()> {
         grow(|| match (left, right) {
             (Type::Bottom, Type::Bottom) => Ok(()),
             (Type::Answer(one, left), Type::Answer(other, right)) if one == other => {
                 self.convert(*left, *right, "indices")
             }
-            (Type::Pure(one, left), Type::Pure(other, right)) => {
-                self.convert(*one, *other, "classifiers")?;
-                self.convert(*left, *right, "indices")
-            }
+            (Type::Pure(one), Type::Pure(other)) => self.equate_values(*one, *other),
             (Type::Pi(one, left), Type::Pi(other, right)) => {
                 self.convert(*one, *other, "classifiers")?;
-                let unknown = self.normaliser.fresh(*one)?;
-                let (left, right) = (
-                    self.instance(left, unknown)?,
-                    self.instance(right, unknown)?,
-                );
+                let any = self.indices.fresh(*one)?;
+                let (left, right) = (self.instance(left, any)?, self.instance(right, any)?);
                 self.equate(&left, &right)
             }
-            (Type::Given(one, index, left), Type::Given(other, other_index, right)) => {
-                self.convert(*one, *other, "classifiers")?;
-                self.convert(*index, *other_index, "indices")?;
+            (Type::Given(one, left), Type::Given(other, right)) => {
+                self.equate_values(*one, *other)?;
                 self.equate(left, right)
             }
             (Type::Arrow(from, to), Type::Arrow(other_from, other_to)) => {
@@ -115,36 +95,35 @@ impl Checker<'_> {
         })
     }
 
+    fn equate_values(&mut self, one: Classified, other: Classified) -> Result<()> {
+        self.convert(one.classifier, other.classifier, "classifiers")?;
+        self.convert(one.value, other.value, "indices")
+    }
+
     fn well_formed(&mut self, evaluated: &target::Type<Value>) -> Result<Type> {
-        Ok(match evaluated {
+        Ok(match *evaluated {
             target::Type::Bottom => Type::Bottom,
-            &target::Type::Answer(answer, index) => {
-                let classifier = *self
-                    .answers
-                    .get(&answer)
-                    .ok_or(Reason::Unbound("an answer type"))?;
-                self.denotes(classifier, index)?;
+            target::Type::Answer(answer, index) => {
+                let classifier = self.answers.get(&answer);
+                self.denotes(*classifier.ok_or(Reason::Unbound("an answer type"))?, index)?;
                 Type::Answer(answer, index)
             }
-            &target::Type::Comp(classifier) => Type::comp(self.check_classifier(classifier)?),
-            &target::Type::Pure(classifier, index) => {
-                self.denotes(classifier, index)?;
-                Type::Pure(classifier, index)
+            target::Type::Comp(classifier) => self.computation(classifier, None)?,
+            target::Type::Pure(classifier, index) => self.computation(classifier, Some(index))?,
+            target::Type::Given(classifier, index, ref result) => {
+                let given = self.denotes(classifier, index)?;
+                Type::Given(given, self.well_formed(result)?.into())
             }
-            &target::Type::Given(classifier, index, ref result) => {
-                self.denotes(classifier, index)?;
-                Type::Given(classifier, index, Rc::new(self.well_formed(result)?))
+            target::Type::Arrow(ref from, ref to) => {
+                Type::Arrow(self.well_formed(from)?.into(), self.well_formed(to)?.into())
             }
-            target::Type::Arrow(from, to) => Type::Arrow(
-                Rc::new(self.well_formed(from)?),
-                Rc::new(self.well_formed(to)?),
-            ),
         })
     }
 
     /// Checks that `⟦classifier⟧(index)` is a type.
-    pub fn denotes(&mut self, classifier: Value, index: Value) -> Result<()> {
+    fn denotes(&mut self, classifier: Value, index: Value) -> Result<Classified> {
         self.check_classifier(classifier)?;
-        Ok(self.normaliser.check_inhabits(index, classifier)?)
+        self.indices.check_inhabits(index, classifier)?;
+        Ok(index.of(classifier))
     }
 }

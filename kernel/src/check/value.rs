@@ -1,121 +1,104 @@
 //! The rules for values: `V : ⟦A⟧(v)`, where `A` is given and `v` is found.
 
-use super::context::{Checker, Presence};
-use super::types::Type;
+use super::context::Checker;
+use super::context::Presence::Held;
 use super::{Reason, Result};
 use crate::arith;
 use crate::deep::grow;
-use crate::index::{Closure, Evidence, Form, Value};
+use crate::index::{Evidence, Form, Value};
 use crate::target::Value as Written;
 
 impl Checker<'_> {
     pub fn value(&mut self, value: &Written, classifier: Value) -> Result<Value> {
         self.check_classifier(classifier)?;
-        if let Written::Variable(variable) = value {
-            let binding = self.variable(*variable, Presence::Value)?;
-            return self
-                .convert(binding.classifier, classifier, "classifiers")
-                .map(|()| binding.index);
-        }
-        // ⟦ghost T⟧(t) = (), for any t of T's sort
-        if let Written::Ghost(index) = value
-            && let Some(Form::Ghost(_)) = self.normaliser.view(classifier)?
-        {
-            return self.inhabitant(index, classifier);
-        }
-        let index = grow(|| self.constructor(value, classifier))?;
-        Ok(self.normaliser.build(index))
+        let &Written::Variable(variable) = value else {
+            return grow(|| self.constructor(value, classifier));
+        };
+        let bound = self.variable(variable, Held)?;
+        self.convert(bound.classifier, classifier, "classifiers")?;
+        Ok(bound.value)
     }
 
-    fn constructor(&mut self, value: &Written, classifier: Value) -> Result<Form<Value, Closure>> {
-        Ok(match (value, self.normaliser.view(classifier)?) {
-            (Written::Numeral(number), Some(Form::Nat)) => Form::Numeral(number.clone()),
-            (Written::Unit, Some(Form::True)) => Form::Opaque(Evidence::Unit),
-            (Written::Refl, Some(Form::Equal { left, right, .. })) => {
+    fn constructor(&mut self, value: &Written, classifier: Value) -> Result<Value> {
+        let misfit = Err(Reason::Expected("a value that fits its classifier"));
+        let Some(form) = self.indices.view(classifier)? else {
+            return misfit;
+        };
+        let index = match (value, form) {
+            (Written::Numeral(number), Form::Nat) => Form::Numeral(number.clone()),
+            (Written::Unit, Form::True) => Form::Opaque(Evidence::Unit),
+            // ⟦ghost T⟧(t) = (), for any t of T's sort
+            (Written::Ghost(index), Form::Ghost(_)) => return self.inhabitant(index, classifier),
+            // t ≡ u  gives  refl : t = u
+            (Written::Refl, Form::Equal { left, right, .. }) => {
                 self.convert(left, right, "sides of a `refl`")?;
                 Form::Opaque(Evidence::Refl)
             }
+            // Facts that are held, and a certificate that they imply the goal, give arith : goal.
             (
                 Written::Arith {
                     goal,
                     facts,
                     certificate,
                 },
-                Some(Form::Equal { .. } | Form::False),
+                Form::Equal { .. } | Form::False,
             ) => {
-                let goal = self.index(goal)?;
+                let (goal, mut formulas) = (self.index(goal)?, Vec::new());
                 self.convert(goal, classifier, "goals of an `arith`")?;
-                let mut formulas = Vec::new();
                 for (variable, formula) in facts {
                     let formula = self.index(formula)?;
                     self.value(&Written::Variable(*variable), formula)?;
                     formulas.push(formula);
                 }
-                arith::check(&mut self.normaliser, &formulas, goal, certificate)
-                    .map_err(Reason::Certificate)?;
+                arith::check(&mut self.indices, &formulas, goal, certificate)?;
                 Form::Opaque(Evidence::Arith)
             }
-            (
-                Written::Pair(first, second),
-                Some(Form::And(left, right) | Form::Product(left, right)),
-            ) => Form::Pair(self.value(first, left)?, self.value(second, right)?),
-            (Written::Pair(witness, proof), Some(Form::Exists(domain, formula))) => {
+            // ⟦A ∧ B⟧((u, v)) = ⟦A⟧(u) × ⟦B⟧(v)
+            (Written::Pair(first, second), Form::And(left, right) | Form::Product(left, right)) => {
+                Form::Pair(self.value(first, left)?, self.value(second, right)?)
+            }
+            // ⟦∃x:T. A⟧((t, v)) = ⟦T⟧(t) × ⟦A[t]⟧(v)
+            (Written::Pair(witness, proof), Form::Exists(domain, formula)) => {
                 let witness = self.value(witness, domain)?;
-                let formula = self.normaliser.instantiate(formula, &[witness])?;
+                let formula = self.indices.instantiate(formula, &[witness])?;
                 Form::Pair(witness, self.value(proof, formula)?)
             }
-            (&Written::Inject(side, ref payload), Some(Form::Or(left, right))) => Form::Inject {
-                side,
-                payload: self.value(payload, side.pick(left, right))?,
-                sum: classifier,
-            },
+            // V : ⟦A⟧(v)  gives  inl V : ⟦A ∨ B⟧(inl v)
+            (&Written::Inject(side, ref payload), Form::Or(left, right)) => {
+                let (payload, sum) = (self.value(payload, side.pick(left, right))?, classifier);
+                Form::Inject { side, payload, sum }
+            }
             (Written::Construct(tag, fields), _) => self.construct(*tag, fields, classifier)?,
+            // V : ⟦A[ν X x. A, t]⟧(v)  gives  fold V : ⟦(ν X x. A) t⟧(fold v)
             (Written::Fold(payload), _) => {
-                let stream = self
-                    .normaliser
-                    .stream(classifier)?
-                    .ok_or(Reason::Expected("a stream"))?;
-                let unfolding = self.normaliser.unfolding(stream)?;
-                Form::Fold {
-                    payload: self.value(payload, unfolding)?,
-                    stream: classifier,
+                let (stream, unfolding) = (classifier, self.unfolding(classifier)?);
+                let payload = self.value(payload, unfolding)?;
+                Form::Fold { payload, stream }
+            }
+            // ⟦Πa:A. B⟧(_) = Πa:A. Comp(B)  and  ⟦T → U⟧(f) = Πx:T. Pure(U, f x)
+            (
+                Written::Function {
+                    index,
+                    parameter,
+                    body,
+                },
+                form,
+            ) => {
+                let function = match (index, form) {
+                    (None, Form::Forall(..)) => None,
+                    (Some(index), Form::Arrow(..)) => Some(self.inhabitant(index, classifier)?),
+                    _ => return misfit,
+                };
+                let argument = self.indices.arbitrary(classifier)?;
+                let expected = self.result(classifier, function, argument.value)?;
+                self.check_under(&[(parameter, argument, Held)], body, &expected)?;
+                match function {
+                    Some(function) => return Ok(function),
+                    None => Form::Opaque(Evidence::Function),
                 }
             }
-            // ⟦Πa:A. B⟧(_) = Πa:A. Comp(B)
-            (
-                Written::Function {
-                    index: None,
-                    parameter,
-                    body,
-                },
-                Some(Form::Forall(domain, formula)),
-            ) => {
-                self.assuming(parameter, domain, Presence::Value, |this, argument| {
-                    let formula = this.normaliser.instantiate(formula, &[argument])?;
-                    this.check(body, &Type::comp(formula))
-                })?;
-                Form::Opaque(Evidence::Function)
-            }
-            // ⟦T → U⟧(f) = Πx:T. Pure(U, f x)
-            (
-                Written::Function {
-                    index: Some(index),
-                    parameter,
-                    body,
-                },
-                Some(Form::Arrow(domain, range)),
-            ) => {
-                let function = self.inhabitant(index, classifier)?;
-                self.assuming(parameter, domain, Presence::Value, |this, argument| {
-                    let result = this.normaliser.build(Form::Apply(function, argument));
-                    this.check(body, &Type::Pure(range, result))
-                })?;
-                self.normaliser
-                    .form(function)
-                    .cloned()
-                    .ok_or(Reason::Expected("a function as the index of one"))?
-            }
-            _ => return Err(Reason::Expected("a value that fits its classifier")),
-        })
+            _ => return misfit,
+        };
+        Ok(self.indices.build(index))
     }
 }

@@ -63,6 +63,13 @@ pub struct Alternative {
     pub goal: Value,
 }
 
+impl Value {
+    pub fn of(self, classifier: Value) -> Classified {
+        let value = self;
+        Classified { value, classifier }
+    }
+}
+
 impl Tag {
     pub fn position(self) -> usize {
         self.0 as usize
@@ -171,8 +178,7 @@ impl<'a> Normaliser<'a> {
                     true => self.build(Form::Apply(motive, unknown.value)),
                     false => self.domain(assumed)?,
                 };
-                let value = self.fresh(classifier)?;
-                hypotheses.push(Classified { value, classifier });
+                hypotheses.push(self.unknown(classifier)?);
             }
             rest = self.range(rest, unknown.value)?;
             assumed = self.range(assumed, unknown.value)?;
@@ -271,8 +277,11 @@ impl<'a> Normaliser<'a> {
     /// A new unknown for it to take.
     pub fn arbitrary(&mut self, function: Value) -> Result<Classified, Fault> {
         let classifier = self.domain(function)?;
-        let value = self.fresh(classifier)?;
-        Ok(Classified { value, classifier })
+        self.unknown(classifier)
+    }
+
+    pub fn unknown(&mut self, classifier: Value) -> Result<Classified, Fault> {
+        Ok(self.fresh(classifier)?.of(classifier))
     }
 
     pub fn equation(&mut self, domain: Value, left: Value, right: Value) -> Value {

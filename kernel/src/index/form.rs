@@ -145,6 +145,18 @@ pub enum Part<I, A> {
     Bound(A),
 }
 
+/// A `match` that makes each constructor again, from `how(part)` for each `part: how`.
+macro_rules! rebuild {
+    ($form:expr, $with:expr; $($unit:ident)*; $($tuple:ident($($part:ident: $how:ident),*))*;
+     $($record:ident { $($field:ident: $way:ident),* })*) => {
+        match $form {
+            $(Form::$unit => Form::$unit,)*
+            $(Form::$tuple($($part),*) => Form::$tuple($($how($with, $part)?),*),)*
+            $(Form::$record { $($field),* } => Form::$record { $($field: $way($with, $field)?),* },)*
+        }
+    };
+}
+
 impl<I, A> Form<I, A> {
     /// Rebuilds this layer from its parts, left to right, threading `state` through both functions.
     pub fn try_map<'a, S: ?Sized, J, B, E>(
@@ -153,127 +165,70 @@ impl<I, A> Form<I, A> {
         plain: impl Fn(&mut S, &'a I) -> Result<J, E>,
         bound: impl Fn(&mut S, &'a A) -> Result<B, E>,
     ) -> Result<Form<J, B>, E> {
-        let all = |state: &mut S, parts: &'a [I]| -> Result<Box<[J]>, E> {
+        fn same<S: ?Sized, T: Clone, E>(_: &mut S, label: &T) -> Result<T, E> {
+            Ok(label.clone())
+        }
+        let all_plain = |state: &mut S, parts: &'a [I]| -> Result<Box<[J]>, E> {
             parts.iter().map(|part| plain(state, part)).collect()
         };
-        Ok(match self {
-            Form::Type => Form::Type,
-            Form::Prop => Form::Prop,
-            Form::Nat => Form::Nat,
-            Form::Arrow(from, to) => Form::Arrow(plain(state, from)?, plain(state, to)?),
-            Form::Product(left, right) => Form::Product(plain(state, left)?, plain(state, right)?),
-            Form::Ghost(domain) => Form::Ghost(plain(state, domain)?),
-            Form::True => Form::True,
-            Form::False => Form::False,
-            Form::Equal {
-                domain,
-                left,
-                right,
-            } => Form::Equal {
-                domain: plain(state, domain)?,
-                left: plain(state, left)?,
-                right: plain(state, right)?,
-            },
-            Form::Compare(how, left, right) => {
-                Form::Compare(*how, plain(state, left)?, plain(state, right)?)
-            }
-            Form::And(left, right) => Form::And(plain(state, left)?, plain(state, right)?),
-            Form::Or(left, right) => Form::Or(plain(state, left)?, plain(state, right)?),
-            Form::Forall(domain, body) => Form::Forall(plain(state, domain)?, bound(state, body)?),
-            Form::Exists(domain, body) => Form::Exists(plain(state, domain)?, bound(state, body)?),
-            Form::Nu(domain, body) => Form::Nu(plain(state, domain)?, bound(state, body)?),
-            Form::Numeral(number) => Form::Numeral(number.clone()),
-            Form::Successor(term) => Form::Successor(plain(state, term)?),
-            Form::Operate(how, left, right) => {
-                Form::Operate(*how, plain(state, left)?, plain(state, right)?)
-            }
-            Form::Lambda(domain, body) => Form::Lambda(plain(state, domain)?, bound(state, body)?),
-            Form::Apply(function, argument) => {
-                Form::Apply(plain(state, function)?, plain(state, argument)?)
-            }
-            Form::Rec {
-                subject,
-                base,
-                step,
-            } => Form::Rec {
-                subject: plain(state, subject)?,
-                base: plain(state, base)?,
-                step: bound(state, step)?,
-            },
-            Form::Construct {
-                fields,
-                schema,
-                item,
-                tag,
-            } => Form::Construct {
-                fields: all(state, fields)?,
-                schema: all(state, schema)?,
-                item: *item,
-                tag: *tag,
-            },
-            Form::Eliminate {
-                subject,
-                schema,
-                branches,
-                result,
-                item,
-            } => Form::Eliminate {
-                subject: plain(state, subject)?,
-                schema: all(state, schema)?,
-                branches: (branches.iter().map(|branch| bound(state, branch)))
-                    .collect::<Result<_, _>>()?,
-                result: plain(state, result)?,
-                item: *item,
-            },
-            Form::Item {
-                item,
-                schema,
-                arguments,
-            } => Form::Item {
-                item: *item,
-                schema: all(state, schema)?,
-                arguments: all(state, arguments)?,
-            },
-            Form::Opaque(evidence) => Form::Opaque(*evidence),
-            Form::Pair(first, second) => Form::Pair(plain(state, first)?, plain(state, second)?),
-            Form::Project(projection, pair) => Form::Project(*projection, plain(state, pair)?),
-            Form::Inject { side, payload, sum } => Form::Inject {
-                side: *side,
-                payload: plain(state, payload)?,
-                sum: plain(state, sum)?,
-            },
-            Form::Case {
-                subject,
-                left,
-                right,
-            } => Form::Case {
-                subject: plain(state, subject)?,
-                left: bound(state, left)?,
-                right: bound(state, right)?,
-            },
-            Form::Decide(how, left, right) => {
-                Form::Decide(*how, plain(state, left)?, plain(state, right)?)
-            }
-            Form::Fold { payload, stream } => Form::Fold {
-                payload: plain(state, payload)?,
-                stream: plain(state, stream)?,
-            },
-            Form::Unfold(stream) => Form::Unfold(plain(state, stream)?),
+        let all_bound = |state: &mut S, parts: &'a [A]| -> Result<Box<[B]>, E> {
+            parts.iter().map(|part| bound(state, part)).collect()
+        };
+        Ok(rebuild! { self, state;
+            Type Prop Nat True False;
+            Arrow(from: plain, to: plain)
+            Product(left: plain, right: plain)
+            Ghost(domain: plain)
+            Compare(how: same, left: plain, right: plain)
+            And(left: plain, right: plain)
+            Or(left: plain, right: plain)
+            Forall(domain: plain, body: bound)
+            Exists(domain: plain, body: bound)
+            Nu(domain: plain, body: bound)
+            Numeral(number: same)
+            Successor(term: plain)
+            Operate(how: same, left: plain, right: plain)
+            Lambda(domain: plain, body: bound)
+            Apply(function: plain, argument: plain)
+            Opaque(evidence: same)
+            Pair(first: plain, second: plain)
+            Project(projection: same, pair: plain)
+            Decide(how: same, left: plain, right: plain)
+            Unfold(stream: plain);
+            Equal { domain: plain, left: plain, right: plain }
+            Rec { subject: plain, base: plain, step: bound }
+            Construct { fields: all_plain, schema: all_plain, item: same, tag: same }
+            Eliminate { subject: plain, schema: all_plain, branches: all_bound, result: plain, item: same }
+            Item { item: same, schema: all_plain, arguments: all_plain }
+            Inject { side: same, payload: plain, sum: plain }
+            Case { subject: plain, left: bound, right: bound }
+            Fold { payload: plain, stream: plain }
         })
+    }
+
+    /// What an elimination waits on.
+    pub fn subject(&mut self) -> Option<&mut I> {
+        match self {
+            Form::Apply(subject, _) | Form::Project(_, subject) | Form::Unfold(subject) => {
+                Some(subject)
+            }
+            Form::Rec { subject, .. }
+            | Form::Eliminate { subject, .. }
+            | Form::Case { subject, .. } => Some(subject),
+            _ => None,
+        }
     }
 
     /// Shows `visit` each immediate part, and gives the constructor with its parts left out.
     pub fn visit<'a>(&'a self, mut visit: impl FnMut(Part<&'a I, &'a A>)) -> Form<(), ()> {
-        let Ok(outline) = self.try_map::<_, (), (), Infallible>(
-            &mut visit,
-            |visit, part| {
-                visit(Part::Plain(part));
-                Ok(())
-            },
-            |visit, part| {
-                visit(Part::Bound(part));
-                Ok(())
-            },
+        let mut show = |part| {
+            visit(part);
+            Ok::<(), Infallible>(())
+        };
+        let Ok(outline) = self.try_map(
+            &mut show,
+            |show, part| show(Part::Plain(part)),
+            |show, part| show(Part::Bound(part)),
         );
         outline
     }

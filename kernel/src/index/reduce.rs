@@ -79,165 +79,120 @@ impl Normaliser<'_> {
     }
 
     fn step(&mut self, value: Value, effort: Effort) -> Result<Step, Fault> {
-        let form = match self.node(value) {
+        let mut form = match self.node(value) {
             Node::Unknown(_) => return Ok(Step::Done(value)),
             Node::Alias(_, meaning) => return Ok(Step::Continue(*meaning)),
             Node::Form(form) => form.clone(),
         };
-        let stuck = match form {
-            // (λx. t) u  →  t[u/x]
-            Form::Apply(function, argument) => {
-                let function = self.head(function, effort)?;
-                if let Some(&Form::Lambda(_, body)) = self.form(function) {
-                    return self.instantiate(body, &[argument]).map(Step::Continue);
-                }
-                Form::Apply(function, argument)
+        let computes = effort == Effort::Full;
+        if let Form::Item {
+            item,
+            schema,
+            arguments,
+        } = &form
+        {
+            let signature = self.signature(*item)?;
+            if let Some(definition) = &signature.definition
+                && effort != Effort::Glance
+                && self.unfolds(*item)?
+            {
+                let arguments = [&**schema, arguments].concat();
+                return (self.specialise(signature, definition, &arguments)).map(Step::Continue);
             }
-            // fst (p, q)  →  p
-            Form::Project(projection, pair) => {
-                let pair = self.head(pair, effort)?;
-                if let Some(&Form::Pair(first, second)) = self.form(pair) {
-                    return Ok(Step::Continue(projection.side().pick(first, second)));
-                }
-                Form::Project(projection, pair)
-            }
-            // case inl p { inl a => q | … }  →  q[p/a]
-            Form::Case {
-                subject,
-                left,
-                right,
-            } => {
-                let subject = self.head(subject, effort)?;
-                if let Some(&Form::Inject { side, payload, .. }) = self.form(subject) {
-                    return self
-                        .instantiate(side.pick(left, right), &[payload])
-                        .map(Step::Continue);
-                }
-                Form::Case {
-                    subject,
-                    left,
-                    right,
-                }
-            }
-            // unfold (fold p)  →  p
-            Form::Unfold(stream) => {
-                let stream = self.head(stream, effort)?;
-                if let Some(&Form::Fold { payload, .. }) = self.form(stream) {
-                    return Ok(Step::Continue(payload));
-                }
-                Form::Unfold(stream)
-            }
-            Form::Item { .. } if effort == Effort::Unfold => return self.compute(value, form),
-            _ if effort != Effort::Full => return Ok(Step::Done(value)),
-            _ => return self.compute(value, form),
+        }
+        let recurses = matches!(form, Form::Rec { .. } | Form::Eliminate { .. });
+        let Some(subject) = form.subject().filter(|_| computes || !recurses) else {
+            return Ok(Step::Done(if computes {
+                self.compute(value, form)?
+            } else {
+                value
+            }));
         };
-        Ok(Step::Done(self.build(stuck)))
+        *subject = self.head(*subject, effort)?;
+        Ok(match self.contract(*subject, &form)? {
+            Some(reduct) => Step::Continue(reduct),
+            None => Step::Done(self.build(form)),
+        })
     }
 
-    /// The steps that may be costly.
-    fn compute(&mut self, value: Value, form: Form<Value, Closure>) -> Result<Step, Fault> {
-        Ok(match form {
-            Form::Item {
-                item,
-                schema,
-                arguments,
-            } => {
-                let signature = self.signature(item)?;
-                if signature.declaration.is_some() || !self.unfolds(item)? {
-                    return Ok(Step::Done(value));
-                }
-                let definition = signature.definition.as_ref();
-                let definition =
-                    definition.ok_or(Fault::IllFormed("it mentions a classical theorem"))?;
-                Step::Continue(self.specialise(
-                    signature,
-                    definition,
-                    &[schema, arguments].concat(),
-                )?)
+    /// The reduct of an elimination whose subject is in normal form, if that is a constructor.
+    fn contract(
+        &mut self,
+        subject: Value,
+        elimination: &Form<Value, Closure>,
+    ) -> Result<Option<Value>, Fault> {
+        let at = |this: &mut Self, part| {
+            let mut form = elimination.clone();
+            form.subject()
+                .into_iter()
+                .for_each(|subject| *subject = part);
+            this.build(form)
+        };
+        let Some(constructor) = self.form(subject).cloned() else {
+            return Ok(None);
+        };
+        Ok(Some(match (elimination, constructor) {
+            // (λx. t) u  →  t[u]
+            (&Form::Apply(_, argument), Form::Lambda(_, body)) => {
+                self.instantiate(body, &[argument])?
+            }
+            // fst (p, q)  →  p
+            (Form::Project(which, _), Form::Pair(first, second)) => {
+                which.side().pick(first, second)
+            }
+            // unfold (fold p)  →  p
+            (Form::Unfold(_), Form::Fold { payload, .. }) => payload,
+            // case inl p { inl a => q | … }  →  q[p]
+            (&Form::Case { left, right, .. }, Form::Inject { side, payload, .. }) => {
+                self.instantiate(side.pick(left, right), &[payload])?
             }
             // rec 0 {…}  →  base        rec (S t) {…}  →  step[t, rec t {…}]
-            Form::Rec {
-                subject,
-                base,
-                step,
-            } => {
-                let Natural { stuck, offset } = self.natural(subject)?;
-                match (stuck, offset.is_zero()) {
-                    (None, true) => Step::Continue(base),
-                    (Some(subject), true) => Step::Done(self.build(Form::Rec {
-                        subject,
-                        base,
-                        step,
-                    })),
-                    (_, false) => {
-                        let subject = self.join(Natural {
-                            stuck,
-                            offset: offset - 1u8,
-                        })?;
-                        let below = self.build(Form::Rec {
-                            subject,
-                            base,
-                            step,
-                        });
-                        Step::Continue(self.instantiate(step, &[subject, below])?)
-                    }
+            (&Form::Rec { base, step, .. }, _) => match self.natural(subject)? {
+                number if number.is_zero() => base,
+                Natural { offset, .. } if offset.is_zero() => return Ok(None),
+                Natural { stuck, offset } => {
+                    let below = self.join(stuck, offset - 1u8)?;
+                    let result = at(self, below);
+                    self.instantiate(step, &[below, result])?
                 }
-            }
+            },
             // eliminate (C fields) {…}  →  branch[fields, eliminate field {…} for the recursive ones]
-            Form::Eliminate {
-                subject,
-                schema,
-                branches,
-                result,
-                item,
-            } => {
-                let at = |subject| Form::Eliminate {
-                    subject,
-                    schema: schema.clone(),
-                    branches: branches.clone(),
-                    result,
+            (
+                Form::Eliminate {
                     item,
-                };
-                let subject = self.whnf(subject)?;
-                let Some(Form::Construct { fields, tag, .. }) = self.form(subject).cloned() else {
-                    return Ok(Step::Done(self.build(at(subject))));
-                };
+                    schema,
+                    branches,
+                    ..
+                },
+                Form::Construct { fields, tag, .. },
+            ) => {
                 let ill = Fault::IllFormed("an elimination does not fit its subject");
-                let mut bound = fields.into_vec();
-                for (field, _) in self
-                    .data(item, &schema)?
-                    .constructor(tag)?
-                    .recursive_fields()
-                {
-                    bound.push(self.build(at(*bound.get(field).ok_or(ill)?)));
+                let (data, mut bound) = (self.data(*item, schema)?, fields.into_vec());
+                for (field, _) in data.constructor(tag)?.recursive_fields() {
+                    bound.push(at(self, *bound.get(field).ok_or(ill)?));
                 }
-                let branch = *branches.get(tag.position()).ok_or(ill)?;
-                Step::Continue(self.instantiate(branch, &bound)?)
+                self.instantiate(*branches.get(tag.position()).ok_or(ill)?, &bound)?
             }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The normal form of arithmetic.
+    fn compute(&mut self, value: Value, form: Form<Value, Closure>) -> Result<Value, Fault> {
+        match form {
             Form::Successor(term) => {
                 let Natural { stuck, offset } = self.natural(term)?;
-                Step::Done(self.join(Natural {
-                    stuck,
-                    offset: offset + 1u8,
-                })?)
+                self.join(stuck, offset + 1u8)
             }
-            Form::Operate(operator, left, right) => {
-                Step::Done(self.operate(operator, left, right)?)
-            }
+            Form::Operate(operator, left, right) => self.operate(operator, left, right),
             Form::Compare(comparison, left, right) => {
-                let (left, right) = self.sides(comparison, left, right);
-                let domain = self.build(Form::Nat);
-                Step::Done(self.build(Form::Equal {
-                    domain,
-                    left,
-                    right,
-                }))
+                let ((left, right), natural) =
+                    (self.sides(comparison, left, right), self.build(Form::Nat));
+                Ok(self.equation(natural, left, right))
             }
-            Form::Decide(comparison, left, right) => {
-                Step::Done(self.decide(comparison, left, right)?)
-            }
-            _ => Step::Done(value),
-        })
+            Form::Decide(comparison, left, right) => self.decide(comparison, left, right),
+            _ => Ok(value),
+        }
     }
 
     fn operate(&mut self, operator: Operator, left: Value, right: Value) -> Result<Value, Fault> {
@@ -251,19 +206,16 @@ impl Normaliser<'_> {
                     }
                     (left, right) => left.or(right),
                 };
-                return self.join(Natural {
-                    stuck,
-                    offset: left.offset + right.offset,
-                });
+                return self.join(stuck, left.offset + right.offset);
             }
             Operator::Subtract => {
                 cancel(&mut left, &mut right);
                 if left.is_zero() || right.is_zero() {
-                    return self.join(left);
+                    return self.join(left.stuck, left.offset);
                 }
             }
-            Operator::Divide if right.is_zero() => return self.join(right),
-            Operator::Remainder if right.is_zero() => return self.join(left),
+            Operator::Divide if right.is_zero() => return self.join(right.stuck, right.offset),
+            Operator::Remainder if right.is_zero() => return self.join(left.stuck, left.offset),
             _ if left.stuck.is_some() || right.stuck.is_some() => {}
             Operator::Multiply | Operator::Divide | Operator::Remainder => {
                 let (left, right) = (left.offset, right.offset);
@@ -276,13 +228,13 @@ impl Normaliser<'_> {
                     }
                     _ => left * right,
                 };
-                return self.join(Natural {
-                    stuck: None,
-                    offset,
-                });
+                return self.join(None, offset);
             }
         }
-        let (left, right) = (self.join(left)?, self.join(right)?);
+        let (left, right) = (
+            self.join(left.stuck, left.offset)?,
+            self.join(right.stuck, right.offset)?,
+        );
         Ok(self.build(Form::Operate(operator, left, right)))
     }
 
@@ -350,7 +302,10 @@ impl Normaliser<'_> {
         if clash(&left, &right) || clash(&right, &left) {
             return Ok(None);
         }
-        Ok(Some((self.join(left)?, self.join(right)?)))
+        Ok(Some((
+            self.join(left.stuck, left.offset)?,
+            self.join(right.stuck, right.offset)?,
+        )))
     }
 
     fn natural(&mut self, value: Value) -> Result<Natural, Fault> {
@@ -359,19 +314,14 @@ impl Normaliser<'_> {
             Some(&Form::Operate(Operator::Add, stuck, offset)) => (Some(stuck), offset),
             _ => (None, head),
         };
-        Ok(match self.form(offset) {
-            Some(Form::Numeral(offset)) => Natural {
-                stuck,
-                offset: offset.clone(),
-            },
-            _ => Natural {
-                stuck: Some(head),
-                offset: UBig::ZERO,
-            },
-        })
+        let (stuck, offset) = match self.form(offset) {
+            Some(Form::Numeral(offset)) => (stuck, offset.clone()),
+            _ => (Some(head), UBig::ZERO),
+        };
+        Ok(Natural { stuck, offset })
     }
 
-    fn join(&mut self, Natural { stuck, offset }: Natural) -> Result<Value, Fault> {
+    fn join(&mut self, stuck: Option<Value>, offset: UBig) -> Result<Value, Fault> {
         self.spend(offset.as_words().len() as u64 / 8)?;
         Ok(match stuck {
             None => self.numeral(offset),
