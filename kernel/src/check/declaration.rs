@@ -112,6 +112,7 @@ impl Checker<'_> {
                 .alternative(&declared, tag, subject.value, motive)?;
             let claimed = branch.hypotheses.iter().map(|one| (one.field, one.arity));
             let fits = branch.fields.len() == alternative.fields.len()
+                && equations.len() <= alternative.equations.len()
                 && claimed.eq(constructor.recursive_fields().take(branch.hypotheses.len()));
             expect(fits, "a branch that fits its constructor")?;
             let fields = branch.fields.iter().zip(&alternative.fields);
