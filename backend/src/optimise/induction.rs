@@ -3,6 +3,8 @@
 //! ```text
 //! fun f(n) k { if n = 0 { base } else { p = n - 1; step } }
 //! ```
+//!
+//! It may have further parameters, which it passes on unchanged.
 
 use dlpaw_kernel::deep::{Shared, grow};
 use rustc_hash::FxHashMap;
@@ -23,15 +25,16 @@ struct Induction<'a> {
 
 impl<'a> Induction<'a> {
     fn of(function: &'a Function) -> Option<Self> {
-        let (&[number], []) = (&function.parameters[..], &function.body.statements[..]) else {
-            return None;
-        };
-        let Exit::Branch(test, [_, step]) = &function.body.exit else {
+        let ([], Exit::Branch(test, [_, step])) =
+            (&function.body.statements[..], &function.body.exit)
+        else {
             return None;
         };
         let (Statement::Let(predecessor, operation), rest) = step.statements.split_first()? else {
             return None;
         };
+        let subject = operation.atoms().next()?.variable();
+        let number = subject.filter(|found| function.parameters.contains(found))?;
         let is_zero = Test::Compare(Comparison::Equal, number.into(), Atom::natural(0));
         let less = Operation::Arithmetic(Operator::Subtract, number.into(), Atom::natural(1));
         (*test == is_zero && *operation == less).then_some(Induction {
@@ -47,8 +50,20 @@ impl<'a> Induction<'a> {
         let Exit::Call(callee, arguments, label) = exit else {
             return None;
         };
-        let recurs = callee.is(self.function.variable) && passes_on(arguments, &[self.predecessor]);
+        let expected = self.parameters_with(self.predecessor);
+        let recurs = callee.is(self.function.variable) && passes_on(arguments, &expected);
         recurs.then_some(*label)
+    }
+
+    fn parameters_with(&self, in_place_of_number: Variable) -> Vec<Variable> {
+        let replace = |&found: &Variable| {
+            if found == self.number {
+                in_place_of_number
+            } else {
+                found
+            }
+        };
+        self.function.parameters.iter().map(replace).collect()
     }
 }
 
@@ -191,7 +206,8 @@ impl Looper<'_> {
             body: Shared::new(Exit::branch(goes_on, step, done).into()),
         });
         (base.statements).splice(..0, [repeat, enter(start, Atom::natural(0))]);
-        function.parameters = vec![limit];
+        let parameters = function.parameters.iter_mut();
+        (parameters.filter(|found| **found == number)).for_each(|found| *found = limit);
         function.body = Shared::new(base);
         self.has_changed = true;
     }
