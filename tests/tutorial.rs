@@ -28,6 +28,11 @@ fn the_language_reference_is_true() {
 }
 
 #[test]
+fn the_page_on_data_is_true() {
+    follow("docs/data.md");
+}
+
+#[test]
 fn the_page_on_arith_is_true() {
     follow("docs/arith.md");
 }
