@@ -46,7 +46,7 @@ fn the_library_reference_gives_every_statement() {
             .split("\n\n")
             .filter(|paragraph| paragraph.contains(":="));
         for item in items {
-            let statement = match item.split_once("\ntheorem ") {
+            let statement = match format!("\n{item}").split_once("\ntheorem ") {
                 Some((comment, rest)) => {
                     format!("{comment}\ntheorem {}\n", rest.split(" :=").next().unwrap())
                 }
