@@ -8,15 +8,16 @@ use super::value::{Node, Value, View};
 
 impl Machine<'_> {
     pub(super) fn result(&self, value: Value) -> Result<Answer, Stopped> {
-        Answer::unfold(value, Allowance::RESULT, |value| Ok(self.layer(value)))
+        self.read(value, Allowance::RESULT)
     }
 
     /// A value for an observer, unless it is large.
     pub(super) fn glimpse(&self, value: Value) -> Option<Answer> {
-        Answer::unfold(value, Allowance::GLIMPSE, |value| {
-            Ok::<_, Stopped>(self.layer(value))
-        })
-        .ok()
+        self.read(value, Allowance::GLIMPSE).ok()
+    }
+
+    pub(super) fn read(&self, value: Value, allowance: Allowance) -> Result<Answer, Stopped> {
+        Answer::unfold(value, allowance, |value| Ok(self.layer(value)))
     }
 
     fn layer(&self, value: Value) -> Layer<'_, Value> {

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use dlpaw_frontend::span::Span;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::answer::Answer;
+use dlpaw_kernel::answer::{Allowance, Answer};
 use dlpaw_kernel::index::{Index, ItemId};
 use dlpaw_kernel::limits::Stopped;
 
@@ -91,7 +91,7 @@ impl<'a> Machine<'a> {
             environment = id;
         }
         let site = self.listing.site(site);
-        let index = self.glimpse(self.top(environment).0);
+        let index = self.read(self.top(environment).0, Allowance::INDEX).ok();
         Cell {
             name: &site.name,
             index: index.filter(|index| !matches!(index, Answer::Function | Answer::Derivation)),

@@ -2,7 +2,7 @@
 
 use dlpaw_interpreter::literal::{Granularity, Machine};
 
-use crate::support::samples;
+use crate::support::{sample, samples};
 
 const STEPS: u64 = 100_000;
 
@@ -11,6 +11,7 @@ fn gives_the_stated_values(granularity: Granularity) {
     for sample in ["tests/conformance/run", "benches/suite"]
         .into_iter()
         .flat_map(samples)
+        .chain([sample("tests/language/eliminations.paw")])
     {
         for (expression, value) in &sample.runs {
             let query = sample.program.query(expression);

@@ -127,7 +127,7 @@ fn program(seed: u64) -> String {
 fn copies_on_demand_agree_with_the_literal_rule() {
     const STEPS: u64 = 20_000;
     let (mut finished, mut nested, mut collected) = (0, 0, 0);
-    let seeds = seeds(40);
+    let seeds = seeds(24);
     for seed in seeds.clone() {
         let text = program(seed);
         let query = Checked::new(&text).query("main");

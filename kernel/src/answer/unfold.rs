@@ -61,6 +61,11 @@ impl Allowance {
         parts: 1 << 12,
         words: 1 << 12,
     };
+    /// For the index of a cell, which a trace shows at every force.
+    pub const INDEX: Allowance = Allowance {
+        parts: 32,
+        ..Allowance::GLIMPSE
+    };
 
     fn admit<T>(&mut self, layer: &Layer<T>) -> Option<()> {
         match layer {
