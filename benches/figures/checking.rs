@@ -54,7 +54,7 @@ fn scaling(session: &mut Session) -> Result<()> {
 
 /// Writes a template at a size, and counts its lines. What stands between `«` and `»` is repeated,
 /// with `#` counting from 1 and `@` from 0, and `$` is the size.
-fn write(name: &str, template: &str, size: usize) -> Result<(PathBuf, usize)> {
+pub fn write(name: &str, template: &str, size: usize) -> Result<(PathBuf, usize)> {
     let mut text = String::new();
     let template = template.replace('$', &size.to_string());
     for (position, part) in template.split(['«', '»']).enumerate() {
@@ -70,7 +70,7 @@ fn write(name: &str, template: &str, size: usize) -> Result<(PathBuf, usize)> {
 }
 
 /// Definitions, inductions, rewriting, `arith` and control. No line is blank or a comment.
-const MIX: &str = r"«def plus# (m n : Nat) : Nat := rec n { 0 => m | S k, r => S r }
+pub const MIX: &str = r"«def plus# (m n : Nat) : Nat := rec n { 0 => m | S k, r => S r }
 prop Even# (n : Nat) := exists h : Nat, n = 2 * h
 theorem zero_plus# (n : Nat) : plus# 0 n = n :=
   fix n { 0 => refl | S k, ih => ih }

@@ -5,6 +5,7 @@
 //! `$DLPAW`, `$CHEZ` and `$CC` name other binaries to use.
 
 mod checking;
+mod editing;
 mod growth;
 mod memory;
 mod process;
@@ -22,7 +23,7 @@ const DATA: &str = "benches/data";
 type Group = fn(&mut Session) -> Result<()>;
 
 /// A child's peak memory starts from ours, so the groups that make this process large come last.
-const GROUPS: [(&str, Group); 10] = [
+const GROUPS: [(&str, Group); 11] = [
     ("chez", speed::against_chez),
     ("data", speed::data_against_chez),
     ("words", speed::against_c),
@@ -32,6 +33,7 @@ const GROUPS: [(&str, Group); 10] = [
     ("memory", memory::bounded),
     ("growth", growth::growth),
     ("checking", checking::throughput),
+    ("editing", editing::keeps_up),
     ("leak", memory::leak),
 ];
 

@@ -32,21 +32,22 @@ pub fn leak(session: &mut Session) -> Result<()> {
         Ok(())
     };
     (0..500).try_for_each(compile)?;
-    let before = own_megabytes()?;
+    let before = megabytes(std::process::id())?;
     (0..10_000).try_for_each(compile)?;
-    let after = own_megabytes()?;
+    let after = megabytes(std::process::id())?;
     session.at_most("address space gained, MB", after[0] - before[0], 1.0);
     session.at_most("resident memory gained, MB", after[1] - before[1], 1.0);
     Ok(())
 }
 
-/// The address space and the resident memory of this process.
-fn own_megabytes() -> Result<[f64; 2]> {
-    let status = std::fs::read_to_string("/proc/self/status").context("this needs Linux")?;
+/// The address space and the resident memory of a process.
+pub fn megabytes(process: u32) -> Result<[f64; 2]> {
+    let status =
+        std::fs::read_to_string(format!("/proc/{process}/status")).context("this needs Linux")?;
     let field = |name| {
         let line = status.lines().find_map(|line| line.strip_prefix(name));
         let kilobytes = line.and_then(|line| line.split_whitespace().next()?.parse::<f64>().ok());
-        anyhow::Ok(kilobytes.context("cannot read the size of this process")? / 1e3)
+        anyhow::Ok(kilobytes.context("cannot read the size of a process")? / 1e3)
     };
     Ok([field("VmSize:")?, field("VmRSS:")?])
 }

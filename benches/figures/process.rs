@@ -84,14 +84,15 @@ pub fn duel(
 ) -> Result<Duel> {
     let rounds = (0..rounds).map(|_| Ok((ours()?.seconds, theirs()?.seconds)));
     let rounds = rounds.collect::<Result<Vec<_>>>()?;
-    let median = |measure: fn(&(f64, f64)) -> f64| {
-        let mut all: Vec<_> = rounds.iter().map(measure).collect();
-        all.sort_by(f64::total_cmp);
-        all[all.len() / 2]
-    };
+    let median = |measure: fn(&(f64, f64)) -> f64| median(rounds.iter().map(measure).collect());
     Ok(Duel {
         ours: median(|round| round.0),
         theirs: median(|round| round.1),
         ratio: median(|round| round.0 / round.1),
     })
+}
+
+pub fn median(mut all: Vec<f64>) -> f64 {
+    all.sort_by(f64::total_cmp);
+    all[all.len() / 2]
 }

@@ -113,7 +113,7 @@ impl Diagnostic {
 
     pub fn remedy(self, remedy: Remedy) -> Self {
         let help = match &remedy {
-            Remedy::Import(module) => format!("add `import std.{module}`"),
+            Remedy::Import(module) => format!("add `import std.{module}` above this item"),
             Remedy::Branch(head) => format!("add `| {head} => …`"),
         };
         Diagnostic {

@@ -176,6 +176,37 @@ messages! {
         prop Predicate := Holds[fun (x, y) => x = y]
         def term : Nat -> Nat := fun (x, y) => x";
 
+    what_is_left_out_must_follow_from_the_rest: r"
+        prop Unused := forall x, True
+        prop Alike := forall x y, x = y
+        theorem apart : True := let f := fun h => h.1 in ()
+        prop Twice := forall f, f 0 < f
+        theorem same (n : Nat) (h : n = n) : True := ()
+        theorem term : True := same _ arith
+        theorem proof : True := same 1 _";
+
+    a_mistaken_argument_is_a_mismatch_while_a_schema_is_inferred: r"
+        theorem sees [T : Type, A : Prop] (p : exists x : T, True) (y : T) (h : wit p = y) (a : A) : True := ()
+        theorem term : True := sees 3 4 refl ()
+        theorem proof : True := sees () 4 refl ()";
+
+    the_steps_of_a_calculation_must_meet: r"
+        theorem gap (a b c : Nat) (h : a < b) (i : a < c) : a < c := calc { a < b := h | a < c := i }
+        theorem turn (a b : Nat) (h : a < b) : a < a := calc { a < b := h | _ > a := h }
+        theorem weak (a b : Nat) (h : a <= b) : a < b := calc { a <= b := h }";
+
+    branches_must_cover_their_subject: r"
+        def missing (n : Nat) : Nat := rec n { 0 => 1 }
+        def deep (n : Nat) : Nat := rec n { 0 => 1 | S (S k) => 2 }
+        theorem twice (p : True \/ True) : True := case p { inl a => a | inl b => b }";
+
+    no_help_repeats_what_is_written: r"
+        def bound (f : True -> exists x : Nat, True) : Nat := let a := f () in wit a
+        theorem sides (h : True <-> True) : True := h ()
+        theorem rec itself (n : Nat) : wit (itself n) = 0 := refl
+        theorem em [A : Prop] : A \/ ~A := catch k => inr (fun a => throw k (inl a))
+        theorem schema := em[_]";
+
     costly_conversion_is_a_limit: r"
         def tower (n : Nat) : Nat := rec n { 0 => 2 | S k, r => r * r }
         theorem huge : tower 40 = 0 := refl";

@@ -6,6 +6,7 @@ mod files;
 mod hosts;
 mod imports;
 mod limits;
+mod lsp;
 mod passes;
 mod repl;
 mod results;

@@ -407,6 +407,9 @@ impl Elaborator<'_> {
             if pushes.is_empty() {
                 let suggestion = match self.is_inequation(formula) {
                     true => USING_AN_INEQUATION,
+                    false if matches!(self.normaliser.view(formula)?, Some(Form::And(..))) => {
+                        "take one side of it first, with `.1` or `.2`"
+                    }
                     false => "this is one argument too many",
                 };
                 let (found, suggestion) = (self.show(formula)?, Some(suggestion));

@@ -51,8 +51,8 @@ impl Elaborator<'_> {
             this.unpack(value, pattern, &mut cuts)?;
             body(this)
         })?;
-        if body.core.stratum == Stratum::Term {
-            expect_stratum(Stratum::Term, stratum, value_span)?;
+        if (stratum, body.core.stratum) == (Stratum::Proof, Stratum::Term) {
+            return Problem::ProofInTerm.at(value_span);
         }
         self.close(cuts, body, &end, span)
     }

@@ -37,7 +37,7 @@ impl<Body> Branches<Body> {
         }
         let required = |side: Side| match found[side.pick(0, 1)] {
             Some(branch) => Ok(branch),
-            None => self.lack(side.pick("inl h", "inr h"), None),
+            None => self.lack(side.pick("inl h", "inr h"), ""),
         };
         Ok([required(Side::Left)?, required(Side::Right)?])
     }
@@ -74,13 +74,13 @@ impl<Body> Branches<Body> {
                 hypothesis: step.hypotheses.first(),
                 step: &step.body,
             }),
-            (None, _) => self.lack("0", None),
-            (_, None) => self.lack("S k", Some("ih")),
+            (None, _) => self.lack("0", ""),
+            (_, None) => self.lack("S k", ", ih"),
         }
     }
 
-    fn lack<T>(&self, shape: &str, result: Option<&str>) -> Result<T> {
-        let (missing, results) = (shape.to_owned(), Vec::from_iter(result.map(str::to_owned)));
-        Problem::NotCovered { missing, results }.at(self.span)
+    fn lack<T>(&self, shape: &str, result: &str) -> Result<T> {
+        let (missing, head) = (shape.to_owned(), format!("{shape}{result}"));
+        Problem::NotCovered { missing, head }.at(self.span)
     }
 }

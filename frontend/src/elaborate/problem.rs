@@ -84,6 +84,8 @@ pub enum Problem {
     },
     /// A tuple pattern as the parameter of a predicate.
     TupleOfTerms,
+    /// A `let` that binds a proof, around a term.
+    ProofInTerm,
     /// The head of a branch that is none of those for the subject.
     WrongBranch {
         expected: &'static str,
@@ -92,8 +94,8 @@ pub enum Problem {
     NotCovered {
         /// A shape that no branch takes.
         missing: String,
-        /// Names for the recursive results in a branch for it.
-        results: Vec<String>,
+        /// The head of a branch that would.
+        head: String,
     },
     Data(DataProblem),
     MotiveWithoutDelimiter,

@@ -50,12 +50,16 @@ impl Problem {
                     (Sort::Formula | Sort::Classifier, Sort::Predicate) => error.help("it needs more arguments"),
                     (Sort::Term, Sort::Proof) => error.help("the witness of a proof `p` of an `exists` is `wit p`; recursion in a term is `rec`"),
                     (Sort::Proof, Sort::Formula) => error.help("a formula is not its own proof; `arith` proves many"),
-                    (Sort::Type, Sort::Formula) => error.help("to quantify over a type, write `forall x : T, …`"),
+                    (Sort::Type, Sort::Formula) => error.help("only `forall` ranges over proofs, and `T -> A` is written `forall x : T, A`"),
                     (Sort::Type | Sort::Classifier, Sort::Kind) => error
                         .note("a formula is named by `prop`, as in `prop Even (n : Nat) := …`")
                         .help("a type, formula or predicate is a parameter in square brackets: `[A : Prop]`"),
                     _ => error,
                 }
+            }
+            Problem::Mismatch { expected, found, explanation } if expected == found => {
+                let error = mismatch(format!("this gives `{found}`, but not the one that is expected"));
+                explanation.add_to(error.labelled("the two differ in a part that is not printed, such as a type"))
             }
             Problem::Mismatch { expected, found, explanation } => {
                 let error = mismatch(format!("expected `{expected}`, found `{found}`")).labelled(format!("this gives `{found}`"));
@@ -85,20 +89,22 @@ impl Problem {
                 mismatch(format!("`{name}` needs {}", count(expected, "argument")))
                     .note("a `def` or `prop` that takes a proof is always applied as far as that proof")
             }
+            Problem::ProofInTerm => mismatch("a `let` around a term binds only a term, and this is a proof".into())
+                .help("write the proof in the place of its name, or prove an `exists` in a theorem"),
             Problem::TupleOfTerms => {
                 mismatch("a predicate takes terms, and only proofs are tuples".into())
                     .help("name them one by one: `fun x y => …`")
             }
             Problem::WrongBranch { expected } => mismatch(format!("expected {expected}")),
             Problem::RepeatedBranch => mismatch("an earlier branch takes this case".into()),
-            Problem::NotCovered { missing, results } => new(Code::NotCovered, format!("no branch takes `{missing}`"))
-                .remedy(Remedy::Branch([vec![missing], results].concat().join(", "))),
+            Problem::NotCovered { missing, head } => new(Code::NotCovered, format!("no branch takes `{missing}`"))
+                .remedy(Remedy::Branch(head)),
             Problem::Data(problem) => problem.report(span),
             Problem::MotiveWithoutDelimiter => {
                 mismatch("this `return` has no goal to refine".into()).help("use `mu tp` for the enclosing command")
             }
             Problem::Escapes => mismatch("the formula of this proof mentions a variable that is bound inside it".into())
-                .help("say what it proves: `(p : A)`"),
+                .help("give the whole of it a formula without that variable: `(p : A)`"),
             Problem::CannotInfer { form } => new(Code::CannotInfer, format!("cannot infer the type or formula of {form}"))
                 .labelled("nothing says what this must be")
                 .help("write its type or formula: `(e : A)`, or `let a : A := e in …`"),
@@ -169,7 +175,7 @@ impl Sort {
 
 impl Explanation {
     fn add_to(self, mut error: Diagnostic) -> Diagnostic {
-        if let Some((left, right)) = self.difference {
+        if let Some((left, right)) = self.difference.filter(|(left, right)| left != right) {
             error = error.note(format!("`{left}` is not `{right}`"));
         }
         if let Some((name, span)) = self.opaque {
@@ -187,7 +193,7 @@ fn unbound(name: &Name, meant: Option<Meant>, span: Span) -> Diagnostic {
         .labelled("not in scope");
     match meant {
         Some(Meant::Itself) => {
-            error.help("to call itself, an item begins with `def rec` or `theorem rec`")
+            error.help("only a `def rec` or a `theorem rec` calls itself, and only an `inductive` predicate mentions itself")
         }
         Some(Meant::Library(module)) => error.remedy(Remedy::Import(module)),
         Some(Meant::Foreign { advice }) => error.help(advice),
@@ -223,7 +229,7 @@ fn not_nef(demand: Demand, causes: &[(Cause, Span)], span: Span) -> Diagnostic {
     }
     error
         .note("a proof that backtracks may give one witness here and another there, so no formula may depend on it")
-        .help("run it once and name the result: `let a := … in …`, then use `a`")
+        .help("run it earlier, outside what must be NEF, and use only its name here: `let a := … in …`")
 }
 
 fn suggest(error: Diagnostic, suggestion: Option<&str>) -> Diagnostic {

@@ -63,9 +63,14 @@ fn unexpected(found: Input, expected: &str, opener: Option<Input>) -> Diagnostic
         diagnostic = diagnostic.also(opener.span(), label);
     }
     let hint = match is_cut_short {
+        true if found.expected().contains(Token::Define)
+            && item_keyword(found) == Token::Theorem =>
+        {
+            Some("its proof follows `:=`, and `:= ?goal` shows what is needed".to_owned())
+        }
         true => (found.expected().contains(Token::Define)
             && earlier_in_item(found).any(|input| input.peek() == Token::Equal))
-        .then(|| "a definition or a proof follows `:=`, not `=`".to_owned()),
+        .then(|| "a definition follows `:=`, not `=`".to_owned()),
         false => (foreign_match(found).or_else(|| hint(found))).or_else(|| foreign_form(found)),
     };
     match hint {

@@ -13,10 +13,13 @@ use dlpaw_kernel::index::{Abstraction, Form, Index, IndexKind, Signature, Variab
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::phrase::{Meaning, Phrase};
+use crate::elaborate::Namespace;
 
 pub struct Printer<'a> {
     signatures: &'a [Signature],
     item_names: FxHashSet<&'a str>,
+    /// If it is given, an item that cannot be named in it is marked.
+    namespace: Option<&'a Namespace>,
     names: FxHashMap<Variable, Name>,
     /// How many variables in scope have each name.
     taken: FxHashMap<Name, u32>,
@@ -53,6 +56,7 @@ impl<'a> Printer<'a> {
                 .iter()
                 .map(|signature| &*signature.name)
                 .collect(),
+            namespace: None,
             names: FxHashMap::default(),
             taken: FxHashMap::default(),
             suffixes: FxHashMap::default(),
@@ -61,6 +65,12 @@ impl<'a> Printer<'a> {
             is_for_people: false,
             out: String::new(),
         }
+    }
+
+    /// For a message about a place that sees `namespace`.
+    pub fn seeing(mut self, namespace: &'a Namespace) -> Self {
+        self.namespace = Some(namespace);
+        self
     }
 
     /// Prints `…` for whatever follows the first `nodes` nodes of each index.

@@ -1,10 +1,11 @@
 //! Choosing names that capture nothing.
 
 use dlpaw_kernel::Name;
-use dlpaw_kernel::index::{Abstraction, Binder, Variable};
+use dlpaw_kernel::index::{Abstraction, Binder, ItemId, Signature, Variable};
 
 use super::Printer;
 use super::phrase::{Meaning, Phrase};
+use crate::elaborate::Resolution;
 
 impl Printer<'_> {
     /// Brings a variable into scope under a name that hides no other variable and no item.
@@ -26,6 +27,31 @@ impl Printer<'_> {
         };
         self.names.insert(binder.variable, name.clone());
         name
+    }
+
+    /// It is marked with `✝` if a variable or another item hides it, and numbered if a later item
+    /// of that name is hidden too.
+    pub fn item_name(&self, item: ItemId) -> Name {
+        let Some(Signature { name, .. }) = self.signatures.get(item.position()) else {
+            return "#item".into();
+        };
+        let is_hidden = |position: usize| {
+            self.namespace.is_some_and(|namespace| {
+                let itself = Resolution::Item(ItemId(position as u32));
+                self.taken.contains_key(name) || namespace.get(name) != Some(&itself)
+            })
+        };
+        if !is_hidden(item.position()) {
+            return name.clone();
+        }
+        let later = item.position() + 1..self.signatures.len();
+        match later
+            .filter(|&other| self.signatures[other].name == *name && is_hidden(other))
+            .count()
+        {
+            0 => format!("{name}✝").into(),
+            rivals => format!("{name}✝{rivals}").into(),
+        }
     }
 
     pub fn unbind(&mut self, binder: &Binder) {

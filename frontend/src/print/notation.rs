@@ -133,9 +133,8 @@ impl Printer<'_> {
                 schema,
                 arguments,
             } => {
-                let signature = self.signatures.get(item.position());
-                let name = signature.map_or("#item", |signature| &signature.name);
-                self.usage(phrase, name, [schema, arguments], level);
+                let name = self.item_name(*item);
+                self.usage(phrase, &name, [schema, arguments], level);
             }
             Form::Construct {
                 fields,

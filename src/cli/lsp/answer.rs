@@ -86,7 +86,7 @@ impl Workspace {
 }
 
 fn markdown(hover: analysis::Hover) -> String {
-    let code = |text: String| format!("```dlpaw\n{text}\n```");
+    let code = |text: String| format!("```paw\n{text}\n```");
     let mut paragraphs = Vec::from_iter(hover.heading.map(code).into_iter().chain(hover.comment));
     let standing = match (hover.is_checked, hover.is_nef) {
         (Some(false), _) => Some("Not checked: it has an error, or uses an item that does."),

@@ -247,7 +247,8 @@ impl Elaborator<'_> {
             .collect(),
         };
         let missing = outline.model(false);
-        Problem::NotCovered { missing, results }.at(span)
+        let head = [vec![missing.clone()], results].concat().join(", ");
+        Problem::NotCovered { missing, head }.at(span)
     }
 
     /// `None` for a `rec` that must infer its type.

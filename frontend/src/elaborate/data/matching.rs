@@ -12,7 +12,7 @@ use dlpaw_kernel::operator::{Comparison, Side};
 
 use super::Place;
 use super::construction::{CONS, FALSE, TRUE};
-use super::elimination::{Entered, Family, Heading, Motive, SUCCESSOR, ZERO};
+use super::elimination::{Entered, Family, Heading, Motive, Outline, SUCCESSOR, ZERO};
 use super::equation::Solution;
 use super::problem::DataProblem;
 use super::shapes::{PAIR, Test};
@@ -411,8 +411,39 @@ impl Elaborator<'_> {
             return self.unknown("_".into(), goal, span);
         }
         let missing = self.missing(matching, &subject, false)?;
-        let results = Vec::new();
-        Problem::NotCovered { missing, results }.at(span)
+        let head = self.head_for(&missing, &subject)?;
+        Problem::NotCovered { missing, head }.at(span)
+    }
+
+    /// The head of a last branch that takes a missing shape. It names the fields where it can, and
+    /// takes all the numbers that are left, where the shape has only the least.
+    fn head_for(&mut self, missing: &str, subject: &Place) -> Result<String> {
+        let family = self.family(subject.classifier)?;
+        let outlines = family.map_or_else(Vec::new, |family| self.outlines(&family));
+        let is_whole = |outline: &&Outline| {
+            missing == "_"
+                || missing == format!("{}{}", outline.name, " _".repeat(outline.fields.len()))
+        };
+        let head = match outlines.iter().find(is_whole) {
+            Some(outline) => outline.model(false),
+            None => missing.to_owned(),
+        };
+        let words = head
+            .split_inclusive(|sign: char| " ,()".contains(sign))
+            .map(
+                |word| match word.starts_with(|digit| ('1'..='9').contains(&digit)) {
+                    true => format!(
+                        "_{}",
+                        word.trim_start_matches(|digit: char| digit.is_ascii_digit())
+                    ),
+                    false => word.to_owned(),
+                },
+            );
+        Ok(match &*head {
+            "1" => "S k".into(),
+            "_ :: _" => "first :: rest".into(),
+            _ => words.collect(),
+        })
     }
 
     /// What the tree has found at a place, as a shape.
