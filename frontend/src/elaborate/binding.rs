@@ -57,8 +57,14 @@ impl Elaborator<'_> {
         self.close(cuts, body, &end, span)
     }
 
-    /// `body` in the scope of some cuts of terms and NEF proofs.
-    pub fn under_cuts(&mut self, cuts: Cuts, body: Typed, span: Span) -> Result<Typed> {
+    /// A body that first binds some terms and NEF proofs, by the cuts that it adds.
+    pub fn with_cuts(
+        &mut self,
+        span: Span,
+        body: impl FnOnce(&mut Self, &mut Cuts) -> Result<Typed>,
+    ) -> Result<Typed> {
+        let mut cuts = Cuts::default();
+        let body = self.scoped(span, |this| body(this, &mut cuts))?;
         match cuts.0.is_empty() {
             true => Ok(body),
             false => self.close(cuts, body, &ContextKind::Top, span),

@@ -6,7 +6,6 @@ use super::elimination::{Entered, Family, Heading, Motive, Outline, SUCCESSOR, Z
 use super::equation::Solution;
 use super::problem::DataProblem;
 use crate::core::{self, Stratum};
-use crate::elaborate::binding::Cuts;
 use crate::elaborate::expression::{Goal, expect_stratum};
 use crate::elaborate::problem::{Problem, Result};
 use crate::elaborate::state::{Elaborator, Induction, Role, Typed, escape};
@@ -136,13 +135,13 @@ impl Elaborator<'_> {
     }
 
     fn arm(&mut self, arm: &Arm, entered: &Entered, span: Span) -> Result<Typed> {
-        let mut cuts = Cuts::default();
-        for (position, pattern) in &arm.patterns {
-            let field = self.held(&entered.fields[*position], pattern.span())?;
-            self.unpack(field, pattern, &mut cuts)?;
-        }
-        let body = self.expression(arm.body, entered.goal)?;
-        self.under_cuts(cuts, body, span)
+        self.with_cuts(span, |this, cuts| {
+            for (position, pattern) in &arm.patterns {
+                let field = this.held(&entered.fields[*position], pattern.span())?;
+                this.unpack(field, pattern, cuts)?;
+            }
+            this.expression(arm.body, entered.goal)
+        })
     }
 
     fn headings<'s>(

@@ -94,10 +94,9 @@ impl Elaborator<'_> {
         goal: Goal,
         span: Span,
     ) -> Result<Typed> {
-        let mut cuts = Cuts::default();
-        let tree = self.scoped(span, |this| {
+        self.with_cuts(span, |this, cuts| {
             let mut matching = Matching {
-                subject: this.place_of(subject, &mut cuts)?,
+                subject: this.place_of(subject, cuts)?,
                 evidence,
                 clauses,
                 is_reached: vec![false; clauses.len()],
@@ -120,8 +119,7 @@ impl Elaborator<'_> {
                 }
             }
             Ok(tree)
-        })?;
-        self.under_cuts(cuts, tree, span)
+        })
     }
 
     /// The variable that a subject is, or a new one. The parts of a tuple are subjects too.
@@ -260,16 +258,17 @@ impl Elaborator<'_> {
         place: &Place,
         goal: Goal,
     ) -> Result<Typed> {
-        let (span, mut cuts) = (matching.span, Cuts::default());
+        let span = matching.span;
         let part = || Pattern::Name(anonymous(span)).into();
-        let pair = self.held(place, span)?;
-        self.unpack(pair, &Pattern::Pair(part(), part(), span), &mut cuts)?;
-        let parts = vec![self.newest_place(1), self.newest_place(0)];
-        if self.data.unnamed.contains(&place.variable()) {
-            self.data.unnamed.extend(parts.iter().map(Place::variable));
-        }
-        let body = self.descend(matching, rows, (place, PAIR, parts), None, goal)?;
-        self.under_cuts(cuts, body, span)
+        self.with_cuts(span, |this, cuts| {
+            let pair = this.held(place, span)?;
+            this.unpack(pair, &Pattern::Pair(part(), part(), span), cuts)?;
+            let parts = vec![this.newest_place(1), this.newest_place(0)];
+            if this.data.unnamed.contains(&place.variable()) {
+                this.data.unnamed.extend(parts.iter().map(Place::variable));
+            }
+            this.descend(matching, rows, (place, PAIR, parts), None, goal)
+        })
     }
 
     /// A numeral may be large, so it is compared and not taken apart.
@@ -341,7 +340,7 @@ impl Elaborator<'_> {
     fn leaf(&mut self, matching: &mut Matching, row: Row, goal: Goal) -> Result<Typed> {
         let (span, (test, body)) = (matching.span, &matching.clauses[row.clause]);
         matching.is_reached[row.clause] = true;
-        let (mut solution, mut cuts) = (Solution::default(), Cuts::default());
+        let mut solution = Solution::default();
         let mut equations = Vec::new();
         for &(place, equation) in &row.passed {
             equations.extend(equation);
@@ -350,6 +349,24 @@ impl Elaborator<'_> {
             }
         }
         equations.iter().for_each(|equation| self.learn(*equation));
+        let body = self.with_cuts(span, |this, cuts| {
+            this.name_places(&row, cuts)?;
+            if let Some(name) = matching.evidence {
+                let subject = &matching.subject;
+                let shape = this.shape_value(matching, subject, test)?;
+                let formula = this
+                    .normaliser
+                    .equation(subject.classifier, subject.value, shape);
+                let proof = this.consequence(&equations, formula, name.span)?;
+                this.unpack(proof, &Pattern::Name(name.clone()), cuts)?;
+            }
+            this.expression(body, goal)
+        })?;
+        self.under_solution(solution, body)
+    }
+
+    /// Binds the variables of a shape that are not fields by those names already.
+    fn name_places(&mut self, row: &Row, cuts: &mut Cuts) -> Result<()> {
         for (place, test) in &row.pending {
             let Test::Any(name) = test else { continue };
             let is_named = self
@@ -357,7 +374,7 @@ impl Elaborator<'_> {
                 .is_some_and(|local| local.span == name.span);
             if &*name.name != "_" && !is_named {
                 let value = self.held(place, name.span)?;
-                self.unpack(value, &Pattern::Name(name.clone()), &mut cuts)?;
+                self.unpack(value, &Pattern::Name(name.clone()), cuts)?;
                 let named = self.newest_place(0);
                 self.note_synonym(place, &named);
                 if self
@@ -368,18 +385,7 @@ impl Elaborator<'_> {
                 }
             }
         }
-        if let Some(name) = matching.evidence {
-            let subject = &matching.subject;
-            let shape = self.shape_value(matching, subject, test)?;
-            let formula = self
-                .normaliser
-                .equation(subject.classifier, subject.value, shape);
-            let proof = self.consequence(&equations, formula, name.span)?;
-            self.unpack(proof, &Pattern::Name(name.clone()), &mut cuts)?;
-        }
-        let body = self.expression(body, goal)?;
-        let body = self.under_cuts(cuts, body, span)?;
-        self.under_solution(solution, body)
+        Ok(())
     }
 
     /// A shape as a term, in the places that the tree has found for its variables.

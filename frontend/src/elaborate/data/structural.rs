@@ -77,8 +77,7 @@ impl Elaborator<'_> {
             this.functions(&names, goal, span, |this, mut bound, _| {
                 let way = is_deep.then(|| bound.remove(0));
                 let tag = headings[entered.position].tag;
-                let body = |this: &mut Self| {
-                    let mut cuts = Cuts::default();
+                let body = |this: &mut Self, cuts: &mut Cuts| {
                     let fields = entered
                         .fields
                         .iter()
@@ -92,7 +91,7 @@ impl Elaborator<'_> {
                         Family::Natural => this.numeral(0u8.into(), span)?,
                     };
                     let name = this.name_again(&parameters[position], span);
-                    this.unpack(whole, &Pattern::Name(name), &mut cuts)?;
+                    this.unpack(whole, &Pattern::Name(name), cuts)?;
                     let whole = this.newest_place(0);
                     this.data
                         .known
@@ -102,14 +101,14 @@ impl Elaborator<'_> {
                         .copied()
                         .zip(&bound)
                         .chain([(position, &whole)]);
-                    let body = this.body_again(plan, renamed)?;
-                    this.under_cuts(cuts, body, span)
+                    this.body_again(plan, renamed)
                 };
+                let body = |this: &mut Self| this.with_cuts(span, body);
                 match way.zip(base).filter(|_| !entered.hypotheses.is_empty()) {
                     Some((way, base)) => {
                         this.go_down((&way, base), &entered.hypotheses, &bound, body, span)
                     }
-                    None => this.scoped(span, body),
+                    None => body(this),
                 }
             })
         };
