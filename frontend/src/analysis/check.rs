@@ -156,7 +156,9 @@ impl Document {
                 .extend(shown.items.iter().map(|(_, item)| *item));
         }
         let mut scope = std::mem::take(&mut pass.scope);
-        self.entries[index].clashes = self.declare(index, &mut scope);
+        let clashes = self.declare(index, &mut scope);
+        self.entries[index].is_checked &= clashes.is_empty();
+        self.entries[index].clashes = clashes;
         if scope.is_incomplete() {
             self.pass.first_incomplete.get_or_insert(index);
         }

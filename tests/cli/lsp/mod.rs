@@ -480,6 +480,7 @@ fn a_lens_runs_the_proof_as_it_now_is_and_only_if_it_is_checked() {
         assert_eq!(editor.lenses()[1]["title"], format!("▶ n = {witness}"));
     }
     assert!(editor.write(&source("oops")).lenses().is_empty());
+    assert_eq!(editor.write("def a := 1 def a := 2").lenses().len(), 1);
 }
 
 #[test]
