@@ -231,7 +231,14 @@ impl<'a> Builder<'a> {
         if label == Label::NEVER || code.is_some_and(|code| code.kind != Kind::Pure { results }) {
             return ir::Exit::Unreachable;
         }
-        let (callee, arguments) = self.callee(name, code, arguments);
+        let (mut callee, arguments) = self.callee(name, code, arguments);
+        if let Callee::Unknown(closure) = &callee
+            && let Some(codes) =
+                self.closer
+                    .candidates(function, Kind::Pure { results }, arguments.len())
+        {
+            callee = Callee::Among(codes, closure.clone());
+        }
         if self.returns == Some(label) {
             return ir::Exit::TailCall(callee, arguments);
         }

@@ -14,13 +14,16 @@ use scan::Scan;
 
 use crate::Options;
 use crate::ir::{self, FunctionId, Kind};
-use crate::optimise::{Analysis, Census, Effects, Flow, Source};
+use crate::optimise::{Analysis, Census, Class, Effects, Flow, Source};
 use crate::untyped::{Binding, Body, Exit, Function, Join, Label, Program, Statement, Variable};
 
 /// The most arguments that a function is given in place of a closure: what fits in registers.
 const FUNCTION_ARGUMENTS: usize = 5;
 /// The same for a join, which is entered once for each time that its closure would be made.
 const JOIN_ARGUMENTS: usize = 12;
+
+/// The most functions that a call is tested for. With more, an indirect call costs no more.
+const MOST_CANDIDATES: usize = 5;
 
 pub fn close(mut program: Program, options: Options) -> ir::Program {
     let (census, flow, effects) = if options.optimise {
@@ -39,6 +42,7 @@ pub fn close(mut program: Program, options: Options) -> ir::Program {
         functions,
         codes: FxHashMap::default(),
         order: Vec::new(),
+        closures: FxHashMap::default(),
     };
     closer.plan(&program.body);
     closer.functions[entry] = code::entry(&closer, &program.body);
@@ -59,6 +63,8 @@ struct Closer<'a> {
     codes: FxHashMap<Binding, Code<'a>>,
     /// What each function after the entry is made from.
     order: Vec<Binding>,
+    /// The functions of each class that have closures.
+    closures: FxHashMap<Class, Vec<Binding>>,
 }
 
 /// A function, cell or join that becomes a function of the closure IR.
@@ -128,6 +134,10 @@ impl<'a> Closer<'a> {
         } else {
             Access::Closure
         };
+        if let (Access::Closure, Some(flow)) = (access, &self.flow) {
+            let class = flow.class(function.variable);
+            self.closures.entry(class).or_default().push(name);
+        }
         let code = Code {
             id: self.functions.next_key(),
             name: function.name.clone(),
@@ -187,6 +197,25 @@ impl<'a> Closer<'a> {
         captures.sort_unstable();
         captures.dedup();
         captures
+    }
+
+    /// The functions that a pure call could reach, if they are few. The smallest is first, since
+    /// its call costs the most next to its work.
+    fn candidates(
+        &self,
+        callee: Variable,
+        kind: Kind,
+        arguments: usize,
+    ) -> Option<Vec<FunctionId>> {
+        let all = self.closures.get(&self.flow.as_ref()?.class(callee))?;
+        let codes = all.iter().map(|name| &self.codes[name]);
+        let fitting = codes.filter(|code| code.kind == kind && code.parameters.len() == arguments);
+        let mut codes: Vec<_> = fitting.take(MOST_CANDIDATES + 1).collect();
+        let are_few = (1..=MOST_CANDIDATES).contains(&codes.len());
+        are_few.then(|| {
+            codes.sort_by_cached_key(|code| code.body.size_within(100).unwrap_or(usize::MAX));
+            codes.iter().map(|code| code.id).collect()
+        })
     }
 
     /// The code of a function, if only one can reach the variable.

@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::word;
 use crate::ir::{
-    Callee, Comparison, Exit, Flow, Function, FunctionId, Kind, Operand, Operation, Operator,
-    Program, Statement, Step, Variable,
+    Callee, Comparison, Exit, Flow, Function, FunctionId, Operand, Operation, Operator, Program,
+    Statement, Step, Variable,
 };
 
 pub(super) struct Pointers(FxHashSet<Node>);
@@ -140,11 +140,7 @@ impl<'a> Graph<'a> {
                 &function.blocks[target.block].parameters,
             );
         }
-        let results = match function.kind {
-            Kind::Pure { results } => results,
-            Kind::Control => 0,
-        };
-        let results = (0..results).map(|index| Node::Result(here, index));
+        let results = (0..function.kind.results()).map(|index| Node::Result(here, index));
         match exit {
             Exit::TailCall(callee, arguments) => self.call(here, callee, arguments, results),
             Exit::Return(returned) => self.send(here, returned, results),

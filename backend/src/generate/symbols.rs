@@ -73,7 +73,7 @@ impl Code {
             Callee::Function(known) | Callee::Known(known, _) => Some(Code::Function(*known)),
             Callee::Cell(_) => Some(Code::Enter),
             Callee::Skip(_) => Some(Code::Skip),
-            Callee::Unknown(_) => None,
+            Callee::Unknown(_) | Callee::Among(..) => None,
         }
     }
 
@@ -113,12 +113,8 @@ impl Code {
 }
 
 pub(super) fn signature(arguments: usize, kind: Kind) -> Signature {
-    let results = match kind {
-        Kind::Pure { results } => results,
-        Kind::Control => 0,
-    };
     Signature {
-        returns: vec![AbiParam::new(I64); results.min(RESULT_REGISTERS)],
+        returns: vec![AbiParam::new(I64); kind.results().min(RESULT_REGISTERS)],
         ..procedure(arguments, CallConv::Tail)
     }
 }

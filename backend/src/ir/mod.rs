@@ -176,6 +176,8 @@ pub enum Callee {
     /// fewer: the last argument is then a continuation, which receives the results as its
     /// arguments. So a closure's purity need not be known where it is called.
     Unknown(Operand),
+    /// A closure that has one of these codes, in a pure call. Lowering replaces it.
+    Among(Vec<FunctionId>, Operand),
     /// A cell that is not [`Property::Ready`], to be run on a continuation of one value. Allowed
     /// only in the tail call of a control function.
     Cell(Operand),
@@ -272,6 +274,15 @@ impl Function {
     pub fn inputs(&self) -> impl Iterator<Item = Variable> {
         let closure = self.environment.iter().map(|found| found.closure);
         closure.chain(self.captures().iter().chain(&self.parameters).copied())
+    }
+}
+
+impl Kind {
+    pub fn results(self) -> usize {
+        match self {
+            Kind::Pure { results } => results,
+            Kind::Control => 0,
+        }
     }
 }
 

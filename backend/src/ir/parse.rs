@@ -187,6 +187,8 @@ impl<'a> Parser<'a> {
     fn callee(&mut self) -> Callee {
         if self.eat("enter") {
             return Callee::Cell(self.operands().remove(0));
+        } else if self.eat("among") {
+            return Callee::Among(self.list(Self::id), self.operands().remove(0));
         } else if !self.sees('f') {
             return Callee::Unknown(self.operand());
         }

@@ -120,6 +120,7 @@ impl Display for Callee {
         match self {
             Callee::Function(function) => function.fmt(out),
             Callee::Known(function, closure) => write!(out, "{function}[{closure}]"),
+            Callee::Among(codes, closure) => write!(out, "among({})[{closure}]", Commas(codes)),
             Callee::Unknown(closure) => closure.fmt(out),
             Callee::Cell(cell) => write!(out, "enter[{cell}]"),
             Callee::Skip(path) => write!(out, "skip[{path}]"),

@@ -190,6 +190,12 @@ impl<'a> Verifier<'a> {
         let id = match (callee, kind) {
             (Callee::Function(id) | Callee::Known(id, _), _) => *id,
             (Callee::Unknown(_), _) => return Ok(()),
+            (Callee::Among(codes, closure), _) => {
+                let mut known = codes
+                    .iter()
+                    .map(|&code| Callee::Known(code, closure.clone()));
+                return known.try_for_each(|known| self.call(&known, kind, arguments));
+            }
             (Callee::Cell(_), Kind::Control) => return arity(1, arguments),
             (Callee::Skip(_), Kind::Pure { results: 2 }) => return arity(2, arguments),
             (Callee::Cell(_) | Callee::Skip(_), _) => return Err(Flaw::WrongKind(kind)),

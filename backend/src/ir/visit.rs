@@ -30,7 +30,7 @@ macro_rules! traversals {
             fn $operands(&$($mutable)? self) -> impl Iterator<Item = &$($mutable)? Operand> {
                 match self {
                     Callee::Function(_) | Callee::Skip(_) => None,
-                    Callee::Known(_, object) | Callee::Unknown(object) | Callee::Cell(object) => {
+                    Callee::Known(_, object) | Callee::Among(_, object) | Callee::Unknown(object) | Callee::Cell(object) => {
                         Some(object)
                     }
                 }
@@ -144,7 +144,7 @@ impl Callee {
     pub fn function(&self) -> Option<FunctionId> {
         match self {
             Callee::Function(function) | Callee::Known(function, _) => Some(*function),
-            Callee::Unknown(_) | Callee::Cell(_) | Callee::Skip(_) => None,
+            Callee::Among(..) | Callee::Unknown(_) | Callee::Cell(_) | Callee::Skip(_) => None,
         }
     }
 

@@ -1,117 +1,130 @@
-//! Makes a loop of a recursion under a constructor, by building the constructor first and having
-//! the call fill it in ("tail recursion modulo cons").
+//! Makes a loop of a recursion under constructors, by building them first and having the call fill
+//! them in ("tail recursion modulo cons"). The function's *worker* returns nothing, but is told
+//! for each result which field of which object it goes in.
 //!
 //! ```text
 //! f(x) { …  r = call f(y); c = construct(a, r); return c }
 //!
-//! f(x)           { …  c = construct(a, _); call f.into(y, c, 1); return c }
+//! f(x)            { t = tuple(_); call f.into(x, t, 0); r = field 0 t; return r }
 //! f.into(x, d, i) { …  c = construct(a, _); assign d[i] = c; tail f.into(y, c, 1) }
 //! ```
 //!
-//! Pure code returns just once, and nothing sees the constructor before it is whole.
+//! Pure code returns just once, and nothing sees a constructor before it is whole.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 
+use super::graft::operands;
 use super::inline::below_a_cycle;
 use crate::ir::{
     Block, Callee, Environment, Exit, Function, FunctionId, Kind, Operand, Operation, Program,
-    Statement,
+    Statement, Variable,
 };
 
+/// Each takes up two registers of the worker.
+const MOST_RESULTS: usize = 3;
+
 pub(super) fn run(program: &mut Program) {
-    // With the edges reversed, these are the functions that can go on by last calls for ever.
-    let mut edges = SecondaryMap::<FunctionId, Vec<FunctionId>>::new();
+    // With the edges reversed, those below a cycle can go on by last calls for ever.
+    let mut callers = SecondaryMap::<FunctionId, Vec<FunctionId>>::new();
+    let mut builders = Vec::new();
     for (id, function) in program.functions.iter() {
-        if function.kind == (Kind::Pure { results: 1 }) {
-            for block in function.blocks.values() {
-                let holed = Hole::of(block).map(|hole| hole.callee);
-                if let Some(callee) = holed.or(block.exit.function()) {
-                    edges[callee].push(id);
-                }
+        if matches!(
+            function.kind,
+            Kind::Pure {
+                results: 1..=MOST_RESULTS
+            }
+        ) {
+            for last in function.blocks.values().filter_map(LastCall::of) {
+                callers[last.callee].push(id);
+                builders.extend(last.has_hole().then_some((id, last.callee)));
             }
         }
     }
     let mut workers = Workers {
-        recurs: below_a_cycle(program, |id| edges[id].clone()),
+        recurs: below_a_cycle(program, |id| callers[id].clone()),
         known: SecondaryMap::new(),
         order: Vec::new(),
         first: program.functions.len(),
     };
-    let mut originals = SecondaryMap::<FunctionId, Option<Function>>::new();
-    for (id, function) in program.functions.iter_mut() {
-        if workers.recurs[id] {
-            originals[id] = Some(function.clone());
-            for block in function.blocks.values_mut() {
-                if let Some((callee, arguments)) = workers.open(block) {
-                    let results = Vec::new();
-                    (block.statements).push(Statement::Call {
-                        results,
-                        callee,
-                        arguments,
-                    });
-                }
-            }
-        }
-    }
+    builders.retain(|&(_, callee)| workers.recurs[callee]);
+    builders.dedup_by_key(|&mut (id, _)| id);
+    builders.iter().for_each(|&(id, _)| _ = workers.name(id));
     while let Some(&id) = workers.order.get(program.functions.len() - workers.first) {
-        let original = originals[id].take().expect("only a recursion has a worker");
-        program.functions.push(workers.worker(id, original));
+        let worker = workers.worker(id, program.functions[id].clone());
+        program.functions.push(worker);
+    }
+    for (id, _) in builders {
+        delegate(&mut program.functions[id], workers.name(id));
     }
 }
 
-/// A block's last call, whose result only goes into a constructor before the block returns.
-struct Hole {
-    callee: FunctionId,
-    /// The positions of the two statements, and of the field.
-    call: usize,
-    constructor: usize,
-    field: usize,
+/// A worker could not keep a tail call to unknown code, which may be a turn of a long loop.
+fn can_have_worker(function: &Function) -> bool {
+    let mut exits = function.blocks.values().map(|block| &block.exit);
+    (1..=MOST_RESULTS).contains(&function.kind.results())
+        && !exits.any(|exit| matches!(exit, Exit::TailCall(Callee::Unknown(_), _)))
 }
 
-impl Hole {
-    fn of(block: &Block) -> Option<Hole> {
+/// A known call after which its block only builds objects and returns.
+struct LastCall {
+    callee: FunctionId,
+    /// The one use of each result.
+    fates: Vec<Fate>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    /// As the result at this position.
+    Returned(usize),
+    /// In the constructor at one position of the block, as the field at another.
+    Held(usize, usize),
+}
+
+impl LastCall {
+    fn of(block: &Block) -> Option<LastCall> {
         use Operation::{Arithmetic, Construct, Tuple};
-        let only_builds = |found: &_| {
+        let Exit::Return(returned) = &block.exit else {
+            let (callee, fates) = (block.exit.function()?, Vec::new());
+            return Some(LastCall { callee, fates });
+        };
+        let only_builds = |found: &&_| {
             matches!(
                 found,
                 Statement::Let(_, Arithmetic(..) | Construct(..) | Tuple(_))
             )
         };
-        let call = block
-            .statements
-            .iter()
-            .rposition(|found| !only_builds(found))?;
-        let (
-            Statement::Call {
-                results, callee, ..
-            },
-            Exit::Return(_),
-        ) = (&block.statements[call], &block.exit)
+        let Statement::Call {
+            results, callee, ..
+        } = block.statements.iter().rfind(|found| !only_builds(found))?
         else {
             return None;
         };
-        let &[result] = &results[..] else {
-            return None;
+        let fate = |&result: &Variable| {
+            let position = |among: &[Operand]| among.iter().position(|each| *each == result.into());
+            let held = |(at, statement): (usize, &Statement)| match statement {
+                Statement::Let(_, Construct(_, fields)) => Some(Fate::Held(at, position(fields)?)),
+                _ => None,
+            };
+            let is_only_use = block.uses().filter(|&used| used == result).count() == 1;
+            let fate = position(returned).map(Fate::Returned);
+            fate.or_else(|| block.statements.iter().enumerate().find_map(held))
+                .filter(|_| is_only_use)
         };
-        let mut later = block.statements.iter().enumerate().skip(call);
-        let (constructor, field) = later.find_map(|(at, statement)| match statement {
-            Statement::Let(_, Construct(_, fields)) => {
-                Some((at, fields.iter().position(|field| *field == result.into())?))
-            }
-            _ => None,
-        })?;
-        let is_only_use = block.uses().filter(|&used| used == result).count() == 1;
-        let callee = callee.function().filter(|_| is_only_use)?;
-        Some(Hole {
-            callee,
-            call,
-            constructor,
-            field,
-        })
+        let fates = results
+            .iter()
+            .take(MOST_RESULTS + 1)
+            .map(fate)
+            .collect::<Option<_>>()?;
+        let callee = callee.function()?;
+        Some(LastCall { callee, fates })
+    }
+
+    fn has_hole(&self) -> bool {
+        self.fates.iter().any(|fate| matches!(fate, Fate::Held(..)))
     }
 }
 
-/// The functions that put their result in a field, numbered as they are first asked for.
+/// They are numbered as they are first asked for.
 struct Workers {
     recurs: SecondaryMap<FunctionId, bool>,
     known: SecondaryMap<FunctionId, Option<FunctionId>>,
@@ -119,94 +132,124 @@ struct Workers {
     first: usize,
 }
 
-type Call = (Callee, Vec<Operand>);
+/// An object, and the number of a field.
+type Destination = [Operand; 2];
 
 impl Workers {
-    /// Takes the call out of a block with a hole, and gives the call that fills the hole.
-    fn open(&mut self, block: &mut Block) -> Option<Call> {
-        let hole = Hole::of(block).filter(|hole| self.recurs[hole.callee])?;
-        let constructor = &mut block.statements[hole.constructor];
-        *constructor.operands_mut()[hole.field] = Operand::Unit;
-        let destination = [
-            constructor.definitions()[0].into(),
-            (hole.field as u64).into(),
-        ];
-        let Statement::Call {
-            callee, arguments, ..
-        } = block.statements.remove(hole.call)
-        else {
-            unreachable!("a hole is filled by a call");
-        };
-        self.call(&callee, &arguments, &destination)
-    }
-
-    /// A worker takes the closure, if there is one, as a plain argument.
-    fn call(
-        &mut self,
-        callee: &Callee,
-        arguments: &[Operand],
-        destination: &[Operand; 2],
-    ) -> Option<Call> {
-        let id = callee.function().filter(|&id| self.recurs[id])?;
-        let worker = *self.known[id].get_or_insert_with(|| {
+    fn name(&mut self, id: FunctionId) -> Callee {
+        Callee::Function(*self.known[id].get_or_insert_with(|| {
             self.order.push(id);
             FunctionId::new(self.first + self.order.len() - 1)
-        });
-        let all = callee
-            .closure()
-            .into_iter()
-            .chain(arguments)
-            .chain(destination);
-        Some((Callee::Function(worker), all.cloned().collect()))
+        }))
     }
 
+    /// It takes the closure, if there is one, as a plain argument.
     fn worker(&mut self, id: FunctionId, mut function: Function) -> Function {
+        let results = std::mem::replace(&mut function.kind, Kind::Pure { results: 0 }).results();
         function.name += ".into";
-        function.kind = Kind::Pure { results: 0 };
         if let Some(Environment { closure, captures }) = function.environment.take() {
             let loads = captures.into_iter().enumerate().map(|(index, capture)| {
                 Statement::Let(capture, Operation::Capture(id, closure.into(), index))
             });
-            function.blocks[Function::ENTRY]
-                .statements
-                .splice(..0, loads);
+            (function.blocks[Function::ENTRY].statements).splice(..0, loads);
             function.parameters.insert(0, closure);
         }
-        let destination = [(); 2].map(|()| function.variable());
-        function.parameters.extend(destination);
-        let destination = destination.map(Operand::from);
+        let inputs: Vec<_> = (0..results)
+            .map(|_| [(); 2].map(|()| function.variable()))
+            .collect();
+        function.parameters.extend(inputs.concat());
+        let destinations: Vec<_> = inputs
+            .iter()
+            .map(|input| input.map(Operand::from))
+            .collect();
         for block in function.blocks.values_mut() {
-            let next = self.open(block);
-            let value = match block.exit.clone() {
-                Exit::Return(mut results) => results.remove(0),
-                Exit::TailCall(callee, arguments) => {
-                    if let Some((callee, arguments)) = self.call(&callee, &arguments, &destination)
-                    {
-                        block.exit = Exit::TailCall(callee, arguments);
-                        continue;
-                    }
-                    let result = function.variables.push(());
-                    let results = vec![result];
-                    (block.statements).push(Statement::Call {
-                        results,
-                        callee,
-                        arguments,
-                    });
-                    result.into()
-                }
-                _ => continue,
-            };
-            let [object, field] = destination.clone();
-            (block.statements).push(Statement::Assign {
-                object,
-                field,
-                value,
-            });
-            block.exit = match next {
-                Some((callee, arguments)) => Exit::TailCall(callee, arguments),
-                None => Exit::Return(Vec::new()),
-            };
+            if let Exit::TailCall(callee, arguments) = block.exit.clone() {
+                let results: Vec<_> = (0..results).map(|_| function.variables.push(())).collect();
+                block.exit = Exit::Return(operands(&results));
+                block.statements.push(Statement::Call {
+                    results,
+                    callee,
+                    arguments,
+                });
+            }
+            self.finish(block, &destinations);
         }
         function
     }
+
+    /// Has a block that returns put its results where they go, or leave that to another worker.
+    fn finish(&mut self, block: &mut Block, destinations: &[Destination]) {
+        let Exit::Return(returned) = block.exit.clone() else {
+            return;
+        };
+        let last = LastCall::of(block).filter(|last| self.recurs[last.callee]);
+        block.exit = match &last {
+            Some(last) => self.postpone(block, last, destinations),
+            None => Exit::Return(Vec::new()),
+        };
+        for (position, (value, [object, field])) in
+            returned.into_iter().zip(destinations.to_vec()).enumerate()
+        {
+            if !last
+                .iter()
+                .any(|last| last.fates.contains(&Fate::Returned(position)))
+            {
+                block.statements.push(Statement::Assign {
+                    object,
+                    field,
+                    value,
+                });
+            }
+        }
+    }
+
+    /// Takes the last call out of its block, and gives the tail call that does its work.
+    fn postpone(&mut self, block: &mut Block, last: &LastCall, own: &[Destination]) -> Exit {
+        let destinations = last.fates.iter().flat_map(|&fate| match fate {
+            Fate::Returned(position) => own[position].clone(),
+            Fate::Held(at, field) => {
+                let constructor = &mut block.statements[at];
+                *constructor.operands_mut()[field] = Operand::Unit;
+                [constructor.definitions()[0].into(), (field as u64).into()]
+            }
+        });
+        let destinations: Vec<_> = destinations.collect();
+        let call =
+            (block.statements.iter()).rposition(|found| matches!(found, Statement::Call { .. }));
+        let call = block
+            .statements
+            .remove(call.expect("the block has a last call"));
+        let arguments = call.operands().into_iter().cloned().chain(destinations);
+        Exit::TailCall(self.name(last.callee), arguments.collect())
+    }
+}
+
+/// Replaces the body of a function by a call of its worker.
+fn delegate(function: &mut Function, callee: Callee) {
+    let holder = function.variable();
+    let results: Vec<_> = (0..function.kind.results())
+        .map(|_| function.variable())
+        .collect();
+    let closure = function.environment.iter().map(|found| found.closure);
+    let inputs = closure.chain(function.parameters.iter().copied());
+    let destinations = (0..results.len() as u64).flat_map(|field| [holder.into(), field.into()]);
+    let arguments = inputs.map(Operand::from).chain(destinations).collect();
+    let mut statements = vec![
+        Statement::Let(holder, Operation::Tuple(vec![Operand::Unit; results.len()])),
+        Statement::Call {
+            results: Vec::new(),
+            callee,
+            arguments,
+        },
+    ];
+    for (field, &result) in results.iter().enumerate() {
+        statements.push(Statement::Let(
+            result,
+            Operation::Field(holder.into(), field),
+        ));
+    }
+    function.blocks.clear();
+    let entry = function.block(0);
+    function.blocks[entry].statements = statements;
+    function.blocks[entry].exit = Exit::Return(operands(&results));
 }

@@ -1,5 +1,5 @@
-//! Turns a call of an unknown closure into known calls, when the whole program makes only a few
-//! closures that it could be.
+//! Turns a call of an unknown closure into known calls, when it could be only a few: by the flow
+//! of values, or else because the whole program makes only a few of its signature.
 //!
 //! ```text
 //! call c(x)    ⇒    if c is f then call f[c](x) else call g[c](x)
@@ -23,11 +23,18 @@ pub(super) fn run(program: &mut Program) {
     let candidates = candidates(program);
     for function in program.functions.values_mut() {
         Site::each(function, |function, site| {
-            let Callee::Unknown(closure) = &site.callee else {
-                return None;
+            let (codes, closure) = match &site.callee {
+                Callee::Among(codes, closure) => (codes, closure),
+                Callee::Unknown(closure) => {
+                    let codes = candidates.get(&(site.kind, site.arguments.len()));
+                    (
+                        codes.filter(|codes| codes.len() <= MOST_CANDIDATES)?,
+                        closure,
+                    )
+                }
+                _ => return None,
             };
-            let codes = candidates.get(&(site.kind, site.arguments.len()))?;
-            (codes.len() <= MOST_CANDIDATES).then(|| dispatch(function, site, closure, codes))
+            Some(dispatch(function, site, closure, codes))
         });
     }
 }

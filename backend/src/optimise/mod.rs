@@ -16,7 +16,7 @@ mod uncurry;
 
 pub use census::Census;
 pub use effects::Effects;
-pub use flow::{Flow, Source};
+pub use flow::{Class, Flow, Source};
 
 use crate::Options;
 use crate::untyped::{Program, copy, verify};
