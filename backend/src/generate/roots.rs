@@ -217,7 +217,9 @@ fn exit_values<'a>(widths: &Widths, function: &'a Function, block: &'a Block) ->
         Exit::Branch { left, right, .. } if widths.widest([left, right]) == Width::Any => {
             vec![left, right]
         }
-        Exit::Jump(_) | Exit::Branch { .. } | Exit::Test { .. } => Vec::new(),
+        Exit::Jump(_) | Exit::Branch { .. } => Vec::new(),
+        // A wrong guess of a callee can bring a natural here, on a path that is never taken.
+        Exit::Test { subject, .. } => vec![subject],
         leaving => leaving.operands(),
     };
     tagged

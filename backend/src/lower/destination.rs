@@ -28,12 +28,7 @@ pub(super) fn run(program: &mut Program) {
     let mut callers = SecondaryMap::<FunctionId, Vec<FunctionId>>::new();
     let mut builders = Vec::new();
     for (id, function) in program.functions.iter() {
-        if matches!(
-            function.kind,
-            Kind::Pure {
-                results: 1..=MOST_RESULTS
-            }
-        ) {
+        if can_have_worker(function) {
             for last in function.blocks.values().filter_map(LastCall::of) {
                 callers[last.callee].push(id);
                 builders.extend(last.has_hole().then_some((id, last.callee)));
