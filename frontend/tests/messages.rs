@@ -37,6 +37,35 @@ macro_rules! messages {
 }
 
 messages! {
+    not_covered_gives_the_branch_to_add: r"
+        data Tree := leaf | node (left : Tree) (label : Nat) (right : Tree)
+        inductive Even (n : Nat) := zero : Even 0 | step {k : Nat} (e : Even k) : Even (S (S k))
+        def shallow (t : Tree) : Nat := case t { leaf => 0 | node leaf _ _ => 1 }
+        def small (p : Nat * Nat) : Nat := case p { (0, _) => 0 | (1, _) => 1 }
+        theorem induction (t : Tree) : True := fix t { leaf => () }
+        theorem inversion (n : Nat) (e : Even n) : True := case e { zero => () }
+        def short (t : Tree) : Nat := case t { leaf => 0 | node _ x => x }";
+    not_decreasing_says_what_would_end: r"
+        def rec down (n : Nat) : Nat := if n = 0 then 0 else down (n - 1)
+        theorem rec stays (n : Nat) : True := stays n
+        def rec turns (a b : Nat) : Nat := case (a, b) { (S x, S y) => turns x b + turns a y | _ => 0 }
+        theorem rec up (n : Nat) : True decreasing n := up (S n)";
+    not_positive_tells_the_unsound_from_the_unsupported: r"
+        data Bad := bad (f : Bad -> Nat)
+        data Ordinal := zero | limit (f : Nat -> Ordinal)
+        inductive Liar := says (h : ~Liar) : Liar
+        inductive Both := both (h : True /\ Both) : Both";
+    a_ghost_that_would_run_is_told_to_be_a_parameter: r"
+        theorem witness {n : Nat} : exists m : Nat, m = n := (n, refl)
+        theorem tested {n : Nat} : n = 0 \/ 0 < n := arith
+        def zero {n : Nat} : Nat := 0";
+    the_data_of_other_languages_gets_a_translation: r"
+        data Tree := leaf | node (left right : Tree)
+        def matched (t : Tree) : Nat := match t with | leaf => 0 | node _ _ => 1
+        def size (t : Tree) : Nat := case t { leaf => 0 | node l r => S (size l + size r) }
+        def numbers := [1, 2]
+        def typed : List[Nat] := []
+        data Maybe := nothing | just Nat";
     a_misspelt_name_gets_a_suggestion: r"
         def double (n : Nat) : Nat := n + n
         def main : Nat := doubel 2

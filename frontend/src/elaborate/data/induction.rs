@@ -107,19 +107,18 @@ impl Elaborator<'_> {
             }
             let body = match arms.get(entered.position) {
                 Some(arm) => this.arm(arm, &entered, span)?,
-                None if solution.clashes => {
-                    let goal = this.formula_goal(entered.goal, "this `case`", span)?;
-                    let falsehood = this.normaliser.build(Form::False);
-                    let absurdity = this.consequence(&entered.equations, falsehood, span)?;
-                    this.abandon(absurdity, core::ContextKind::Empty, goal, span)?
-                }
                 None => {
-                    return this.not_covered(
-                        &family,
-                        &headings[entered.position],
-                        false,
-                        case.branches.span,
-                    );
+                    // Unification leaves `n = S n` as it is, and `arith` refutes it.
+                    let falsehood = this.normaliser.build(Form::False);
+                    let absurdity = match this.consequence(&entered.equations, falsehood, span) {
+                        Err(_) if !solution.clashes => {
+                            let heading = &headings[entered.position];
+                            return this.not_covered(&family, heading, false, case.branches.span);
+                        }
+                        absurdity => absurdity?,
+                    };
+                    let goal = this.formula_goal(entered.goal, "this `case`", span)?;
+                    this.abandon(absurdity, core::ContextKind::Empty, goal, span)?
                 }
             };
             expect_stratum(Stratum::Proof, body.core.stratum, body.core.span)?;

@@ -123,7 +123,8 @@ impl Elaborator<'_> {
             callee: None,
         });
         let mut checked = self.check(body, goal)?;
-        if self.errors.is_empty() && !self.recursion().calls.is_empty() {
+        // A measure runs even if no call needs it.
+        if self.errors.is_empty() && (measure.is_some() || !self.recursion().calls.is_empty()) {
             let plan = Plan {
                 varies: self.varying()?,
                 result: result.clone(),

@@ -3,6 +3,8 @@
 //! The tree knows more on the way to a body than that body's own shape says. So the equations are
 //! only collected on the way down, and a body gets those that its shape asked for.
 
+mod fallback;
+
 use std::collections::VecDeque;
 
 use dashu_int::UBig;
@@ -33,6 +35,8 @@ struct Matching<'s> {
     evidence: Option<&'s Identifier>,
     clauses: &'s [Clause<'s>],
     is_reached: Vec<bool>,
+    /// A clause whose body is written once, and the cell that suspends it.
+    fallback: Option<(usize, Place)>,
     /// What the tree has found on the way to here, to describe what no shape takes.
     path: Vec<(Variable, Found)>,
     /// False while a clause that is never taken is checked on its own.
@@ -100,14 +104,12 @@ impl Elaborator<'_> {
                 evidence,
                 clauses,
                 is_reached: vec![false; clauses.len()],
+                fallback: None,
                 path: Vec::new(),
                 must_cover: true,
                 span,
             };
-            let rows = (0..clauses.len())
-                .map(|clause| matching.row(clause))
-                .collect();
-            let tree = this.tree(&mut matching, rows, goal)?;
+            let tree = this.whole_tree(&mut matching, goal)?;
             // The copies of a body that recurses by name were all checked before, as one.
             if !this.is_copying_a_body() {
                 matching.must_cover = false;
@@ -340,6 +342,9 @@ impl Elaborator<'_> {
     fn leaf(&mut self, matching: &mut Matching, row: Row, goal: Goal) -> Result<Typed> {
         let (span, (test, body)) = (matching.span, &matching.clauses[row.clause]);
         matching.is_reached[row.clause] = true;
+        if let Some((_, cell)) = matching.fallback.as_ref().filter(|it| it.0 == row.clause) {
+            return self.recall(&cell.binder, cell.classifier, span);
+        }
         let mut solution = Solution::default();
         let mut equations = Vec::new();
         for &(place, equation) in &row.passed {
