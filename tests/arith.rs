@@ -1,42 +1,65 @@
 //! `arith` against brute force, on random problems over a few small unknowns, from source text to
-//! the kernel. Set `DLPAW_ARITH_PROBLEMS` to try more of them.
+//! the kernel. Set `DLPAW_ARITH_PROBLEMS` to try more of them, and pass `--nocapture` to see the
+//! share of true ones that it proves.
 
 use std::fmt;
 
 use dlpaw::{Error, Source};
 use fastrand::Rng;
 
-/// Every unknown is at most this.
-const BOUND: u128 = 5;
-const NAMES: [&str; 3] = ["x", "y", "z"];
+/// The naturals of a problem, and then its functions.
+const NAMES: [&str; 6] = ["x", "y", "z", "f", "g", "h"];
+const NATURALS: usize = 3;
 
+/// A function is seen only through the parity of its values at 0 and 1, which are its low two bits.
+/// The bits above let three functions differ though they agree there.
 type Point = [u128; NAMES.len()];
+const FUNCTIONS: u128 = 12;
 
 #[test]
 fn linear_problems_are_proved_exactly_when_true() {
-    let (proved, refused) = compare_with_brute_force(1, Fragment::Linear);
-    assert!(
-        proved > 50 && refused > 50,
-        "{proved} proved, {refused} refused"
-    );
-}
-
-#[test]
-fn nonlinear_problems_are_proved_only_when_true() {
-    let (proved, refused) = compare_with_brute_force(2, Fragment::Nonlinear);
-    assert!(
-        proved > 50 && refused > 50,
-        "{proved} proved, {refused} refused"
-    );
+    compare_with_brute_force(Fragment::Linear, 1000, 100);
 }
 
 #[test]
 fn dense_problems_are_proved_exactly_when_true() {
-    let (proved, refused) = compare_with_brute_force(3, Fragment::Dense);
-    assert!(
-        proved > 50 && refused > 50,
-        "{proved} proved, {refused} refused"
-    );
+    compare_with_brute_force(Fragment::Dense, 1000, 100);
+}
+
+#[test]
+fn problems_with_connectives_are_proved_exactly_when_true() {
+    compare_with_brute_force(Fragment::Connectives, 400, 100);
+}
+
+#[test]
+fn problems_about_functions_are_proved_exactly_when_true() {
+    compare_with_brute_force(Fragment::Functions, 300, 100);
+}
+
+#[test]
+fn bounded_products_are_proved_only_when_true_and_nearly_always_then() {
+    compare_with_brute_force(Fragment::Products, 400, 98);
+}
+
+#[test]
+fn unbounded_products_are_proved_only_when_true_and_nearly_always_then() {
+    compare_with_brute_force(Fragment::Unbounded, 300, 95);
+}
+
+#[test]
+fn a_false_goal_about_huge_products_gets_a_counterexample() {
+    for start in ["x", "x + y + 1", "f x + 1"] {
+        let squares = (0..10).map(|at| format!("let x{} := x{at} * x{at} in ", at + 1));
+        let text = format!(
+            "theorem wrong (f : Nat -> Nat) (x y : Nat) : True :=
+               let x0 := {start} in {} let _ : x10 <= x0 := arith in ()",
+            String::from_iter(squares)
+        );
+        let Err(Error::Rejected(errors)) = dlpaw::check(&Source::text("wrong.paw", text)) else {
+            panic!("a falsehood was not refused");
+        };
+        assert!(errors[0].to_string().contains("fails at"), "{}", errors[0]);
+    }
 }
 
 #[test]
@@ -80,77 +103,110 @@ fn a_recursion_is_run_before_it_yields_a_counterexample() {
     assert!(!message("n < tower n").contains("fails at"));
 }
 
-/// How many problems were proved, and how many refused.
-fn compare_with_brute_force(seed: u64, fragment: Fragment) -> (usize, usize) {
-    let count = std::env::var("DLPAW_ARITH_PROBLEMS").map_or(1000, |count| count.parse().unwrap());
+/// Nothing false is proved, each counterexample is one, and at least `percent` of the true problems
+/// are proved.
+fn compare_with_brute_force(fragment: Fragment, count: usize, percent: usize) {
+    let count = std::env::var("DLPAW_ARITH_PROBLEMS").map_or(count, |count| count.parse().unwrap());
     let mut generator = Generator {
-        random: Rng::with_seed(seed),
+        random: Rng::with_seed(fragment as u64),
         fragment,
     };
-    let mut proved = 0;
+    let (mut proved, mut refuted, mut missed) = (0, 0, Vec::new());
     for _ in 0..count {
         let problem = generator.problem();
-        let is_true = !points().any(|point| problem.is_refuted_at(point));
-        match dlpaw::check(&Source::text("random.paw", problem.to_string())) {
+        let is_true = !fragment.points().any(|point| problem.is_refuted_at(point));
+        let error = match dlpaw::check(&Source::text("random.paw", problem.to_string())) {
             Ok(_) => {
                 assert!(is_true, "proved, but false:\n{problem}");
                 proved += 1;
+                continue;
             }
-            Err(Error::Rejected(errors)) if errors[0].code() == "arith" => {
-                assert!(
-                    !is_true || fragment == Fragment::Nonlinear,
-                    "refused, but true:\n{problem}"
-                );
-                if let Some(point) = counterexample(&errors[0].to_string()) {
-                    assert!(
-                        problem.is_refuted_at(point),
-                        "no counterexample:\n{}",
-                        errors[0]
-                    );
-                } else {
-                    assert!(
-                        fragment == Fragment::Nonlinear,
-                        "a counterexample is missing:\n{}",
-                        errors[0]
-                    );
-                }
-            }
+            Err(Error::Rejected(errors)) if errors[0].code() == "arith" => errors[0].to_string(),
             Err(error) => panic!("{problem}\n{error}"),
+        };
+        match counterexample(&error) {
+            // A message gives the values of a function, but not which functions are equal.
+            _ if fragment == Fragment::Functions && !is_true => {}
+            Some(point) => assert!(problem.is_refuted_at(point), "no counterexample:\n{error}"),
+            None if is_true => {
+                missed.push(problem.to_string());
+                continue;
+            }
+            None => assert!(percent < 100, "a counterexample is missing:\n{error}"),
         }
+        refuted += 1;
     }
-    (proved, count - proved)
+    let truths = proved + missed.len();
+    println!(
+        "{fragment:?}: {proved} of {truths} true problems proved, {refuted} false ones refused"
+    );
+    missed
+        .iter()
+        .for_each(|problem| println!("missed: {problem}"));
+    assert!(proved.min(refuted) > count / 20 && 100 * proved >= percent * truths);
 }
 
 /// The values that a message gives.
 fn counterexample(message: &str) -> Option<Point> {
-    let (_, values) = message.split_once("the goal fails at")?;
     let mut point = Point::default();
-    for (name, value) in NAMES.iter().zip(&mut point) {
-        let (_, rest) = values.split_once(&format!("{name} = "))?;
-        *value = rest
-            .split(|letter: char| !letter.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()?;
+    if message.contains("the goal is false") {
+        return Some(point);
+    }
+    let (_, values) = message.split_once("the goal fails at")?;
+    for (name, value) in NAMES[..NATURALS].iter().zip(&mut point) {
+        if let Some((_, rest)) = values.split_once(&format!("{name} = ")) {
+            let mut numbers = rest.split(|letter: char| !letter.is_ascii_digit());
+            *value = numbers.next()?.parse().ok()?;
+        }
     }
     Some(point)
 }
 
-fn points() -> impl Iterator<Item = Point> + Clone {
-    let side = BOUND + 1;
-    (0..side.pow(3)).map(move |code| [code % side, code / side % side, code / side / side])
-}
-
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum Fragment {
-    /// Products and quotients are by numerals, so `arith` is complete.
+    /// Products and quotients are by numerals.
     Linear,
     /// Linear, with every unknown in every fact and large coefficients.
     Dense,
-    Nonlinear,
+    /// Linear, with `\/`, `->` and `~` in the goal, and `->` and `~` in the brackets.
+    Connectives,
+    /// Equations between functions, applications, and `if` at a function type.
+    Functions,
+    Products,
+    /// Products, with no fact that bounds the unknowns. A problem counts as true if no point and
+    /// no message refutes it.
+    Unbounded,
+}
+
+impl Fragment {
+    /// The greatest value of each natural that brute force tries.
+    fn bound(self) -> u128 {
+        match self {
+            Fragment::Functions => 1,
+            Fragment::Unbounded => 11,
+            _ => 5,
+        }
+    }
+
+    fn points(self) -> impl Iterator<Item = Point> + Clone {
+        let functions = if self == Fragment::Functions {
+            FUNCTIONS
+        } else {
+            1
+        };
+        let sides = [[self.bound() + 1; 3], [functions; 3]].concat();
+        (0..sides.iter().product()).map(move |mut code: u128| {
+            std::array::from_fn(|at| {
+                let value = code % sides[at];
+                code /= sides[at];
+                value
+            })
+        })
+    }
 }
 
 struct Problem {
+    fragment: Fragment,
     facts: Vec<Tree>,
     goal: Tree,
 }
@@ -161,6 +217,7 @@ enum Tree {
     Numeral(u128),
     Infix(&'static str, Box<[Tree; 2]>),
     If(Box<[Tree; 3]>),
+    Not(Box<Tree>),
 }
 
 struct Generator {
@@ -170,36 +227,71 @@ struct Generator {
 
 impl Generator {
     fn problem(&mut self) -> Problem {
-        let facts = Vec::from_iter((0..self.random.usize(..4)).map(|_| self.fact(2)));
-        if self.random.u8(..3) == 0 {
-            return Problem {
-                facts,
-                goal: self.comparison(2),
+        let fragment = self.fragment;
+        // Few random goals are true, and many of those only because their facts clash.
+        let wants_truth = self.random.bool();
+        loop {
+            let facts = Vec::from_iter((0..self.random.usize(..4)).map(|_| self.fact(2)));
+            let holds = |point: &Point| facts.iter().all(|fact| fact.at(*point) == 1);
+            let mut allowed = fragment.points().filter(holds).peekable();
+            let goal = match fragment {
+                Fragment::Connectives => self.goal(2),
+                Fragment::Functions | Fragment::Unbounded => self.comparison(2),
+                _ if self.random.u8(..3) == 0 => self.comparison(2),
+                _ => {
+                    let goal = self.tight_bound(allowed);
+                    return Problem {
+                        fragment,
+                        facts,
+                        goal,
+                    };
+                }
             };
+            if !wants_truth
+                || (allowed.peek().is_some() && allowed.all(|point| goal.at(point) == 1))
+            {
+                return Problem {
+                    fragment,
+                    facts,
+                    goal,
+                };
+            }
         }
+    }
+
+    fn goal(&mut self, depth: u32) -> Tree {
+        let Some(depth) = depth.checked_sub(1) else {
+            return self.comparison(1);
+        };
+        match self.pick(&["/\\", "\\/", "\\/", "->", "~"]) {
+            "~" => Tree::Not(Box::new(self.test(depth))),
+            "/\\" => infix("/\\", self.goal(depth), self.goal(depth)),
+            symbol => infix(symbol, self.test(depth), self.goal(depth)),
+        }
+    }
+
+    fn tight_bound(&mut self, allowed: impl Iterator<Item = Point>) -> Tree {
         // A bound that is only just true, or only just false.
         let term = if self.fragment == Fragment::Dense {
             self.combination()
         } else {
             self.term(3)
         };
-        let allowed = points().filter(|point| facts.iter().all(|fact| fact.at(*point) == 1));
         let values = allowed.map(|point| term.at(point));
         let (comparisons, bound) = match self.random.bool() {
             true => (["<=", "<"], values.max()),
             false => ([">=", ">"], values.min()),
         };
-        let goal = infix(
+        infix(
             self.pick(&comparisons),
             term,
             Tree::Numeral(bound.unwrap_or(0)),
-        );
-        Problem { facts, goal }
+        )
     }
 
     fn combination(&mut self) -> Tree {
         let limit = self.pick(&[10, 100, 1 << 70]);
-        (0..NAMES.len()).fold(Tree::Numeral(self.random.u128(..limit)), |sum, position| {
+        (0..NATURALS).fold(Tree::Numeral(self.random.u128(..limit)), |sum, position| {
             let coefficient = Tree::Numeral(self.random.u128(..limit));
             infix("+", sum, infix("*", coefficient, Tree::Unknown(position)))
         })
@@ -215,7 +307,7 @@ impl Generator {
             }
             .combination()
         };
-        let floor = copy().at(NAMES.map(|_| self.random.u128(1..BOUND))) + self.random.u128(..3);
+        let floor = copy().at(NAMES.map(|_| self.random.u128(1..5))) + self.random.u128(..3);
         let ceiling = floor + floor / self.random.u128(1..50);
         infix(
             "/\\",
@@ -225,20 +317,40 @@ impl Generator {
     }
 
     fn fact(&mut self, depth: u32) -> Tree {
-        if self.fragment == Fragment::Dense {
-            return self.slab();
+        match self.fragment {
+            Fragment::Dense => self.slab(),
+            Fragment::Connectives => self.goal(depth),
+            _ => self.test(depth),
         }
+    }
+
+    /// Comparisons under `/\` and `\/`.
+    fn test(&mut self, depth: u32) -> Tree {
         if depth == 0 || self.random.u8(..3) > 0 {
             return self.comparison(2);
         }
         infix(
             self.pick(&["/\\", "\\/", "\\/"]),
-            self.fact(depth - 1),
-            self.fact(depth - 1),
+            self.test(depth - 1),
+            self.test(depth - 1),
         )
     }
 
+    fn function(&mut self, depth: u32) -> Tree {
+        match depth.checked_sub(1).filter(|_| self.random.u8(..3) == 0) {
+            Some(depth) => Tree::If(Box::new([
+                self.comparison(0),
+                self.function(depth),
+                self.function(depth),
+            ])),
+            None => Tree::Unknown(self.random.usize(NATURALS..NAMES.len())),
+        }
+    }
+
     fn comparison(&mut self, depth: u32) -> Tree {
+        if self.fragment == Fragment::Functions && depth > 0 && self.random.bool() {
+            return infix("=", self.function(depth), self.function(depth));
+        }
         infix(
             self.pick(&["=", "!=", "<=", "<", ">=", ">"]),
             self.term(depth),
@@ -250,18 +362,20 @@ impl Generator {
         let Some(depth) = depth.checked_sub(1).filter(|_| self.random.u8(..6) > 0) else {
             return match self.random.u8(..4) {
                 0 => self.numeral(),
-                _ => Tree::Unknown(self.random.usize(..NAMES.len())),
+                _ => Tree::Unknown(self.random.usize(..NATURALS)),
             };
         };
+        if self.fragment == Fragment::Functions {
+            return infix("of", self.function(depth), self.term(depth));
+        }
+        let is_linear = !matches!(self.fragment, Fragment::Products | Fragment::Unbounded);
         match self.pick(&["+", "+", "+", "-", "-", "*", "*", "/", "%", "if"]) {
             "if" => Tree::If(Box::new([
                 self.comparison(0),
                 self.term(depth),
                 self.term(depth),
             ])),
-            symbol @ ("*" | "/" | "%")
-                if self.fragment != Fragment::Nonlinear || self.random.bool() =>
-            {
+            symbol @ ("*" | "/" | "%") if is_linear || self.random.u8(..4) == 0 => {
                 infix(symbol, self.term(depth), self.numeral())
             }
             symbol => infix(symbol, self.term(depth), self.term(depth)),
@@ -269,7 +383,11 @@ impl Generator {
     }
 
     fn numeral(&mut self) -> Tree {
-        let limit = self.pick(&[4, 4, 12, 12, 12, 1000]);
+        let limit = match self.fragment {
+            Fragment::Functions => 2,
+            Fragment::Unbounded => 4,
+            _ => self.pick(&[4, 4, 12, 12, 12, 1000]),
+        };
         Tree::Numeral(self.random.u128(..limit))
     }
 
@@ -284,7 +402,8 @@ fn infix(symbol: &'static str, left: Tree, right: Tree) -> Tree {
 
 impl Problem {
     fn is_refuted_at(&self, point: Point) -> bool {
-        point.iter().all(|value| *value <= BOUND)
+        let is_small = |value: &u128| *value <= self.fragment.bound();
+        (self.fragment == Fragment::Unbounded || point[..NATURALS].iter().all(is_small))
             && self.facts.iter().all(|fact| fact.at(point) == 1)
             && self.goal.at(point) == 0
     }
@@ -296,9 +415,11 @@ impl Tree {
             Tree::Unknown(position) => point[*position],
             Tree::Numeral(number) => *number,
             Tree::If(parts) => parts[if parts[0].at(point) == 1 { 1 } else { 2 }].at(point),
+            Tree::Not(formula) => 1 - formula.at(point),
             Tree::Infix(symbol, parts) => {
                 let (left, right) = (parts[0].at(point), parts[1].at(point));
                 match *symbol {
+                    "of" => left >> right & 1,
                     "+" => left + right,
                     "-" => left.saturating_sub(right),
                     "*" | "/\\" => left * right,
@@ -307,7 +428,7 @@ impl Tree {
                     "\\/" => left.max(right),
                     "=" => (left == right).into(),
                     "!=" => (left != right).into(),
-                    "<=" => (left <= right).into(),
+                    "<=" | "->" => (left <= right).into(),
                     "<" => (left < right).into(),
                     ">=" => (left >= right).into(),
                     ">" => (left > right).into(),
@@ -320,14 +441,24 @@ impl Tree {
 
 impl fmt::Display for Problem {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "theorem random ({} : Nat)", NAMES.join(" "))?;
-        NAMES
+        write!(out, "theorem random (x y z : Nat) (f g h : Nat -> Nat)")?;
+        for name in NAMES[..NATURALS]
             .iter()
-            .try_for_each(|name| write!(out, " (_ : {name} <= {BOUND})"))?;
-        self.facts
-            .iter()
-            .try_for_each(|fact| write!(out, " (_ : {fact})"))?;
-        write!(out, " : {} := arith", self.goal)
+            .filter(|_| self.fragment != Fragment::Unbounded)
+        {
+            write!(out, " (_ : {name} <= {})", self.fragment.bound())?;
+        }
+        let mut brackets = Vec::new();
+        for (position, fact) in self.facts.iter().enumerate() {
+            write!(out, " (fact{position} : {fact})")?;
+            brackets.extend(
+                (self.fragment == Fragment::Connectives).then(|| format!("fact{position}")),
+            );
+        }
+        match brackets.is_empty() {
+            true => write!(out, " : {} := arith", self.goal),
+            false => write!(out, " : {} := arith [{}]", self.goal, brackets.join(", ")),
+        }
     }
 }
 
@@ -336,6 +467,8 @@ impl fmt::Display for Tree {
         match self {
             Tree::Unknown(position) => write!(out, "{}", NAMES[*position]),
             Tree::Numeral(number) => write!(out, "{number}"),
+            Tree::Not(formula) => write!(out, "(~{formula})"),
+            Tree::Infix("of", parts) => write!(out, "({} {} % 2)", parts[0], parts[1]),
             Tree::Infix(symbol, parts) => write!(out, "({} {symbol} {})", parts[0], parts[1]),
             Tree::If(parts) => {
                 let test = parts[0].to_string();

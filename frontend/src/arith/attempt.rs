@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::derivation::{Derivation, Verdict};
 use super::products::Novelty;
-use super::{Found, Model, cases, keeping};
+use super::{Found, Model, Sequent, cases, keeping};
 
 /// The steps of conversion that a lazy attempt first gives to each term that it computes.
 const FIRST_PATIENCE: u64 = 8_000;
@@ -41,6 +41,8 @@ pub(super) struct Means {
     /// Whether numbers are put for the subject of a `rec`.
     pub unfolds: bool,
     pub products: Option<Novelty>,
+    /// Whether each factor is first divided by the numerals that divide in the problem.
+    pub remainders: bool,
 }
 
 impl Means {
@@ -48,7 +50,23 @@ impl Means {
         congruences: true,
         unfolds: false,
         products: None,
+        remainders: false,
     };
+    pub const UNFOLDING: Means = Means {
+        unfolds: true,
+        ..Means::LINEAR
+    };
+    pub const REMAINDERS: Means = Means {
+        remainders: true,
+        ..Means::LINEAR.with(Novelty::Equations)
+    };
+
+    pub const fn with(self, novelty: Novelty) -> Means {
+        Means {
+            products: Some(novelty),
+            ..self
+        }
+    }
 }
 
 /// A refutation of the premises, or else a model of their linear part.
@@ -58,7 +76,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
     pub fn new(
         normaliser: &'a mut Normaliser<'b>,
         budget: &'a mut Budget,
-        (facts, goal): (&[Value], Value),
+        Sequent { facts, goal, .. }: Sequent,
         chosen: Vec<usize>,
         reading: Reading,
     ) -> Result<Self, Stop> {
@@ -83,6 +101,9 @@ impl<'a, 'b> Attempt<'a, 'b> {
     /// to add.
     pub fn solve(&mut self, means: Means) -> Result<Outcome, Stop> {
         let (mut instantiations, mut products) = (0..INSTANTIATIONS, None);
+        if means.remainders && !self.divide_factors()? {
+            return Err(Stop::TooHard);
+        }
         loop {
             let model = match self.decide(products)? {
                 Err(model) if means.congruences && !self.problem.is_shallow => model,
@@ -90,8 +111,10 @@ impl<'a, 'b> Attempt<'a, 'b> {
             };
             let is_refined = self.compute()?
                 || self.relate(Some(&model))?
+                || (means.products.is_none() && self.relate_operations(&model)?)
+                || std::mem::replace(&mut products, means.products) != means.products
                 || (instantiations.next().is_some() && self.instantiate(&model, means.unfolds)?);
-            if !is_refined && std::mem::replace(&mut products, means.products) == means.products {
+            if !is_refined {
                 return Ok(Err(model));
             }
         }
@@ -114,7 +137,13 @@ impl<'a, 'b> Attempt<'a, 'b> {
             let definition = self.problem.definition(unknown)?;
             given.extend(definition.map(|formula| (Step::Definition(unknown), formula)));
         }
-        let mut derivation = Derivation::new(self.problem.budget, &mut self.problem.meanings);
+        let is_code = |unknown| {
+            let atom = self.problem.atom(unknown);
+            atom.is_some_and(|atom| !self.problem.normaliser.is_natural(atom))
+        };
+        let codes = (0..count).map(Unknown).map(is_code).collect();
+        let mut derivation =
+            Derivation::new(self.problem.budget, &mut self.problem.meanings, codes);
         let outcome =
             cases::solve(&mut derivation, &given, products).map(|verdict| match verdict {
                 Verdict::Refuted(line) => Ok(derivation.extract(line)),
@@ -177,6 +206,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             used: self.chosen,
             certificate: Certificate {
                 reading: self.reading,
+                folded: Vec::new(),
                 congruences: self.congruences,
                 steps,
             },

@@ -118,7 +118,7 @@ impl<'a> Bounds<'a> {
         }
     }
 
-    /// Goes on giving values, each as near to 0 as its bounds allow.
+    /// Goes on giving values, each as near to the preferred one as its bounds allow.
     pub fn advance(&mut self, derivation: &mut Derivation) -> Result<Progress, Stop> {
         loop {
             if let Some(line) = self.absurdity {
@@ -129,6 +129,7 @@ impl<'a> Bounds<'a> {
                     &mut self.values,
                 ))));
             };
+            let preferred = derivation.preferred(unknown);
             self.values[unknown.0] = match self.interval(derivation, unknown)? {
                 [Some(least), Some(most)] if least.value > most.value => {
                     if let Some(gap) = self.resolve(derivation, unknown, [least, most])? {
@@ -136,9 +137,9 @@ impl<'a> Bounds<'a> {
                     }
                     continue;
                 }
-                [Some(least), _] if least.value > IBig::ZERO => least.value,
-                [_, Some(most)] if most.value < IBig::ZERO => most.value,
-                _ => IBig::ZERO,
+                [Some(least), _] if least.value > preferred => least.value,
+                [_, Some(most)] if most.value < preferred => most.value,
+                _ => preferred,
             };
             self.settled += 1;
         }

@@ -39,6 +39,8 @@ struct Branch<'a> {
     /// How many of the disjunctions have the bounds that their sides share among the rows.
     summarised: usize,
     products: Option<Products>,
+    /// On any path, when each disjunction last had both sides refuted, by the address of its left.
+    conflicts: FxHashMap<*const Formula, Line>,
 }
 
 #[derive(Clone, Copy)]
@@ -88,7 +90,7 @@ impl<'a> Branch<'a> {
                 Verdict::Model(model) => model,
                 refuted => return Ok(refuted),
             };
-            let Some(broken) = self.first_broken(derivation.budget, &model)? else {
+            let Some(broken) = self.broken(derivation.budget, &model)? else {
                 match self.repair(derivation, model)? {
                     Some(verdict) => return Ok(verdict),
                     None => continue,
@@ -105,22 +107,23 @@ impl<'a> Branch<'a> {
         }
     }
 
-    fn first_broken(&self, budget: &mut Budget, model: &[IBig]) -> Result<Option<usize>, Stop> {
-        let mut evaluation = Evaluation::new(model);
-        for (
-            position,
-            Disjunction {
-                sides: [left, right],
-                is_split,
-                ..
-            },
-        ) in self.disjunctions.iter().enumerate()
-        {
-            if !(*is_split || evaluation.holds(budget, left)? || evaluation.holds(budget, right)?) {
-                return Ok(Some(position));
+    /// The broken disjunction that was last in a conflict, or else the first. What failed on one
+    /// path is likely to fail on the next, and should do so before that branches.
+    fn broken(&self, budget: &mut Budget, model: &[IBig]) -> Result<Option<usize>, Stop> {
+        let (mut evaluation, mut best) = (Evaluation::new(model), None);
+        for (position, disjunction) in self.disjunctions.iter().enumerate() {
+            let [left, right] = disjunction.sides;
+            let conflict = self.conflicts.get(&std::ptr::from_ref(left));
+            if !(disjunction.is_split
+                || best.is_some_and(|(_, latest)| conflict <= latest)
+                || evaluation.holds(budget, left)?
+                || evaluation.holds(budget, right)?)
+            {
+                best = Some((position, conflict));
             }
         }
-        Ok(None)
+        budget.spend(self.disjunctions.len() / 4)?;
+        Ok(best.map(|(position, _)| position))
     }
 
     /// Excludes a model that has some product wrong. `None` if that only added rows.
@@ -157,10 +160,13 @@ impl<'a> Branch<'a> {
         }
         let split = products.choose_split(&view, &mut work);
         derivation.budget.spend(work)?;
-        Ok(Some(match split {
-            Some(split) => self.split_form(derivation, &split)?,
-            None => Verdict::Model(model),
-        }))
+        match split {
+            Ok(Some(split)) => self.split_form(derivation, &split).map(Some),
+            Ok(None) => Ok(Some(Verdict::Model(model))),
+            Err(missing) => products
+                .admit(derivation, &mut self.rows, missing)
+                .map(|()| None),
+        }
     }
 
     fn split_form(&mut self, derivation: &mut Derivation, split: &Split) -> Result<Verdict, Stop> {
@@ -194,6 +200,11 @@ impl<'a> Branch<'a> {
             )
         });
         self.disjunctions[position].is_split = false;
+        if let Ok(Verdict::Refuted(refutation)) = verdict
+            && derivation.is_by_cases(refutation, line)
+        {
+            self.conflicts.insert(sides[0], refutation);
+        }
         verdict
     }
 

@@ -1,8 +1,11 @@
 //! Chooses the congruences that a model breaks.
 
+use std::collections::BTreeSet;
+
 use dashu_int::IBig;
 use dlpaw_kernel::arith::atom::{conditional, spine};
 use dlpaw_kernel::arith::linear::{Formula, Unknown};
+use dlpaw_kernel::arith::problem::Meaning;
 use dlpaw_kernel::arith::{Congruence, Stop};
 use dlpaw_kernel::index::{Form, Normaliser, Value};
 
@@ -11,17 +14,14 @@ use super::{Inspect, Model, is_linear, is_variable};
 
 /// The largest numeral, or distance from another subject, at which a `rec` is unfolded.
 const UNFOLDINGS: usize = 64;
+/// The largest divisor whose remainders are tried one by one.
+const MODULUS: usize = 32;
 
 impl Attempt<'_, '_> {
     /// Adds the congruences of terms that differ in the model, or all if there is none. Tells
     /// whether there were any.
     pub fn relate(&mut self, model: Option<&Model>) -> Result<bool, Stop> {
         let before = self.congruences.len();
-        let clashes = match model {
-            Some(model) => self.clashing_operations(model)?,
-            // A counterexample computes its operations, so only a model can get them wrong.
-            None => Vec::new(),
-        };
         let (mut applied, mut coded) = (Vec::new(), Vec::new());
         for (unknown, atom) in self.atoms() {
             if !self.problem.normaliser.is_natural(atom) {
@@ -52,17 +52,26 @@ impl Attempt<'_, '_> {
                 self.add(Congruence::Fields(one, other))?;
             }
         }
-        (clashes.into_iter()).try_for_each(|congruence| self.add(congruence))?;
         Ok(self.congruences.len() > before)
     }
 
     /// Puts for the subject of an atom a term that the model makes equal to it, and on which the
     /// atom reduces: for a natural, only if it `unfolds`. Tells whether there were any.
     pub fn instantiate(&mut self, model: &Model, unfolds: bool) -> Result<bool, Stop> {
-        let constructed = (0..self.problem.terms.len()).filter(|position| {
-            is_constructed(self.problem.normaliser, self.problem.terms[*position].0)
-        });
-        let constructed = Vec::from_iter(constructed);
+        let (normaliser, terms) = (&*self.problem.normaliser, &self.problem.terms);
+        let mut constructed = Vec::new();
+        for (position, (term, form)) in terms.iter().enumerate() {
+            if is_constructed(normaliser, *term) {
+                self.problem.budget.spend(4 * terms.len())?;
+                let code = form.at(model);
+                let is_computed = terms.iter().any(|(other, form)| {
+                    !is_constructed(normaliser, *other)
+                        && !is_variable(normaliser, *other)
+                        && form.at(model) == code
+                });
+                constructed.push((position, code, is_computed));
+            }
+        }
         if constructed.is_empty() && !unfolds {
             return Ok(false);
         }
@@ -92,12 +101,11 @@ impl Attempt<'_, '_> {
                 });
             };
             if !self.problem.normaliser.is_natural(subject) {
-                // Nothing is known yet of a subject that has not been read, unless it is a variable.
-                let is_open = !is_variable(self.problem.normaliser, subject);
-                for &position in &constructed {
-                    let form = &self.problem.terms[position].1;
-                    if (value.as_ref()).map_or(is_open, |value| *value == form.at(model)) {
-                        instance(Some(position), 0);
+                // A subject that has not been read may yet be congruent to a term that has.
+                let is_open = value.is_none() && !is_variable(self.problem.normaliser, subject);
+                for (position, code, is_computed) in &constructed {
+                    if value.as_ref() == Some(code) || (is_open && *is_computed) {
+                        instance(Some(*position), 0);
                     }
                 }
                 continue;
@@ -116,8 +124,36 @@ impl Attempt<'_, '_> {
                 }
             }
         }
+        self.add_all(instances)
+    }
+
+    /// Gives each factor of a product its remainder by the largest small numeral that divides in
+    /// the problem, so that the product can be split on those. Tells whether there is one.
+    pub fn divide_factors(&mut self) -> Result<bool, Stop> {
+        let (mut modulus, mut factors) = (None, BTreeSet::new());
+        for meaning in &self.problem.meanings {
+            match meaning {
+                Meaning::Product(monomial) => factors.extend(monomial.iter().copied()),
+                Meaning::Quotient(_, divisor) if divisor.terms.is_empty() => {
+                    let divisor = usize::try_from(&divisor.constant).ok();
+                    modulus =
+                        modulus.max(divisor.filter(|divisor| (2..=MODULUS).contains(divisor)));
+                }
+                _ => {}
+            }
+        }
+        let Some(modulus) = modulus else {
+            return Ok(false);
+        };
+        for factor in factors {
+            self.add(Congruence::Remainder(factor, modulus))?;
+        }
+        Ok(true)
+    }
+
+    fn add_all(&mut self, congruences: Vec<Congruence>) -> Result<bool, Stop> {
         let before = self.congruences.len();
-        (instances.into_iter()).try_for_each(|congruence| self.add(congruence))?;
+        (congruences.into_iter()).try_for_each(|congruence| self.add(congruence))?;
         Ok(self.congruences.len() > before)
     }
 
@@ -167,8 +203,9 @@ impl Attempt<'_, '_> {
         Ok(())
     }
 
-    /// The pairs of operations that the model gives equal operands and different results.
-    fn clashing_operations(&mut self, model: &Model) -> Result<Vec<Congruence>, Stop> {
+    /// Adds the congruences of operations that the model gives equal operands and different
+    /// results. Tells whether there were any.
+    pub fn relate_operations(&mut self, model: &Model) -> Result<bool, Stop> {
         let operations = &self.problem.operations;
         let values = operations.iter().map(|operation| {
             let operands = (operation.operands.each_ref()).map(|operand| operand.at(model));
@@ -188,7 +225,7 @@ impl Attempt<'_, '_> {
                 clashes.map(|other| Congruence::Operations(one.max(other), one.min(other))),
             );
         }
-        Ok(congruences)
+        self.add_all(congruences)
     }
 }
 

@@ -3,11 +3,11 @@
 //! A model may give a monomial a value that is not the product of its factors. So only the atoms
 //! keep their values: all else is computed from them, and the premises are evaluated again.
 
+use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
-use dashu_int::{IBig, UBig};
 use dlpaw_kernel::arith::Stop;
 use dlpaw_kernel::arith::problem::Meaning;
-use dlpaw_kernel::index::{Form, Normaliser, Value};
+use dlpaw_kernel::index::{Form, Index, Normaliser, Value};
 
 use super::Inspect;
 use super::Model;
@@ -17,7 +17,7 @@ use super::cases::Evaluation;
 /// How many assignments of small values are tried when the model's own fails.
 const TRIALS: usize = 2_000;
 
-pub(super) type Counterexample = Vec<(Value, UBig)>;
+pub type Counterexample = Vec<(Value, Index)>;
 
 /// The model's own atoms, if they are a counterexample.
 pub(super) fn at_model(
@@ -51,7 +51,10 @@ pub(super) fn among_small_values(attempt: &mut Attempt) -> Result<Option<Counter
 fn values(attempt: &mut Attempt, model: &Model) -> Counterexample {
     let atoms = attempt.atoms().into_iter();
     let naturals = atoms.filter(|(_, atom)| attempt.problem.normaliser.is_natural(*atom));
-    let values = naturals.map(|(unknown, atom)| (atom, (&model[unknown.0]).unsigned_abs()));
+    let values = naturals.map(|(unknown, atom)| {
+        let number = (&model[unknown.0]).unsigned_abs();
+        (atom, Index::form(Form::Numeral(number)))
+    });
     values.collect()
 }
 

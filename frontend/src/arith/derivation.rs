@@ -17,6 +17,8 @@ pub(super) struct Derivation<'a> {
     pub budget: &'a mut Budget,
     /// Products add to them.
     pub meanings: &'a mut Meanings,
+    /// Whether each unknown of the problem is a code.
+    codes: Vec<bool>,
     steps: Vec<Step>,
 }
 
@@ -33,11 +35,21 @@ pub(super) enum Verdict {
 }
 
 impl<'a> Derivation<'a> {
-    pub fn new(budget: &'a mut Budget, meanings: &'a mut Meanings) -> Self {
+    pub fn new(budget: &'a mut Budget, meanings: &'a mut Meanings, codes: Vec<bool>) -> Self {
         Derivation {
             budget,
             meanings,
+            codes,
             steps: Vec::new(),
+        }
+    }
+
+    /// The value that a model gives an unknown if it can. Codes lie far apart, so that two terms
+    /// are equal in a model only for a reason.
+    pub fn preferred(&self, unknown: Unknown) -> IBig {
+        match self.codes.get(unknown.0) {
+            Some(true) => ((unknown.0 + 1) << 10).into(),
+            _ => IBig::ZERO,
         }
     }
 
@@ -141,6 +153,10 @@ impl<'a> Derivation<'a> {
         Ok(Verdict::Refuted(
             self.push(Step::Cases(disjunction, refutations))?,
         ))
+    }
+
+    pub fn is_by_cases(&self, line: Line, disjunction: Line) -> bool {
+        matches!(self.steps[line.0], Step::Cases(cited, _) if cited == disjunction)
     }
 
     /// The steps that lead to a line, numbered afresh.

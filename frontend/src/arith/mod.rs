@@ -9,20 +9,22 @@ mod derivation;
 mod integer;
 mod omega;
 mod products;
+mod sample;
 mod simplex;
 mod slab;
 mod testing;
 #[cfg(test)]
 mod tests;
 
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
 use dlpaw_kernel::arith::linear::{Linear, Unknown};
 use dlpaw_kernel::arith::problem::{Meaning, Operation};
 use dlpaw_kernel::arith::{Budget, Certificate, Reading, Step, Stop, WORK_LIMIT};
-use dlpaw_kernel::index::{Effort, Fault, Form, Node, Normaliser, Value};
+use dlpaw_kernel::index::{Classified, Effort, Fault, Form, ItemId, Node, Normaliser, Value};
 use dlpaw_kernel::operator::Operator;
 
 use self::attempt::{Attempt, Means};
+use self::counterexample::Counterexample;
 use self::products::Novelty;
 
 /// The first attempts read only this far into a term, since a chain of `let`s makes each term as
@@ -34,6 +36,9 @@ const SHALLOW_REACHES: [usize; 3] = [0, 4, 16];
 /// else has failed.
 const CONGRUENCE_REACH: usize = 16;
 
+/// The work of the first attempt, which has the newest few facts.
+const EASY: usize = 20_000;
+
 /// Reading this many facts in vain costs the kernel less than searching again without them.
 const SPARE_FACTS: usize = 4;
 
@@ -43,20 +48,25 @@ const CHEAP_STEPS: u64 = 60_000;
 const STEPS_FOR_A_FACT: u64 = 200;
 
 /// What is tried when the linear problem has a model that is no counterexample: the work allowed,
-/// the reach, whether each `rec` is unfolded, and which products. None of these need end by itself.
-const LAST_RESORTS: [(usize, usize, bool, Option<Novelty>); 9] = [
-    (100_000, usize::MAX, false, Some(Novelty::Equations)),
-    (300_000, usize::MAX, true, None),
-    (300_000, usize::MAX, false, Some(Novelty::Bounds)),
-    (300_000, 0, false, Some(Novelty::Bounds)),
-    (500_000, 4, false, Some(Novelty::Bounds)),
-    (1_000_000, usize::MAX, true, Some(Novelty::Bounds)),
-    (3_000_000, usize::MAX, false, Some(Novelty::Equations)),
-    (3_000_000, usize::MAX, false, Some(Novelty::Bounds)),
-    (3_000_000, usize::MAX, true, None),
+/// the reach and the means. None of these need end by itself.
+const LAST_RESORTS: [(usize, usize, Means); 12] = [
+    (100_000, ALL, Means::LINEAR.with(Novelty::None)),
+    (150_000, ALL, Means::LINEAR.with(Novelty::Equations)),
+    (300_000, ALL, Means::UNFOLDING),
+    (300_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
+    (300_000, 0, Means::LINEAR.with(Novelty::Bounds)),
+    (500_000, 4, Means::LINEAR.with(Novelty::Bounds)),
+    (500_000, ALL, Means::LINEAR.with(Novelty::Chains)),
+    (3_000_000, ALL, Means::REMAINDERS),
+    (1_000_000, ALL, Means::UNFOLDING),
+    (1_000_000, ALL, Means::UNFOLDING.with(Novelty::Bounds)),
+    (3_000_000, ALL, Means::LINEAR.with(Novelty::Equations)),
+    (3_000_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
 ];
 /// So many of those come before the search for a counterexample.
-const QUICK_RESORTS: usize = 3;
+const QUICK_RESORTS: usize = 4;
+/// A reach or a depth with no bound.
+const ALL: usize = usize::MAX;
 
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -79,7 +89,7 @@ pub struct Unproved {
     pub facts: Vec<usize>,
     /// Values of the atoms, oldest first, at which those facts were evaluated to true, and the
     /// goal to false.
-    pub counterexample: Option<Vec<(Value, UBig)>>,
+    pub counterexample: Option<Counterexample>,
     pub opaque: Opaque,
 }
 
@@ -94,17 +104,35 @@ pub struct Opaque {
     pub dear_terms: bool,
 }
 
-/// Proves `goal`, an equation or `False`, from the usable parts of `facts` (oldest first).
-///
-/// If computing its terms turns out dear, it reads them lazily, and only if that fails does it
+/// What is to be proved.
+#[derive(Clone, Copy)]
+pub struct Sequent<'a> {
+    /// Oldest first. Only their usable parts count.
+    pub facts: &'a [Value],
+    /// An equation or `False`.
+    pub goal: Value,
+    /// Lists the variables in scope, for a counterexample to give values to.
+    pub variables: &'a dyn Fn() -> Vec<Classified>,
+}
+
+pub fn search(normaliser: &mut Normaliser, sequent: Sequent) -> Result<Found, Failure> {
+    let attempt = |normaliser: &mut Normaliser, folded: &[ItemId]| {
+        let mut found = search_frugally(normaliser, sequent)?;
+        found.certificate.folded = folded.to_vec();
+        Ok(found)
+    };
+    normaliser.sparingly(attempt, Result::is_ok)
+}
+
+/// If computing the terms turns out dear, this reads them lazily, and only if that fails does it
 /// spend the item's steps on them.
-pub fn search(normaliser: &mut Normaliser, facts: &[Value], goal: Value) -> Result<Found, Failure> {
+fn search_frugally(normaliser: &mut Normaliser, sequent: Sequent) -> Result<Found, Failure> {
     let run = |normaliser: &mut Normaliser, steps, effort| {
         let reserve = keeping(normaliser, steps);
         let mut search = Search {
             normaliser,
             budget: Budget(WORK_LIMIT),
-            sequent: (facts, goal),
+            sequent,
             effort,
         };
         let result = search.run();
@@ -113,7 +141,7 @@ pub fn search(normaliser: &mut Normaliser, facts: &[Value], goal: Value) -> Resu
     };
     let is_dear =
         |result: &_| matches!(result, Err(Failure::Fault(fault)) if Fault::is_limit(*fault));
-    let steps = CHEAP_STEPS + STEPS_FOR_A_FACT * facts.len() as u64;
+    let steps = CHEAP_STEPS + STEPS_FOR_A_FACT * sequent.facts.len() as u64;
     let cheap = run(normaliser, steps, Effort::Full);
     if !is_dear(&cheap) {
         return cheap;
@@ -140,17 +168,24 @@ fn keeping(normaliser: &mut Normaliser, steps: u64) -> u64 {
 /// A value for each unknown.
 type Model = Vec<IBig>;
 
+/// How an attempt ends that has only a part of the budget.
+enum Ending {
+    Proof(Found),
+    /// Of all the facts. With it comes a counterexample, if it is one.
+    Model(Option<Counterexample>),
+    Open,
+}
+
 struct Search<'a, 'b> {
     normaliser: &'a mut Normaliser<'b>,
     budget: Budget,
-    /// The facts and the goal.
-    sequent: (&'a [Value], Value),
+    sequent: Sequent<'a>,
     effort: Effort,
 }
 
 impl<'b> Search<'_, 'b> {
     fn run(&mut self) -> Result<Found, Failure> {
-        let (facts, goal) = self.sequent;
+        let facts = self.sequent.facts;
         let (mut unproved, is_abridged) = match self.linear() {
             Ok(Ok(found)) => return Ok(found),
             Ok(Err(verdict)) => verdict,
@@ -169,30 +204,41 @@ impl<'b> Search<'_, 'b> {
             recursions,
             ..
         } = unproved.opaque;
-        for (position, (work, reach, unfolds, novelty)) in LAST_RESORTS.into_iter().enumerate() {
+        // Once a model has every product right, only unfolding can help.
+        let mut is_consistent = false;
+        for (position, (work, reach, means)) in LAST_RESORTS.into_iter().enumerate() {
             if position == QUICK_RESORTS && unproved.counterexample.is_none() {
                 unproved.counterexample = (self.small_counterexample())
-                    .or_else(|| testing::find(self.normaliser, facts, goal));
+                    .or_else(|| testing::find(self.normaliser, self.sequent));
             }
-            if let Some(values) = &mut unproved.counterexample {
-                values.sort();
-                return Err(Failure::Unproved(unproved));
+            if unproved.counterexample.is_some() {
+                break;
             }
-            let is_apt = (recursions || !unfolds) && (products || novelty.is_none());
-            let is_repeated =
-                reach != usize::MAX && nearest(facts.len(), reach).len() == facts.len();
-            if is_apt && !is_repeated && !is_abridged {
-                let means = Means {
-                    unfolds,
-                    products: novelty,
-                    ..Means::LINEAR
-                };
-                if let Some(found) = self.resort(work, reach, means).map_err(Failure::Fault)? {
-                    return Ok(found);
+            let is_apt = if means.unfolds {
+                recursions
+            } else {
+                !is_consistent
+            };
+            let is_apt = is_apt && (products || means.products.is_none());
+            let is_repeated = reach != ALL && nearest(facts.len(), reach).len() == facts.len();
+            if !is_apt || is_repeated || is_abridged {
+                continue;
+            }
+            match self
+                .resort(work, (reach, ALL), means)
+                .map_err(Failure::Fault)?
+            {
+                Ending::Proof(found) => return Ok(found),
+                Ending::Model(counterexample) => {
+                    unproved.counterexample = counterexample;
+                    is_consistent |= means.products.is_some();
                 }
+                Ending::Open => {}
             }
         }
-        Err(match is_abridged {
+        (unproved.counterexample.iter_mut())
+            .for_each(|values| values.sort_by_key(|(atom, _)| *atom));
+        Err(match is_abridged && unproved.counterexample.is_none() {
             true => Failure::TooHard,
             false => Failure::Unproved(unproved),
         })
@@ -200,11 +246,18 @@ impl<'b> Search<'_, 'b> {
 
     /// Tries more and more facts. A failure tells whether some product was left unread.
     fn linear(&mut self) -> Result<Result<Found, (Unproved, bool)>, Stop> {
-        let count = self.sequent.0.len();
+        let count = self.sequent.facts.len();
         let shallow = SHALLOW_REACHES.into_iter().map(|reach| (reach, SHALLOW));
         let reaches = std::iter::successors(Some(CONGRUENCE_REACH), |reach| reach.checked_mul(4));
         let mut tried = None;
-        for (reach, depth) in shallow.chain(reaches.map(|reach| (reach, usize::MAX))) {
+        // Most goals need a fact or two, and are easy.
+        if count > 0
+            && let Ending::Proof(found) =
+                self.resort(EASY, (SPARE_FACTS, SHALLOW), Means::LINEAR)?
+        {
+            return Ok(Ok(found));
+        }
+        for (reach, depth) in shallow.chain(reaches.map(|reach| (reach, ALL))) {
             let chosen = nearest(count, reach);
             if tried.replace((chosen.len(), depth)) == Some((chosen.len(), depth)) {
                 continue;
@@ -230,28 +283,38 @@ impl<'b> Search<'_, 'b> {
         Err(Stop::TooHard)
     }
 
-    /// One of [`LAST_RESORTS`]. An unfolding may be dear, and then it is given up.
-    fn resort(&mut self, work: usize, reach: usize, means: Means) -> Result<Option<Found>, Fault> {
+    /// An attempt that is given up when it has done so much work, or meets a dear term.
+    fn resort(
+        &mut self,
+        work: usize,
+        (reach, depth): (usize, usize),
+        means: Means,
+    ) -> Result<Ending, Fault> {
         let reserve = keeping(self.normaliser, CHEAP_STEPS / 4);
         let spare = self.budget.0.saturating_sub(work);
         self.budget.0 -= spare;
-        let chosen = nearest(self.sequent.0.len(), reach);
-        let found = self.attempt(chosen, usize::MAX).and_then(|mut attempt| {
-            let steps = attempt.solve(means)?.ok();
-            Ok(steps.map(|steps| attempt.finish(steps)))
+        let chosen = nearest(self.sequent.facts.len(), reach);
+        let found = self.attempt(chosen, depth).and_then(|mut attempt| {
+            Ok(match attempt.solve(means)? {
+                Ok(steps) => Ending::Proof(attempt.finish(steps)),
+                Err(model) if reach == ALL => {
+                    Ending::Model(counterexample::at_model(&mut attempt, model)?)
+                }
+                Err(_) => Ending::Open,
+            })
         });
         self.budget.0 += spare;
         self.normaliser.work_left += reserve;
         match found {
             Ok(found) => Ok(found),
             Err(Stop::Fault(fault)) if reserve == 0 || !fault.is_limit() => Err(fault),
-            Err(_) => Ok(None),
+            Err(_) => Ok(Ending::Open),
         }
     }
 
-    fn small_counterexample(&mut self) -> Option<Vec<(Value, UBig)>> {
-        let chosen = nearest(self.sequent.0.len(), usize::MAX);
-        let mut attempt = self.attempt(chosen, usize::MAX).ok()?;
+    fn small_counterexample(&mut self) -> Option<Counterexample> {
+        let chosen = nearest(self.sequent.facts.len(), ALL);
+        let mut attempt = self.attempt(chosen, ALL).ok()?;
         counterexample::among_small_values(&mut attempt).ok()?
     }
 

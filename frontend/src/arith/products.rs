@@ -3,10 +3,10 @@
 //! The repair is a product of two bounds that the model breaks, or else a split whose sides
 //! both exclude the model: one plainly, and the other once it is multiplied by a factor.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 
+use dashu_int::IBig;
 use dashu_int::ops::{Abs, DivEuclid};
-use dashu_int::{IBig, UBig};
 use dlpaw_kernel::arith::linear::{Linear, Unknown};
 use dlpaw_kernel::arith::problem::{Meaning, Meanings, factors, multiply};
 use dlpaw_kernel::arith::{Line, Step, Stop};
@@ -19,16 +19,23 @@ use super::slab::strongest;
 /// Which products may bring monomials that the problem does not have.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Novelty {
+    None,
     /// Those that substitute an equation into a monomial.
     Equations,
     /// Also those that multiply a bound up to a monomial of the problem.
     Bounds,
+    /// Also those that do so to a new monomial.
+    Chains,
 }
 
 /// The most monomials that substitution adds on one path, since an equation may rewrite for ever.
 const NEW_MONOMIALS: usize = 96;
 /// The most products that one repair adds.
 const BATCH: usize = 12;
+/// A factor that is at most this is split on before anything else.
+const SMALL_RANGE: usize = 32;
+/// How often a form is split near 0, before its range is halved instead.
+const SMALL_STEPS: usize = 4;
 
 /// Unknowns that are no products, in order.
 type Monomial = Vec<Unknown>;
@@ -39,6 +46,8 @@ pub(super) struct Products {
     novelty: Novelty,
     /// How many unknowns the problem itself has.
     original: usize,
+    /// The greatest degree of a new monomial.
+    degree: usize,
     /// For each unknown, the line that says that it is a natural.
     naturals: Vec<Line>,
     /// The lines that are products, which are not multiplied again.
@@ -75,9 +84,12 @@ pub(super) enum Factor {
 impl Products {
     pub fn new(novelty: Novelty, derivation: &mut Derivation) -> Result<Products, Stop> {
         let original = derivation.meanings.len();
+        let degrees = (0..original).map(|at| factors(derivation.meanings, &Unknown(at)).len());
+        let degree = degrees.max().unwrap_or(0) + usize::from(novelty != Novelty::Chains);
         let naturals = (0..original).map(|at| derivation.push(Step::Natural(Unknown(at))));
         Ok(Products {
             novelty,
+            degree,
             original,
             naturals: naturals.collect::<Result<_, _>>()?,
             multiplied: FxHashSet::default(),
@@ -129,9 +141,14 @@ impl Products {
                     let Some(cofactor) = view.divide(*monomial, view.factors(term)) else {
                         continue;
                     };
-                    let may_add = self.novelty == Novelty::Bounds && monomial.0 < self.original;
+                    let may_add = match self.novelty {
+                        Novelty::None | Novelty::Equations => false,
+                        Novelty::Bounds => monomial.0 < self.original,
+                        Novelty::Chains => self.has_room(view),
+                    };
                     let rank = |added| match added {
                         0 => Some(0),
+                        _ if view.degree(&row.form) + cofactor.len() > self.degree => None,
                         _ if pivots.get(&row.line) == Some(term) => Some(1),
                         _ => may_add.then_some(1 + added),
                     };
@@ -155,7 +172,11 @@ impl Products {
                         *work += 4 * (1 + row.form.terms.len()) * (1 + other.form.terms.len());
                         match view.breaks(&row.form, &view.polynomial(&other.form)) {
                             Some(0) => cuts.push((0, *row, Factor::Bound(Row::clone(other)))),
-                            Some(1) if may_add => {
+                            Some(1)
+                                if may_add
+                                    && view.degree(&row.form) + view.degree(&other.form)
+                                        <= self.degree =>
+                            {
                                 cuts.push((3, *row, Factor::Bound(Row::clone(other))));
                             }
                             _ => {}
@@ -181,13 +202,14 @@ impl Products {
     }
 
     /// For the lines of each equation, the term that it is solved for. That is a factor of some
-    /// monomial, and no two equations have the same.
+    /// monomial, but of none in the equation, and no two equations have the same.
     fn pivots(&self, view: &View) -> FxHashMap<Line, Unknown> {
         let (mut pivots, mut taken) = (FxHashMap::default(), FxHashSet::default());
-        if view.meanings.len() > self.original + NEW_MONOMIALS {
+        if self.novelty == Novelty::None || !self.has_room(view) {
             return pivots;
         }
-        for [row, opposite] in &view.equations {
+        // The remainders that the search has asked for come last, and are what it wants used.
+        for [row, opposite] in view.equations.iter().rev() {
             if self.multiplied.contains(&row.line) {
                 continue;
             }
@@ -195,7 +217,12 @@ impl Products {
                 let mut monomials = (0..view.meanings.len()).map(Unknown);
                 monomials.find(|monomial| view.divide(*monomial, view.factors(term)).is_some())
             };
-            let terms = (row.form.terms.iter()).filter(|(term, _)| !taken.contains(term));
+            let recurs = |term: &Unknown| {
+                let mut others = row.form.terms.iter();
+                others.any(|(other, _)| view.divide(*other, view.factors(term)).is_some())
+            };
+            let terms =
+                (row.form.terms.iter()).filter(|(term, _)| !taken.contains(term) && !recurs(term));
             let ranked = terms.filter_map(|(term, coefficient)| {
                 let is_new = oldest_multiple(term)?.0 >= self.original;
                 Some((is_new, coefficient.abs(), Reverse(*term)))
@@ -206,6 +233,10 @@ impl Products {
             }
         }
         pivots
+    }
+
+    fn has_room(&self, view: &View) -> bool {
+        view.meanings.len() <= self.original + NEW_MONOMIALS
     }
 
     /// Adds a product to the rows, and that its new monomials are naturals.
@@ -223,6 +254,19 @@ impl Products {
         let product = product(derivation, row, &other)?;
         self.multiplied.insert(product.line);
         rows.push(product);
+        self.admit(derivation, rows, None)
+    }
+
+    /// Makes some monomials unknowns, and adds to the rows that each new unknown is a natural.
+    pub fn admit(
+        &mut self,
+        derivation: &mut Derivation,
+        rows: &mut Vec<Row>,
+        monomials: impl IntoIterator<Item = Monomial>,
+    ) -> Result<(), Stop> {
+        derivation
+            .meanings
+            .extend(monomials.into_iter().map(Meaning::Product));
         while self.naturals.len() < derivation.meanings.len() {
             let monomial = factors(derivation.meanings, &Unknown(self.naturals.len())).to_vec();
             let natural = self.natural(derivation, &monomial)?;
@@ -244,35 +288,98 @@ impl Products {
         })
     }
 
-    /// The split that has been tried least, and of those the one nearest to 0.
-    pub fn choose_split(&self, view: &View, work: &mut usize) -> Option<Split> {
-        let wrong = view.wrong.iter().flat_map(|monomial| {
+    /// The split that has been tried least, and of those the one nearest to 0; but a factor with a
+    /// small range comes first. Gives instead any monomials that the best forms need as unknowns.
+    pub fn choose_split(
+        &self,
+        view: &View,
+        work: &mut usize,
+    ) -> Result<Option<Split>, Vec<Monomial>> {
+        let singles = view.wrong.iter().flat_map(|monomial| {
             let factors = view.factors(monomial).iter();
-            factors.map(move |factor| (*monomial, *factor))
+            factors.filter_map(|factor| Some((*factor, view.divide(*monomial, &[*factor])?)))
         });
-        let (mut candidates, mut seen) = (Vec::new(), FxHashSet::default());
-        for (_, factor) in wrong.clone() {
+        let singles = Vec::from_iter(singles);
+        let small = singles
+            .iter()
+            .filter(|(factor, _)| view.has_small_range(*factor));
+        let single =
+            |(factor, rest): &(Unknown, Monomial)| (Linear::unknown(*factor), rest.clone());
+        if let Some(split) = small
+            .map(single)
+            .find_map(|(form, rest)| self.propose(view, form, rest))
+        {
+            return Ok(Some(split));
+        }
+        let (mut candidates, mut seen, mut missing) =
+            (Vec::new(), FxHashSet::default(), Vec::new());
+        for factor in singles
+            .iter()
+            .flat_map(|(factor, rest)| [std::slice::from_ref(factor), rest])
+        {
             if seen.insert(factor) {
-                let cofactors = self.cofactors(view, factor, work).into_iter();
-                candidates.extend(cofactors.map(|form| (form, vec![factor])));
+                let cofactors = self.cofactors(view, factor, &mut missing, work).into_iter();
+                candidates.extend(cofactors.map(|form| (form, factor.to_vec())));
             }
         }
-        candidates.extend(wrong.filter_map(|(monomial, factor)| {
-            Some((Linear::unknown(factor), view.divide(monomial, &[factor])?))
-        }));
+        if !missing.is_empty() && self.has_room(view) {
+            return Err(missing);
+        }
+        candidates.extend(singles.iter().map(single));
         *work += 16 * candidates.len();
-        let splits = (candidates.into_iter()).filter_map(|(form, factor)| view.split(form, factor));
-        splits.min_by_key(|split| {
-            let tries = self.splits.get(&oriented(&split.form)).copied();
-            (tries, (&split.threshold).abs().max(IBig::ONE))
+        let splits =
+            (candidates.into_iter()).filter_map(|(form, factor)| self.propose(view, form, factor));
+        Ok(splits.min_by_key(|split| {
+            (
+                self.tries(&split.form),
+                (&split.threshold).abs().max(IBig::ONE),
+            )
+        }))
+    }
+
+    fn tries(&self, form: &Linear) -> usize {
+        self.splits.get(&oriented(form)).copied().unwrap_or(0)
+    }
+
+    /// If the model has `factor · form` below its true value: a `k` such that it satisfies
+    /// `form ≥ k` and breaks `factor · (form - k) ≥ 0`. If above, the same for `-form`.
+    fn propose(&self, view: &View, form: Linear, factor: Monomial) -> Option<Split> {
+        let multiplier = [(&factor[..], &IBig::ONE)];
+        let scale = view.expand(&Linear::constant(1), &multiplier).0;
+        let (product, value) = (view.expand(&form, &multiplier).0, form.at(view.model));
+        let (form, product, value) = match product.cmp(&(&scale * &value)) {
+            Ordering::Equal => return None,
+            Ordering::Less => (form, product, value),
+            Ordering::Greater => (-&form, -product, -value),
+        };
+        let least = match scale.is_zero() {
+            true => IBig::ZERO.min(value.clone()),
+            false => product.div_euclid(scale) + IBig::ONE,
+        };
+        let threshold = match self.tries(&form) < SMALL_STEPS {
+            true => least.max(IBig::ZERO).min(value),
+            // For a square, this is Newton's method.
+            false => (least + value + IBig::ONE).div_euclid(IBig::from(2)),
+        };
+        Some(Split {
+            form,
+            threshold,
+            factor,
         })
     }
 
     /// Forms whose multiples by `factor` occur together: in a bound, as it stands or once the
     /// equations have cancelled the rest of it, or else as the difference of two monomials.
-    fn cofactors(&self, view: &View, factor: Unknown, work: &mut usize) -> Vec<Linear> {
-        let quotient = |term: Unknown| view.unknown(&view.divide(term, &[factor])?);
-        let is_multiple = |term: &Unknown| view.factors(term).contains(&factor);
+    fn cofactors(
+        &self,
+        view: &View,
+        factor: &[Unknown],
+        missing: &mut Vec<Monomial>,
+        work: &mut usize,
+    ) -> Vec<Linear> {
+        let quotient = |term: Unknown| view.unknown(&view.divide(term, factor)?);
+        let is_multiple =
+            |term: &Unknown| view.factors(term) == factor || view.divide(*term, factor).is_some();
         let mut solved: Vec<(Unknown, Linear)> = Vec::new();
         let mut reduce = |form: &Linear, solved: &[(Unknown, Linear)]| {
             solved.iter().fold(form.clone(), |form, (pivot, equation)| {
@@ -301,6 +408,13 @@ impl Products {
                 .filter(|term| !is_multiple(&term.0))
                 .count()
         });
+        let whole = forms.iter().filter(|form| {
+            form.terms.len() > 1 && form.terms.iter().all(|term| is_multiple(&term.0))
+        });
+        let needed = whole
+            .flat_map(|form| &form.terms)
+            .filter_map(|term| view.divide(term.0, factor));
+        missing.extend(needed.filter(|monomial| view.unknown(monomial).is_none()));
         let forms = forms.iter().chain(view.bounds.iter().map(|row| &row.form));
         let forms = forms.map(|form| {
             let terms = form.terms.iter();
@@ -336,6 +450,17 @@ impl View<'_> {
     pub fn is_involved(&self, unknown: Unknown) -> bool {
         let mut wrong = self.wrong.iter();
         wrong.any(|monomial| *monomial == unknown || self.factors(monomial).contains(&unknown))
+    }
+
+    fn degree(&self, form: &Linear) -> usize {
+        let degrees = form.terms.iter().map(|(term, _)| self.factors(term).len());
+        degrees.max().unwrap_or(0)
+    }
+
+    fn has_small_range(&self, unknown: Unknown) -> bool {
+        self.bounds.iter().any(|Row { form, .. }| {
+            form.terms[..] == [(unknown, IBig::NEG_ONE)] && form.constant <= IBig::from(SMALL_RANGE)
+        })
     }
 
     fn factors<'b>(&'b self, unknown: &'b Unknown) -> &'b [Unknown] {
@@ -398,28 +523,6 @@ impl View<'_> {
     fn breaks(&self, form: &Linear, factor: &[(&[Unknown], &IBig)]) -> Option<usize> {
         let (value, added) = self.expand(form, factor);
         (value < IBig::ZERO).then_some(added)
-    }
-
-    /// If the model has `factor · form` below its true value: a `k` such that it satisfies
-    /// `form ≥ k` and breaks `factor · (form - k) ≥ 0`. If above, the same for `-form`.
-    fn split(&self, form: Linear, factor: Monomial) -> Option<Split> {
-        let multiplier = [(&factor[..], &IBig::ONE)];
-        let scale = self.expand(&Linear::constant(UBig::ONE), &multiplier).0;
-        let (product, value) = (self.expand(&form, &multiplier).0, form.at(self.model));
-        let (form, product, value) = match product.cmp(&(&scale * &value)) {
-            std::cmp::Ordering::Equal => return None,
-            std::cmp::Ordering::Less => (form, product, value),
-            std::cmp::Ordering::Greater => (-&form, -product, -value),
-        };
-        let least = match scale.is_zero() {
-            true => IBig::ZERO,
-            false => product.div_euclid(scale) + IBig::ONE,
-        };
-        Some(Split {
-            form,
-            threshold: least.max(IBig::ZERO).min(value),
-            factor,
-        })
     }
 }
 

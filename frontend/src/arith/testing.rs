@@ -1,96 +1,117 @@
-//! Looks for a counterexample by running the statement at small numbers.
+//! Looks for a counterexample by running the statement at small values.
 //!
-//! The linear problem takes a stuck `rec` for an unknown, though its subject fixes it. Here numerals
-//! go in for the variables, so that it computes.
+//! The linear problem takes a stuck `rec` for an unknown, though its subject fixes it. Here closed
+//! terms go in for the variables, and `Nat` for each unknown type, so that it computes.
 
-use dashu_int::UBig;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Closure, Environment, Form, Node, Normaliser, Value};
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use dlpaw_kernel::index::{
+    Abstraction, Category, Classified, Closure, Environment, Form, Index, Node, Normaliser, Value,
+};
+use rustc_hash::FxHashMap;
 
 use super::counterexample::{Counterexample, small_assignments};
-use super::is_variable;
+use super::sample::sample;
+use super::{Sequent, is_variable};
 
 /// The steps of conversion that all trials together may take.
 const STEPS: u64 = 200_000;
 
 /// Values of the variables at which the usable parts of the facts compute to true, and the goal
 /// to false.
-pub(super) fn find(
-    source: &mut Normaliser,
-    facts: &[Value],
-    goal: Value,
-) -> Option<Counterexample> {
+pub(super) fn find(source: &mut Normaliser, sequent: Sequent) -> Option<Counterexample> {
     // A trial may run for ever, and must not use up the steps of the item.
     let target = Normaliser::with_budget(source.signatures(), STEPS);
     let mut trial = Trial {
         source,
         target,
-        variables: IndexSet::default(),
+        in_scope: (sequent.variables)(),
+        values: Vec::new(),
         numbers: Vec::new(),
         copies: FxHashMap::default(),
     };
-    // The first trial has every variable at 0, and meets them all.
-    let mut is_refuted = trial.refutes(facts, goal)?;
-    let mut assignments = small_assignments(trial.variables.len());
+    // The first trial has every variable at its least value, and meets them all.
+    let mut is_refuted = trial.refutes(sequent)?;
+    let mut assignments = small_assignments(trial.values.len());
     while !is_refuted {
         trial.numbers = assignments.next()?;
-        is_refuted = trial.refutes(facts, goal)?;
+        is_refuted = trial.refutes(sequent)?;
     }
-    let numbers = trial
-        .numbers
-        .into_iter()
-        .chain(std::iter::repeat(0))
-        .map(UBig::from);
-    Some(trial.variables.into_iter().zip(numbers).collect())
+    Some(trial.values)
 }
 
-/// Its methods give `None` at a variable that is no natural, and when the steps run out.
+/// Its methods give `None` at a variable that can be given no value, and when the steps run out.
 struct Trial<'a, 'b> {
     source: &'a mut Normaliser<'b>,
     target: Normaliser<'b>,
-    variables: IndexSet<Value, FxBuildHasher>,
-    /// By variable.
+    in_scope: Vec<Classified>,
+    /// The variables, as this trial has met them.
+    values: Vec<(Value, Index)>,
+    /// Which sample each of them gets.
     numbers: Vec<usize>,
     copies: FxHashMap<Value, Value>,
 }
 
 impl Trial<'_, '_> {
-    fn refutes(&mut self, facts: &[Value], goal: Value) -> Option<bool> {
+    fn refutes(&mut self, Sequent { facts, goal, .. }: Sequent) -> Option<bool> {
         self.copies.clear();
-        let mut is_refuted = !self.holds(goal)?;
+        self.values.clear();
+        let mut is_refuted = !self.holds(goal, true)?;
         for fact in facts {
-            is_refuted &= self.holds(*fact)?;
+            is_refuted &= self.holds(*fact, false)?;
         }
         Some(is_refuted)
     }
 
-    /// What `arith` cannot use counts as true.
-    fn holds(&mut self, formula: Value) -> Option<bool> {
+    /// What `arith` cannot use counts as true, and what cannot be computed as `doubt`.
+    fn holds(&mut self, formula: Value, doubt: bool) -> Option<bool> {
         self.target.spend(1).ok()?;
         grow(|| {
             Some(match self.source.view(formula).ok()? {
                 Some(Form::False) => false,
-                Some(Form::And(left, right)) => self.holds(left)? & self.holds(right)?,
-                Some(Form::Or(left, right)) => self.holds(left)? | self.holds(right)?,
+                Some(Form::And(left, right)) => {
+                    self.holds(left, doubt)? & self.holds(right, doubt)?
+                }
+                Some(Form::Or(left, right)) => {
+                    self.holds(left, doubt)? | self.holds(right, doubt)?
+                }
                 Some(Form::Equal { left, right, .. }) => {
-                    self.number(left)? == self.number(right)?
+                    let sides = (self.copy(left)?, self.copy(right)?);
+                    self.are_equal(sides, doubt)?
                 }
                 _ => true,
             })
         })
     }
 
-    fn number(&mut self, term: Value) -> Option<UBig> {
-        let copy = self.copy(term)?;
-        match self.target.view(copy).ok()? {
-            Some(Form::Numeral(number)) => Some(number),
-            _ => None,
+    /// Two functions that do not convert may still be equal.
+    fn are_equal(&mut self, sides: (Value, Value), doubt: bool) -> Option<bool> {
+        let (mut pending, mut verdict) = (vec![sides], true);
+        while let Some((left, right)) = pending.pop() {
+            if self.target.convertible(left, right).ok()? {
+                continue;
+            }
+            match (
+                self.target.view(left).ok()??,
+                self.target.view(right).ok()??,
+            ) {
+                (Form::Pair(a, b), Form::Pair(c, d)) => pending.extend([(a, c), (b, d)]),
+                (
+                    Form::Construct { tag, fields, .. },
+                    Form::Construct {
+                        tag: other,
+                        fields: others,
+                        ..
+                    },
+                ) if tag == other => pending.extend(fields.into_iter().zip(others)),
+                (Form::Numeral(_), Form::Numeral(_))
+                | (Form::Construct { .. }, Form::Construct { .. }) => return Some(false),
+                _ => verdict = doubt,
+            }
         }
+        Some(verdict)
     }
 
-    /// The value in the target, with numerals for its variables.
+    /// The value in the target, with samples for its variables.
     fn copy(&mut self, value: Value) -> Option<Value> {
         if let Some(copy) = self.copies.get(&value) {
             return Some(*copy);
@@ -114,18 +135,29 @@ impl Trial<'_, '_> {
     }
 
     fn assign(&mut self, variable: Value) -> Option<Value> {
-        if !self.source.is_natural(variable) {
-            return None;
+        let mut of_type = self.target.build(Form::Nat);
+        if self.source.category(variable).ok()? == Category::Type {
+            return Some(of_type);
         }
+        self.target.spend(self.values.len() as u64).ok()?;
         // `wit p` and `fst p` are one variable.
-        let mut known = self.variables.iter();
-        let known = known.position(|other| self.source.convertible(variable, *other) == Ok(true));
-        let position = known.unwrap_or_else(|| self.variables.insert_full(variable).0);
-        self.target.spend(position as u64).ok()?;
-        Some(
-            self.target
-                .numeral(self.numbers.get(position).copied().unwrap_or(0)),
-        )
+        let mut is_same = |other: Value| self.source.convertible(variable, other) == Ok(true);
+        if let Some((known, _)) = self.values.iter().find(|(other, _)| is_same(*other)) {
+            return self.copies.get(known).copied();
+        }
+        if !self.source.is_natural(variable) {
+            let mut in_scope = self.in_scope.iter();
+            let named =
+                in_scope.find(|other| self.source.read_alike(variable, other.value) == Ok(true))?;
+            if self.source.category(named.classifier).ok()? != Category::Type {
+                return None;
+            }
+            of_type = self.copy(named.classifier)?;
+        }
+        let number = self.numbers.get(self.values.len()).copied().unwrap_or(0);
+        let term = sample(&mut self.target, of_type, number)?;
+        self.values.push((variable, term.clone()));
+        self.target.evaluate_in(&term, &Environment::default()).ok()
     }
 
     fn copy_closure(&mut self, closure: Closure) -> Option<Closure> {

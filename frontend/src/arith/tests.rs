@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 use dlpaw_kernel::arith::{Certificate, Congruence, Line, Reading, Refusal, Step, Unknown, check};
-use dlpaw_kernel::index::{Effort, Form, Normaliser, Value};
+use dlpaw_kernel::index::{Effort, Form, IndexKind, Normaliser, Value};
 use dlpaw_kernel::operator::Side::{Left, Right};
 use rustc_hash::FxHashMap;
 
@@ -77,7 +77,15 @@ impl Sequent {
 /// The facts that a proof used, once another normaliser has accepted its certificate.
 fn prove(text: &str) -> Result<(Vec<usize>, Certificate), Failure> {
     let (mut sequent, goal) = Sequent::new(text);
-    let found = search(&mut sequent.normaliser, &sequent.facts, goal)?;
+    let (facts, variables) = (&sequent.facts, &Vec::new);
+    let found = search(
+        &mut sequent.normaliser,
+        super::Sequent {
+            facts,
+            goal,
+            variables,
+        },
+    )?;
     let (mut sequent, goal) = Sequent::new(text);
     let facts = Vec::from_iter(found.used.iter().map(|position| sequent.facts[*position]));
     assert_eq!(
@@ -98,7 +106,10 @@ fn counterexample(text: &str) -> Option<Vec<u64>> {
         Err(Failure::Unproved(Unproved { counterexample, .. })) => Some(
             counterexample?
                 .iter()
-                .map(|(_, value)| value.try_into().unwrap())
+                .map(|(_, value)| match value.kind() {
+                    IndexKind::Form(Form::Numeral(number)) => number.try_into().unwrap(),
+                    other => panic!("{text}: {other:?}"),
+                })
                 .collect(),
         ),
         other => panic!("{text}: {other:?}"),
@@ -283,6 +294,7 @@ fn forged_certificates_are_refused() {
             text,
             &Certificate {
                 reading: READING,
+                folded: Vec::new(),
                 congruences: Vec::new(),
                 steps,
             },
@@ -321,6 +333,7 @@ fn forged_certificates_are_refused() {
             "x = y",
             &Certificate {
                 reading: READING,
+                folded: Vec::new(),
                 congruences,
                 steps: Vec::new()
             }

@@ -8,9 +8,9 @@ use super::expression::Goal;
 use super::problem::{Explanation, Meant, Problem, Result};
 use super::state::{Elaborator, Role};
 use crate::core::Stratum;
+use crate::foreign;
 use crate::print::Printer;
 use crate::standard::module_defining;
-use crate::{arith, foreign};
 
 /// The nodes of one formula that a message shows.
 const SHOWN_NODES: usize = 400;
@@ -234,8 +234,8 @@ impl<'a> Elaborator<'a> {
                 break;
             }
         }
-        let arith_proves_it = self.is_arithmetic(goal).unwrap_or(false)
-            && arith::search(&mut self.normaliser, &self.facts, goal).is_ok();
+        let arith_proves_it =
+            self.is_arithmetic(goal).unwrap_or(false) && self.find_certificate(goal).is_ok();
         Explanation {
             difference: self
                 .show(difference.0)

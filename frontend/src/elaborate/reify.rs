@@ -9,7 +9,7 @@ use super::expression::Goal;
 use super::problem::{Problem, Result};
 use super::schema::Instance;
 use super::state::{Elaborator, Role, Typed, anonymous};
-use crate::core::{self, Kind, Purity, Stratum};
+use crate::core::{Kind, Purity, Stratum};
 use crate::span::Span;
 use crate::syntax::Identifier;
 
@@ -121,7 +121,45 @@ impl Elaborator<'_> {
                     step,
                 },
                 _,
-            ) => return self.reify_recursion(value, (subject, base, step), goal, span),
+            ) => {
+                let subject = self.reify(subject, natural, span)?;
+                let branch = |this: &mut Self, position, goal| match position {
+                    0 => this.reified(base, goal, span).and_then(as_term),
+                    _ => this.reify_body(step, goal, span),
+                };
+                return self.recursion_on(subject, goal, branch, span);
+            }
+            (
+                Form::Eliminate {
+                    subject,
+                    branches,
+                    result,
+                    ..
+                },
+                _,
+            ) => {
+                let subject = self.reified(subject, None, span)?;
+                let branch = |this: &mut Self, position: usize, goal| {
+                    this.reify_body(branches[position], goal, span)
+                        .and_then(as_term)
+                };
+                return self.recursion_on(subject, Some(result), branch, span);
+            }
+            (
+                Form::Construct {
+                    fields,
+                    schema,
+                    item,
+                    tag,
+                },
+                _,
+            ) => {
+                let (data, mut given) = (self.normaliser.data(item, &schema)?, Vec::new());
+                for (field, of_type) in fields.into_iter().zip(self.field_types(&data, tag)?) {
+                    given.push(self.reify(field, of_type, span)?.core);
+                }
+                return self.construct(&data, tag, given, span);
+            }
             (
                 Form::Case {
                     subject,
@@ -192,47 +230,6 @@ impl Elaborator<'_> {
         self.node(kind, natural, Purity::Nef(index), span)
     }
 
-    /// A `rec`. The motive of a `fix` is not kept.
-    fn reify_recursion(
-        &mut self,
-        value: Value,
-        (subject, base, step): (Value, Value, Closure),
-        goal: Goal,
-        span: Span,
-    ) -> Result<Typed> {
-        let (subject, base) = (
-            self.reified(subject, None, span)?,
-            self.reified(base, goal, span)?,
-        );
-        if base.core.stratum == Stratum::Proof {
-            return unwritable(span);
-        }
-        let motive = self.constant_motive(base.classifier)?;
-        let induction = self.scoped(span, |this| {
-            let (predecessor, _) = this.assume(
-                &this.name_of(step, 0, span),
-                subject.classifier,
-                Role::Value,
-            )?;
-            let (hypothesis, _) = this.assume(
-                &this.name_of(step, 1, span),
-                base.classifier,
-                Role::Hypothesis,
-            )?;
-            Ok(core::Induction {
-                step: this.reify_body(step, Some(base.classifier), span)?.core,
-                subject: subject.core,
-                motive,
-                base: base.core,
-                predecessor,
-                hypothesis,
-                equation: None,
-            })
-        })?;
-        let index = Purity::Nef(self.quote(value)?);
-        self.node(Kind::Induction(induction), base.classifier, index, span)
-    }
-
     /// The body of a closure, at the locals that have just been bound for it.
     fn reify_body(&mut self, body: Closure, goal: Goal, span: Span) -> Result<Typed> {
         let bound = &self.locals[self.locals.len() - self.normaliser.code(body).binders.len()..];
@@ -246,6 +243,14 @@ impl Elaborator<'_> {
     fn name_of(&self, closure: Closure, position: usize, span: Span) -> Identifier {
         let name = self.normaliser.code(closure).binders[position].name.clone();
         Identifier { name, span }
+    }
+}
+
+/// A formula does not keep the motive of a `fix`.
+fn as_term(branch: Typed) -> Result<Typed> {
+    match branch.core.stratum {
+        Stratum::Term => Ok(branch),
+        Stratum::Proof => unwritable(branch.core.span),
     }
 }
 

@@ -10,13 +10,15 @@ use dashu_int::{IBig, UBig};
 use super::linear::{Formula, Linear, Unknown};
 use super::problem::Problem;
 use super::{Budget, Congruence, Reading, Stop, WORK_LIMIT};
-use crate::index::{Fault, Normaliser, Value};
+use crate::index::{Fault, ItemId, Normaliser, Value};
 use crate::operator::{Comparison, Side};
 
 /// Why the facts imply the goal.
 #[derive(Clone, Debug)]
 pub struct Certificate {
     pub reading: Reading,
+    /// The items that are read as if they had no definition.
+    pub folded: Vec<ItemId>,
     /// Read in order after the facts, since their arguments may bring new unknowns.
     pub congruences: Vec<Congruence>,
     /// The last must be absurd, with no assumption open.
@@ -65,6 +67,16 @@ pub enum Refusal {
 
 /// Accepts only if `goal`, an equation or `False`, follows from `facts`.
 pub fn check(
+    normaliser: &mut Normaliser,
+    facts: &[Value],
+    goal: Value,
+    certificate: &Certificate,
+) -> Result<(), Refusal> {
+    let check = |normaliser: &mut Normaliser| check_steps(normaliser, facts, goal, certificate);
+    normaliser.folding(&certificate.folded, check)
+}
+
+fn check_steps(
     normaliser: &mut Normaliser,
     facts: &[Value],
     goal: Value,

@@ -30,6 +30,8 @@ pub enum Congruence {
     Fields(Unknown, Unknown),
     /// An atom that was read lazily equals what it computes to.
     Computed(Unknown),
+    /// `x % m = x % m`, which says nothing but brings the unknowns for that remainder.
+    Remainder(Unknown, usize),
 }
 
 pub type Pairs = Vec<(Value, Value)>;
@@ -75,6 +77,12 @@ impl Problem<'_, '_> {
                     (gaps.iter()).fold(truth, |rest, gap| rest.and(Formula::sign(Equal, gap)));
                 let injective = Formula::sign(NotEqual, &gap).or(alike);
                 Ok(Some(self.unless(&gaps, &gap)?.and(injective)))
+            }
+            Congruence::Remainder(dividend, _) if dividend.0 >= self.meanings.len() => Ok(None),
+            Congruence::Remainder(dividend, divisor) => {
+                let operands = [Linear::unknown(dividend), Linear::constant(divisor)];
+                self.operate(Operator::Remainder, operands)?;
+                self.unless(&[], &Linear::default()).map(Some)
             }
             Congruence::Computed(atom) => {
                 let Some(lazy) = self.atom(atom) else {

@@ -4,6 +4,7 @@ use std::ops::{Add, Neg, Sub};
 
 use dashu_int::ops::{DivEuclid, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
+use smallvec::{SmallVec, smallvec};
 
 use crate::deep::Shared;
 use crate::operator::Comparison;
@@ -16,9 +17,11 @@ pub struct Unknown(pub usize);
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
     /// Sorted by unknown, with no zero coefficient.
-    pub terms: Vec<(Unknown, IBig)>,
+    pub terms: Terms,
     pub constant: IBig,
 }
+
+pub type Terms = SmallVec<[(Unknown, IBig); 3]>;
 
 #[derive(Clone, Debug)]
 pub enum Formula {
@@ -31,20 +34,20 @@ pub enum Formula {
 impl Linear {
     pub fn constant(constant: impl Into<IBig>) -> Linear {
         Linear {
-            terms: Vec::new(),
+            terms: Terms::new(),
             constant: constant.into(),
         }
     }
 
     pub fn unknown(unknown: Unknown) -> Linear {
         Linear {
-            terms: vec![(unknown, IBig::ONE)],
+            terms: smallvec![(unknown, IBig::ONE)],
             constant: IBig::ZERO,
         }
     }
 
     /// From terms in any order, and with repeats.
-    pub fn collect(mut terms: Vec<(Unknown, IBig)>, constant: IBig) -> Linear {
+    pub fn collect(mut terms: Terms, constant: IBig) -> Linear {
         // The stable sort merges sorted runs in linear time.
         terms.sort_by_key(|(unknown, _)| *unknown);
         terms.dedup_by(|next, kept| {
@@ -60,9 +63,20 @@ impl Linear {
 
     /// `factor · self + other_factor · other`
     pub fn combine(&self, factor: &IBig, other: &Linear, other_factor: &IBig) -> Linear {
-        let terms = self.scaled(factor).chain(other.scaled(other_factor));
+        let (mut terms, mut others) = (Terms::new(), other.scaled(other_factor).peekable());
+        for (unknown, mut coefficient) in self.scaled(factor) {
+            while let Some(term) = others.next_if(|term| term.0 <= unknown) {
+                match term.0 == unknown {
+                    true => coefficient += term.1,
+                    false => terms.push(term),
+                }
+            }
+            terms.push((unknown, coefficient));
+        }
+        terms.extend(others);
+        terms.retain(|(_, coefficient)| !coefficient.is_zero());
         let constant = &self.constant * factor + &other.constant * other_factor;
-        Linear::collect(terms.collect(), constant)
+        Linear { terms, constant }
     }
 
     /// The terms, each times `factor`.
@@ -133,7 +147,14 @@ impl Neg for &Linear {
     type Output = Linear;
 
     fn neg(self) -> Linear {
-        &Linear::default() - self
+        let terms = self
+            .terms
+            .iter()
+            .map(|(unknown, coefficient)| (*unknown, -coefficient));
+        Linear {
+            terms: terms.collect(),
+            constant: -&self.constant,
+        }
     }
 }
 

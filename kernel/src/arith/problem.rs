@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::atom::{Conditional, conditional};
-use super::linear::{Formula, Linear, Unknown};
+use super::linear::{Formula, Linear, Terms, Unknown};
 use super::{Budget, Reading, Stop};
 use crate::deep::grow;
 use crate::index::{Effort, Fault, Form, Normaliser, Value};
@@ -256,7 +256,7 @@ impl<'a, 'b> Problem<'a, 'b> {
     }
 
     /// `None` if the result would be too large.
-    fn operate(
+    pub(super) fn operate(
         &mut self,
         operator: Operator,
         operands: [Linear; 2],
@@ -324,7 +324,7 @@ pub fn multiply(
     right: &Linear,
 ) -> Result<Linear, Stop> {
     budget.spend(cost(meanings, left, right))?;
-    let mut terms = Vec::from_iter(
+    let mut terms = Terms::from_iter(
         left.scaled(&right.constant)
             .chain(right.scaled(&left.constant)),
     );

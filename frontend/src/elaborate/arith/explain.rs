@@ -7,7 +7,7 @@ use crate::arith::{self, Opaque};
 use crate::core::Stratum;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::explain::newest;
-use crate::elaborate::problem::{Problem, Result};
+use crate::elaborate::problem::{Error, Problem, Result};
 use crate::elaborate::report::listing;
 use crate::elaborate::state::{Elaborator, Induction, Role, escape};
 use crate::span::Span;
@@ -19,6 +19,8 @@ const SHOWN_HINTS: usize = 3;
 #[derive(Debug)]
 pub struct Unproved {
     goal: String,
+    /// The disjunction whose last side the goal is.
+    disjunction: Option<String>,
     facts: Vec<String>,
     /// Oldest first.
     unused: Vec<(Name, Unusable)>,
@@ -59,19 +61,21 @@ impl Elaborator<'_> {
             let (names, lines) = (self.named_parts()?, counterexample.insert(Vec::new()));
             for (atom, value) in values {
                 let atom = self.scope.quote_replacing(&self.normaliser, atom, &names);
-                lines.push((printer.index(&atom.map_err(escape)?), value.to_string()));
+                lines.push((printer.index(&atom.map_err(escape)?), printer.index(&value)));
             }
         }
         Ok(Problem::Unproved(Unproved {
             goal: printer.index(&self.quote(goal)?),
+            disjunction: None,
             facts,
             unused: self.unused_hypotheses()?,
             counterexample,
             opaque: failure.opaque,
-            is_in_induction: self
-                .locals
-                .iter()
-                .any(|local| local.role == Role::Hypothesis),
+            is_in_induction: !self.inductions.is_empty()
+                || self
+                    .locals
+                    .iter()
+                    .any(|local| local.role == Role::Hypothesis),
         }))
     }
 
@@ -96,6 +100,16 @@ impl Elaborator<'_> {
             unproved.unused.extend(why.map(|why| (name, why)));
         }
         Ok(())
+    }
+
+    /// Names the whole disjunction in the failure of its last side.
+    pub(super) fn as_part_of(&mut self, whole: Value, mut error: Box<Error>) -> Box<Error> {
+        if let Problem::Unproved(unproved) = &mut error.problem
+            && let Ok(whole) = self.show(whole)
+        {
+            unproved.disjunction = Some(whole);
+        }
+        error
     }
 
     pub(super) fn not_arithmetic(&mut self, goal: Value) -> Result<Problem> {
@@ -192,6 +206,9 @@ impl Unproved {
                 true => "it has no facts".into(),
                 false => listing("its facts:", &self.facts),
             });
+        if let Some(whole) = self.disjunction {
+            error = error.labelled(format!("needed for `{whole}`, where its tests fail"));
+        }
         match self.counterexample.as_deref() {
             Some([]) => error = error.note("the goal is false"),
             Some(values) => {

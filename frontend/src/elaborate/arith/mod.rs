@@ -5,7 +5,7 @@ mod explain;
 mod transport;
 
 use dlpaw_kernel::deep::Shared;
-use dlpaw_kernel::index::{Evidence, Form, Value};
+use dlpaw_kernel::index::{Classified, Evidence, Form, Value};
 use dlpaw_kernel::operator::Side;
 
 pub use self::explain::Unproved;
@@ -13,8 +13,8 @@ use super::binding::Cuts;
 use super::build::{finish, opaque};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
-use super::state::{Elaborator, Role, Typed, anonymous};
-use crate::arith::{self, Failure};
+use super::state::{Elaborator, Local, Role, Typed, anonymous};
+use crate::arith::{self, Failure, Found, Sequent};
 use crate::core::{self, Stratum};
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier, Pattern};
@@ -142,7 +142,9 @@ impl<'a> Elaborator<'a> {
                 this.by_cases(test, |this, side, evidence| {
                     let proof = match side {
                         Side::Left => evidence,
-                        Side::Right => this.prove(right, span)?,
+                        Side::Right => this
+                            .prove(right, span)
+                            .map_err(|error| this.as_part_of(goal, error))?,
                     };
                     this.injected(side, proof.core, goal, span)
                 })
@@ -152,7 +154,7 @@ impl<'a> Elaborator<'a> {
     }
 
     fn certify(&mut self, goal: Value, span: Span) -> Result<Typed> {
-        let found = match arith::search(&mut self.normaliser, &self.facts, goal) {
+        let found = match self.find_certificate(goal) {
             Ok(found) => found,
             Err(Failure::Unproved(failure)) => return self.unproved(goal, failure)?.at(span),
             Err(Failure::TooHard) => return Problem::ArithTooHard.at(span),
@@ -165,6 +167,19 @@ impl<'a> Elaborator<'a> {
             certificate: Shared::new(found.certificate),
         };
         self.node(kind, goal, opaque(Evidence::Arith), span)
+    }
+
+    pub fn find_certificate(&mut self, goal: Value) -> std::result::Result<Found, Failure> {
+        let classified = |local: &Local| {
+            let (value, classifier) = (self.scope.value(local.binder.variable)?, local.classifier);
+            Some(Classified { value, classifier })
+        };
+        let sequent = Sequent {
+            facts: &self.facts,
+            goal,
+            variables: &|| self.locals.iter().filter_map(classified).collect(),
+        };
+        arith::search(&mut self.normaliser, sequent)
     }
 
     /// Whether a formula is `False` or an equation.

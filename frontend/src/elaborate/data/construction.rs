@@ -18,7 +18,7 @@ pub const FALSE: Tag = Tag(0);
 pub const TRUE: Tag = Tag(1);
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn construct(
+    pub fn construct(
         &mut self,
         data: &Declared,
         tag: Tag,
@@ -160,7 +160,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The types of a constructor's fields.
-    pub(super) fn field_types(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Value>> {
+    pub fn field_types(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Value>> {
         let (mut rest, mut types) = (
             self.normaliser.constructor_at(data, tag, data.head)?,
             Vec::new(),

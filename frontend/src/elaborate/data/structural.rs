@@ -9,6 +9,7 @@ use super::named::{Callee, Descent, Plan};
 use crate::core::{ContextKind, Stratum};
 use crate::elaborate::application::Argument;
 use crate::elaborate::binding::Cuts;
+use crate::elaborate::expression::Goal;
 use crate::elaborate::formula::{arrows, bind_all};
 use crate::elaborate::problem::Result;
 use crate::elaborate::state::{Elaborator, Role, Typed, anonymous};
@@ -337,6 +338,30 @@ impl Elaborator<'_> {
             true => anonymous(span),
             false => Identifier { name, span },
         }
+    }
+
+    /// A `rec` on a term. `branch` is given the position of its constructor, with the fields and
+    /// then all recursive results as the newest locals.
+    pub fn recursion_on(
+        &mut self,
+        subject: Typed,
+        goal: Goal,
+        mut branch: impl FnMut(&mut Self, usize, Goal) -> Result<Typed>,
+        span: Span,
+    ) -> Result<Typed> {
+        let Some(family) = self.family(subject.classifier)? else {
+            return self.not_eliminable("a natural or data", &subject);
+        };
+        let motive = goal.map(|goal| self.constant_motive(goal)).transpose()?;
+        let headings = self.with_all_hypotheses(&family, span);
+        let body = |this: &mut Self, entered: Entered| branch(this, entered.position, entered.goal);
+        self.eliminate(
+            (&family, subject),
+            Motive::Induction(motive),
+            &headings,
+            body,
+            span,
+        )
     }
 
     fn with_all_hypotheses(&self, family: &Family, span: Span) -> Vec<Heading> {
