@@ -10,6 +10,14 @@ prop Offer := exists x : Nat, forall y : Nat, Number
 theorem offer (n : Nat) : Offer := catch k => (n, fun y => throw k (n + y + 1, fun z => (z, ())))
 theorem second [A B : Prop] (a : A) (b : B) : B := b
 theorem twice [A : Prop] : forall (a : A), A /\\ A := fun a => (a, a)
+data Tree := tip | fork (left : Tree) (label : Nat) (right : Tree)
+inductive Pile [A : Prop] (n : Nat) :=
+  | empty : Pile 0
+  | put {n : Nat} (item : A) (rest : Pile n) : Pile (S n)
+inductive Fan [A : Prop] := | end (item : A) : Fan | fan (all : Number -> Fan) : Fan
+theorem rec again [A : Prop] (t : Tree) (a : A) : A :=
+  case t { tip => a | fork left _ _ => let _ := a in again left a }
+theorem haunt [A : Prop] (a : A) : forall {n : Nat}, n = n -> A := fun {_} _ => a
 ";
 
 pub fn program(seed: u64) -> String {
@@ -32,6 +40,9 @@ enum Formula {
     Number,
     Offer,
     Equation,
+    /// A derivation that holds this many proofs.
+    Pile(Box<Formula>, u8),
+    Fan(Box<Formula>),
     And(Box<Formula>, Box<Formula>),
     Or(Box<Formula>, Box<Formula>),
     Implies(Box<Formula>, Box<Formula>),
@@ -43,6 +54,8 @@ impl fmt::Display for Formula {
             Formula::Number => write!(out, "Number"),
             Formula::Offer => write!(out, "Offer"),
             Formula::Equation => write!(out, "0 = 0"),
+            Formula::Pile(item, height) => write!(out, "(Pile[{item}] {height})"),
+            Formula::Fan(item) => write!(out, "Fan[{item}]"),
             Formula::And(left, right) => write!(out, "({left} /\\ {right})"),
             Formula::Or(left, right) => write!(out, "({left} \\/ {right})"),
             Formula::Implies(left, right) => write!(out, "({left} -> {right})"),
@@ -137,6 +150,20 @@ impl Generator {
                     self.proof(right, depth)
                 )
             }
+            Formula::Pile(_, 0) => "empty".to_owned(),
+            Formula::Pile(item, height) => {
+                let rest = Formula::Pile(item.clone(), height - 1);
+                format!(
+                    "(put {} {})",
+                    self.proof(item, depth),
+                    self.proof(&rest, depth)
+                )
+            }
+            Formula::Fan(item) if depth == 0 => format!("(end {})", self.proof(item, 0)),
+            Formula::Fan(_) => {
+                let all = Formula::Implies(Formula::Number.into(), goal.clone().into());
+                format!("(fan {})", self.proof(&all, depth - 1))
+            }
             Formula::Or(left, _) if self.rng.bool() => format!("(inl {})", self.proof(left, depth)),
             Formula::Or(_, right) => format!("(inr {})", self.proof(right, depth)),
             Formula::Implies(from, to) => {
@@ -149,7 +176,7 @@ impl Generator {
     fn compound(&mut self, goal: &Formula, depth: u32, small: u32) -> String {
         let side = self.formula(1);
         let function = Formula::Implies(side.clone().into(), goal.clone().into());
-        match self.rng.u32(..22) {
+        match self.rng.u32(..28) {
             0..=4 => {
                 let value = self.proof(&side, small + 1);
                 let (name, body) = self.assuming(&side, goal, depth);
@@ -230,7 +257,61 @@ impl Generator {
                     "mu {end} => << {function} || {argument} :: mu~ {name} => << {body} || {end} >> >>"
                 )
             }
-            _ => self.introduction(goal, depth),
+            21 => self.introduction(goal, depth),
+            _ => self.with_data(goal, &side, depth, small),
+        }
+    }
+
+    fn with_data(&mut self, goal: &Formula, side: &Formula, depth: u32, small: u32) -> String {
+        let [one, other] = [(); 2].map(|()| self.term());
+        let tree = format!("(fork (fork tip ({one}) tip) ({other}) tip)");
+        let pile = |height| Formula::Pile(side.clone().into(), height);
+        let both = |this: &mut Self, first: &Formula, second: &Formula| {
+            let name = this.name();
+            this.proofs.push((name.clone(), first.clone()));
+            let (other, body) = this.assuming(second, goal, depth);
+            this.proofs.pop();
+            (name, other, body)
+        };
+        match self.rng.u32(..7) {
+            0 => {
+                let (base, mut names) = (self.proof(goal, small), String::new());
+                let (label, step) = self.with_term(|this| {
+                    let (left, right, step) = both(this, goal, goal);
+                    names = format!("{left}, {right}");
+                    step
+                });
+                format!("fix {tree} {{ tip => {base} | fork _ {label} _, {names} => {step} }}")
+            }
+            1 => {
+                let otherwise = self.proof(goal, small);
+                let (label, body) = self.with_term(|this| this.proof(goal, depth));
+                format!(
+                    "case h : {tree} {{ fork (fork _ (S {label}) _) _ _ => {body} | _ => {otherwise} }}"
+                )
+            }
+            2 => {
+                let (subject, base) = (self.stated(&pile(2), small + 1), self.proof(goal, small));
+                let (item, hypothesis, step) = both(self, side, goal);
+                let branches = format!("empty => {base} | put {item} _, {hypothesis} => {step}");
+                format!("fix {subject} return {goal} {{ {branches} }}")
+            }
+            3 => {
+                let subject = self.stated(&pile(2), small + 1);
+                let (item, rest, body) = both(self, side, &pile(1));
+                format!("case {subject} {{ put {item} {rest} => {body} }}")
+            }
+            4 => {
+                let subject = self.stated(&Formula::Fan(side.clone().into()), small + 1);
+                let (item, base) = self.assuming(side, goal, depth);
+                let number = self.proof(&Formula::Number, small);
+                format!("fix {subject} {{ end {item} => {base} | fan _, ih => ih {number} }}")
+            }
+            5 => format!("again[{goal}] {tree} {}", self.proof(goal, depth)),
+            _ => format!(
+                "haunt[{goal}] {} {{n := {one}}} refl",
+                self.proof(goal, depth)
+            ),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Source text through each stage of the compiler, with every way to go wrong as a value.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::fmt;
 use std::mem::discriminant;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -46,6 +48,8 @@ pub enum Fault {
         found: Answer,
         expected: Answer,
     },
+    #[error("its core does not check again, for {0}")]
+    Unprintable(String),
     #[error("it proves a falsehood: {0}")]
     Unsound(String),
 }
@@ -87,16 +91,19 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
 }
 
 pub fn check(source: impl AsRef<[u8]>) -> Result<Checked, Fault> {
-    let mut checked = Checked::default();
-    let text = Text {
-        name: "input.paw",
-        bytes: source.as_ref(),
-        path: None,
-    };
-    let loaded = checked.loader.load(text, &mut checked.scope);
-    loaded.map_err(|diagnostics| checked.rejection(&diagnostics))?;
-    checked.recheck()?;
-    Ok(checked)
+    thread_local! {
+        /// Checking its imports would be most of the cost of a small program.
+        static LIBRARIES: RefCell<HashMap<String, Checked>> = RefCell::default();
+    }
+    let text = String::from_utf8_lossy(source.as_ref());
+    let imports = text.lines().filter(|line| line.starts_with("import std."));
+    let imports = Vec::from_iter(imports).join("\n");
+    let library = LIBRARIES.with_borrow_mut(|libraries| {
+        let load = |imports: &String| Checked::default().load(imports.as_bytes());
+        let library = libraries.entry(imports);
+        (library.or_insert_with_key(|imports| load(imports).unwrap_or_default())).clone()
+    });
+    library.load(source.as_ref())
 }
 
 /// The JIT as the command line sets it up, with the optimiser on or off.
@@ -108,6 +115,18 @@ pub fn jit(optimise: bool) -> backend::Options {
 }
 
 impl Checked {
+    /// A file that sees nothing of what is loaded, but need not load it again to import it.
+    fn load(mut self, bytes: &[u8]) -> Result<Checked, Fault> {
+        let (name, path) = ("input.paw", None);
+        self.scope = Scope::default();
+        let loaded = self
+            .loader
+            .load(Text { name, bytes, path }, &mut self.scope);
+        loaded.map_err(|diagnostics| self.rejection(&diagnostics))?;
+        self.recheck()?;
+        Ok(self)
+    }
+
     pub fn query(mut self, expression: &str) -> Result<Query, Fault> {
         let file = self.loader.sources.add("expression", expression.to_owned());
         let entry = self.loader.entry(file, &self.scope);

@@ -6,12 +6,13 @@ mod mutate;
 use std::path::Path;
 use std::time::Duration;
 
+use dlpaw::statement::verify::{Verdict, verify};
 use dlpaw_cps::translate;
+use dlpaw_frontend::core::Program;
 use dlpaw_frontend::elaborate::Entry;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_kernel::Kernel;
 use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::index::{Form, Normaliser, Value};
 use dlpaw_kernel::limits::Limits;
 use dlpaw_kernel::target::Item;
 use fastrand::Rng;
@@ -22,6 +23,7 @@ const ROUNDS: usize = 3;
 
 /// A translated program, whose last items are the expressions of its `-- run:` lines.
 struct Subject {
+    core: Program,
     items: Vec<Item>,
     entries: Vec<Entry>,
 }
@@ -57,6 +59,7 @@ impl Subject {
                 .ids()
                 .map(|id| translate(&loader.program, id))
                 .collect(),
+            core: loader.program,
             entries,
         }
     }
@@ -70,49 +73,22 @@ impl Subject {
             timeout: Some(Duration::from_secs(60)),
             ..Limits::default()
         };
-        let verify = |entry: &Entry| {
+        let run = |entry: &Entry| {
             let compiled =
                 dlpaw_backend::compile(&kernel, entry.item, &entry.shape, Default::default())
                     .unwrap();
             let answer = compiled.run(&limits).unwrap().answer;
-            let mut normaliser = Normaliser::new(kernel.signatures());
-            let statement = normaliser
-                .evaluate(&kernel.item(entry.item).signature.classifier, &|_| None)
-                .unwrap();
-            let verdict = satisfies(&mut normaliser, statement, &answer);
-            verdict
+            self.satisfies(entry, &answer)
                 .unwrap_or_else(|| panic!("{story}: {answer} does not satisfy {}", entry.statement))
         };
-        self.entries.iter().map(verify).sum()
+        self.entries.iter().map(run).sum()
     }
-}
 
-/// The number of closed equations that the answer meets, or `None` if it fails one.
-fn satisfies(normaliser: &mut Normaliser, formula: Value, answer: &Answer) -> Option<usize> {
-    match (normaliser.view(formula).unwrap()?, answer) {
-        (Form::And(left, right), Answer::Pair(first, second)) => {
-            Some(satisfies(normaliser, left, first)? + satisfies(normaliser, right, second)?)
-        }
-        (Form::Or(left, right), Answer::Inject(side, payload)) => {
-            satisfies(normaliser, side.pick(left, right), payload)
-        }
-        (Form::Exists(domain, body), Answer::Pair(witness, proof)) => {
-            let witness = match &**witness {
-                Answer::Natural(number) => normaliser.numeral(number.clone()),
-                _ => normaliser.fresh(domain).unwrap(),
-            };
-            let instance = normaliser.instantiate(body, &[witness]).unwrap();
-            satisfies(normaliser, instance, proof)
-        }
-        (Form::Equal { left, right, .. }, _) => match (
-            normaliser.view(left).unwrap(),
-            normaliser.view(right).unwrap(),
-        ) {
-            (Some(Form::Numeral(left)), Some(Form::Numeral(right))) => (left == right).then_some(1),
-            _ => Some(0),
-        },
-        (Form::False, _) => None,
-        _ => Some(0),
+    /// The number of equations that the answer meets, or `None` if it fails one.
+    fn satisfies(&self, entry: &Entry, answer: &Answer) -> Option<usize> {
+        let claims = verify(&self.core, entry.item, answer).unwrap();
+        let count = |verdict| claims.iter().filter(|it| it.verdict == verdict).count();
+        (count(Verdict::Fails) == 0).then(|| count(Verdict::Holds))
     }
 }
 
@@ -124,6 +100,7 @@ fn each_mutant_is_refused_or_still_right() {
         .map(|entry| entry.unwrap().path())
         .collect();
     paths.sort();
+    paths.push("tests/mutants/data.paw".into());
     let mut random = Rng::with_seed(1);
     let (mut refused, mut accepted, mut equations) = ([0; MUTATIONS.len()], 0, 0);
     for path in paths {
@@ -172,21 +149,10 @@ fn each_mutant_is_refused_or_still_right() {
 #[test]
 fn a_wrong_witness_does_not_satisfy_its_statement() {
     let subject = Subject::read(Path::new("tests/conformance/run/square_root.paw"));
-    let signatures: Vec<_> = subject
-        .items
-        .iter()
-        .map(|item| item.signature.clone())
-        .collect();
-    let mut normaliser = Normaliser::new(&signatures);
-    let root_of_99 = normaliser
-        .evaluate(
-            &signatures[subject.entries[1].item.position()].classifier,
-            &|_| None,
-        )
-        .unwrap();
+    let root_of_99 = &subject.entries[1];
     let evidence = Answer::Pair(Answer::Refl.into(), Answer::Refl.into());
     let answer =
         |root: u8| Answer::Pair(Answer::Natural(root.into()).into(), evidence.clone().into());
-    assert_eq!(satisfies(&mut normaliser, root_of_99, &answer(9)), Some(2));
-    assert_eq!(satisfies(&mut normaliser, root_of_99, &answer(10)), None);
+    assert_eq!(subject.satisfies(root_of_99, &answer(9)), Some(2));
+    assert_eq!(subject.satisfies(root_of_99, &answer(10)), None);
 }

@@ -2,9 +2,9 @@
 
 use std::mem::swap;
 
-use dlpaw_kernel::index::{Form, Index, Variable};
+use dlpaw_kernel::index::{Form, Index, Tag, Variable};
 use dlpaw_kernel::operator::{Operator, Side};
-use dlpaw_kernel::target::{Family, Local, Primitive, Term, TermKind, Type, Value};
+use dlpaw_kernel::target::{Elimination, Family, Local, Primitive, Term, TermKind, Type, Value};
 use fastrand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,9 +17,18 @@ pub enum Mutation {
     SwapContinuations,
     ChangeInstance,
     DropCast,
+    ChangeConstructor,
+    SwapFields,
+    ChangeGhost,
+    /// A ghost where a value must run.
+    RunGhost,
+    DropBranch,
+    /// A hypothesis is claimed for another field, or of another arity.
+    MisplaceHypothesis,
+    FlipReplacement,
 }
 
-pub const MUTATIONS: [Mutation; 8] = [
+pub const MUTATIONS: [Mutation; 15] = [
     Mutation::ChangeNumeral,
     Mutation::ChangeOperation,
     Mutation::ChangeVariable,
@@ -28,6 +37,13 @@ pub const MUTATIONS: [Mutation; 8] = [
     Mutation::SwapContinuations,
     Mutation::ChangeInstance,
     Mutation::DropCast,
+    Mutation::ChangeConstructor,
+    Mutation::SwapFields,
+    Mutation::ChangeGhost,
+    Mutation::RunGhost,
+    Mutation::DropBranch,
+    Mutation::MisplaceHypothesis,
+    Mutation::FlipReplacement,
 ];
 
 /// `None` if the term has no place for this mutation.
@@ -99,7 +115,6 @@ impl Walk {
             TermKind::Receive(_, body)
             | TermKind::Generalise(_, body)
             | TermKind::Ascribe(body, _)
-            | TermKind::Replace { body, .. }
             | TermKind::Split { body, .. } => {
                 self.term(body);
             }
@@ -124,7 +139,19 @@ impl Walk {
                 self.term(&mut left.1);
                 self.term(&mut right.1);
             }
-            TermKind::Cast { body, .. } if self.strikes(Mutation::DropCast) => *term = body.clone(),
+            TermKind::Cast { body, .. } | TermKind::Replace { body, .. }
+                if self.strikes(Mutation::DropCast) =>
+            {
+                *term = body.clone();
+            }
+            TermKind::Replace { side, body, .. } => {
+                self.replace(
+                    Mutation::FlipReplacement,
+                    side,
+                    vec![Side::Left, Side::Right],
+                );
+                self.term(body);
+            }
             TermKind::Cast { body, .. } => self.term(body),
             TermKind::Absurd(variable) => self.variable(variable),
             TermKind::Primitive(primitive) => self.primitive(primitive),
@@ -193,12 +220,7 @@ impl Walk {
                 self.term(&mut induct.base);
                 self.term(&mut induct.step);
             }
-            Primitive::Eliminate(elimination) => {
-                self.variable(&mut elimination.subject);
-                for branch in &mut elimination.branches {
-                    self.term(&mut branch.body);
-                }
-            }
+            Primitive::Eliminate(elimination) => self.elimination(elimination),
             Primitive::Corecurse(corecurse) => {
                 self.value(&mut corecurse.seed);
                 self.term(&mut corecurse.body);
@@ -206,21 +228,61 @@ impl Walk {
         }
     }
 
+    fn elimination(&mut self, elimination: &mut Elimination) {
+        let branches = &mut elimination.branches;
+        if !branches.is_empty() && self.strikes(Mutation::DropBranch) {
+            branches.pop();
+            (elimination.denotation.iter_mut()).for_each(|denotation| drop(denotation.pop()));
+        }
+        if branches.len() > 1 && self.strikes(Mutation::SwapBranches) {
+            let one = self.random.usize(1..branches.len());
+            branches.swap(one - 1, one);
+        }
+        self.variable(&mut elimination.subject);
+        for branch in branches {
+            if branch.fields.len() > 1 && self.strikes(Mutation::SwapFields) {
+                let one = self.random.usize(1..branch.fields.len());
+                branch.fields.swap(self.random.usize(..one), one);
+            }
+            for hypothesis in &mut branch.hypotheses {
+                let fields = (0..branch.fields.len()).collect();
+                self.replace(Mutation::MisplaceHypothesis, &mut hypothesis.field, fields);
+                self.replace(
+                    Mutation::MisplaceHypothesis,
+                    &mut hypothesis.arity,
+                    vec![0, 1],
+                );
+            }
+            self.term(&mut branch.body);
+        }
+    }
+
     fn value(&mut self, value: &mut Value) {
         match value {
+            Value::Variable(variable) if self.strikes(Mutation::RunGhost) => {
+                *value = Value::Ghost(Index::variable(*variable));
+            }
             Value::Variable(variable) => self.variable(variable),
+            Value::Ghost(index) if self.strikes(Mutation::ChangeGhost) => {
+                *index = Index::form(Form::Successor(index.clone()));
+            }
+            Value::Ghost(index) => {
+                // These are what a later `ChangeVariable` may put where a variable runs.
+                self.variables.extend(index.variables().iter());
+            }
             Value::Numeral(number) if self.strikes(Mutation::ChangeNumeral) => {
                 *number += self.random.u8(1..4)
             }
-            Value::Numeral(_)
-            | Value::Unit
-            | Value::Refl
-            | Value::Arith { .. }
-            | Value::Ghost(_) => {}
-            Value::Construct(_, fields) => fields
-                .make_mut()
-                .iter_mut()
-                .for_each(|field| self.value(field)),
+            Value::Numeral(_) | Value::Unit | Value::Refl | Value::Arith { .. } => {}
+            Value::Construct(tag, fields) => {
+                self.replace(Mutation::ChangeConstructor, tag, (0..4).map(Tag).collect());
+                let fields = fields.make_mut();
+                if fields.len() > 1 && self.strikes(Mutation::SwapFields) {
+                    let one = self.random.usize(1..fields.len());
+                    fields.swap(self.random.usize(..one), one);
+                }
+                fields.iter_mut().for_each(|field| self.value(field));
+            }
             Value::Pair(first, second) => {
                 self.value(first.make_mut());
                 self.value(second.make_mut());

@@ -23,6 +23,7 @@ impl Translator<'_> {
         }
         let base = self.branch(&old.base, is_delayed)?;
         let step = self.branch(&old.step, is_delayed)?;
+        self.forget(&old.equation);
         let binders = [old.predecessor.clone(), old.hypothesis.clone()];
         let parts = [&subject.purity, &base.purity, &step.purity];
         let purity = combine(parts, |[subject, base, step]| {
@@ -68,6 +69,7 @@ impl Translator<'_> {
                 body: self.branch(&branch.body, is_delayed)?,
             });
         }
+        self.forget(&old.equations);
         let result = match is_delayed {
             true => self.delayed(formula.clone()),
             false => formula.clone(),
@@ -102,6 +104,12 @@ impl Translator<'_> {
             (frame.delayed).extend(cells.into_iter().map(|binder| binder.variable));
         }
         frame.delayed.len() > before
+    }
+
+    fn forget<'b>(&mut self, equations: impl IntoIterator<Item = &'b Binder>) {
+        for binder in equations {
+            self.frame.equations.remove(&binder.variable);
+        }
     }
 
     fn branch(&mut self, body: &Expression, is_delayed: bool) -> Result<Expression> {

@@ -112,7 +112,7 @@ struct Frame {
     types: Types,
     /// The variables that hold delayed proofs.
     delayed: FxHashSet<Variable>,
-    /// The variables that say in a branch what the subject of a `case` is.
+    /// The variables that say what the subject is, in each `case` around here.
     equations: FxHashSet<Variable>,
     forgotten: Vec<Span>,
 }

@@ -82,9 +82,9 @@ impl Translator<'_> {
 
     fn proof(&mut self, proof: &Expression) -> Result<Expression> {
         match &*proof.kind {
-            // What a `case` has learnt about its subject is never delayed.
+            // A `case` proves with `arith` what follows from its shapes, and they are never delayed.
             Kind::Arith { facts, .. }
-                if facts.is_empty()
+                if self.frame.equations.is_empty()
                     || (facts.iter()).any(|(fact, _)| !self.frame.equations.contains(fact)) =>
             {
                 return self.refuse(Construct::Arith);

@@ -52,11 +52,30 @@ impl<'a> Writer<'a> {
         declaration.map_or(&[], |declaration| &declaration.constructors)
     }
 
-    /// Its goal gives the schema.
-    pub fn construction(&mut self, item: ItemId, tag: Tag, given: &[Expression], level: Level) {
+    /// The goal gives the schema of data. A rule's is written, as a premise may be a cell to force.
+    pub fn construction(
+        &mut self,
+        whole: &Expression,
+        (item, tag): (ItemId, Tag),
+        given: &[Expression],
+        level: Level,
+    ) {
         let constructor = &self.constructors(item)[tag.position()];
         let names = fields(constructor).0.into_iter().map(|(binder, _)| binder);
-        self.application(level, names.zip(given), |this| this.text(&constructor.name));
+        let mut predicate = &whole.classifier;
+        while let IndexKind::Form(Form::Apply(head, _)) = predicate.kind() {
+            predicate = head;
+        }
+        self.application(level, names.zip(given), |this| {
+            this.text(&constructor.name);
+            if let IndexKind::Form(Form::Item {
+                item: head, schema, ..
+            }) = predicate.kind()
+                && (*head, whole.stratum) == (item, Stratum::Proof)
+            {
+                this.schema(schema);
+            }
+        });
     }
 
     pub fn elimination(&mut self, whole: &Expression, elimination: &Elimination) {

@@ -90,7 +90,9 @@ impl Writer<'_> {
 
     fn form(&mut self, expression: &Expression, mode: Mode, level: Level) {
         match &*expression.kind {
-            Kind::Construct { item, tag, fields } => self.construction(*item, *tag, fields, level),
+            Kind::Construct { item, tag, fields } => {
+                self.construction(expression, (*item, *tag), fields, level)
+            }
             Kind::Elimination(elimination) => self.bracket(level, Level::Application, |this| {
                 this.elimination(expression, elimination);
             }),
@@ -200,12 +202,16 @@ impl Writer<'_> {
         let names = signature.parameters.iter().map(|it| Some(&it.binder));
         self.application(level, names.zip(arguments), |this| {
             this.text(&signature.name);
-            for (position, argument) in schema.iter().enumerate() {
-                this.text(if position == 0 { "[" } else { ", " });
-                this.annotation(argument);
-            }
-            this.text(if schema.is_empty() { "" } else { "]" });
+            this.schema(schema);
         });
+    }
+
+    pub fn schema(&mut self, arguments: &[Index]) {
+        for (position, argument) in arguments.iter().enumerate() {
+            self.text(if position == 0 { "[" } else { ", " });
+            self.annotation(argument);
+        }
+        self.text(if arguments.is_empty() { "" } else { "]" });
     }
 
     /// A head and its arguments. A ghost is given by the name of its parameter.

@@ -1,4 +1,4 @@
-//! Dependent types: goals with free variables, `wit` and `prf` under binders, and motives that
+//! Dependent types: goals with free variables and ghosts, `wit` and `prf` under binders, and motives that
 //! mention their subject.
 
 use super::code::{Code, code};
@@ -47,7 +47,7 @@ impl Generator {
         };
         let name: Text = self.fresh("z").into();
         let both = format!("({term} + {name})");
-        match self.random.u8(..12) {
+        match self.random.u8(..15) {
             0 => self.about(&term, depth).and(self.about(focus, depth)),
             1 => Formula::Or(
                 self.about(&term, depth).into(),
@@ -57,6 +57,7 @@ impl Generator {
             3 => self.about(&term, depth).revisable(),
             4 | 5 => Open::Each(name, self.about(&both, depth)).into(),
             6 | 7 => Open::Chosen(name, self.about(&both, depth)).into(),
+            9..12 => Open::Ghostly(name, self.about(&both, depth)).into(),
             8 => Open::Counting(name.clone(), term, self.about(&name, depth)).into(),
             _ => {
                 let (premise, inside) = match self.random.u8(..4) {
@@ -80,7 +81,7 @@ impl Generator {
     }
 
     /// A variable, and a formula about it that has a proof within `budget`.
-    fn family(&mut self, budget: Budget) -> (Text, Formula) {
+    pub fn family(&mut self, budget: Budget) -> (Text, Formula) {
         let name = self.fresh("z");
         loop {
             let depth = self.random.usize(..=2).min(self.random.usize(..=2));
@@ -118,6 +119,20 @@ impl Generator {
                 };
                 let body = this.proof(&body.at(name, &parameter), Budget::classical(inner.size));
                 code!("fun {parameter} => $", body)
+            }),
+            // The ghost's function is a real one, and may do something before it takes the next.
+            Open::Ghostly(name, body) => self.repeated(|this| {
+                let inner = Budget::classical(inner.size);
+                let rest = |this: &mut Self| {
+                    let known = this.bind_term(&Type::Nat);
+                    let proof = this.proof(&body.at(name, &known), inner);
+                    code!("fun ({known}, e) => subst [{name} => {body}] e #", proof)
+                };
+                let rest = match inner.size > 0 && this.chance(50) {
+                    true => this.after_statement(inner.share(2), rest),
+                    false => rest(this),
+                };
+                code!("fun {{_}} => $", rest)
             }),
             Open::Counting(name, start, head) => self.repeated(|this| {
                 let (call, index) = (this.fresh("b"), this.bind_term(&Type::Nat));
@@ -309,12 +324,26 @@ impl Generator {
     }
 
     fn instance(&mut self, (): &(), budget: Budget) -> Option<Statement> {
-        let is_function =
-            |it: &Formula| matches!(it.open(), Some(Open::Each(..) | Open::Given(..)));
+        let is_function = |it: &Formula| {
+            matches!(
+                it.open(),
+                Some(Open::Each(..) | Open::Given(..) | Open::Ghostly(..))
+            )
+        };
         let function = self.place(budget, |formula| !budget.is_nef && is_function(formula))?;
         let (name, argument, body) = match function.formula.open()? {
             Open::Each(name, body) => (name, self.index(), body),
             Open::Given(name, premise, body) => (name, self.subject(premise).into(), body),
+            Open::Ghostly(name, body) => {
+                let index = self.index();
+                let known = Formula::from(Open::Exactly(index.clone()));
+                let (head, proof) = (function.code, self.proof(&known, budget.share(2)));
+                let value = match self.chance(50) {
+                    true => code!("# {{{name} := {index}}} #", head, proof),
+                    false => code!("# ($ : {known})", head, proof),
+                };
+                return Some(self.stated(&body.at(name, &index), value, budget));
+            }
             _ => return None,
         };
         let value = code!("# {argument}", function.code);

@@ -4,12 +4,15 @@
 use std::fmt;
 use std::rc::Rc;
 
+use super::data::Data;
 use super::open::Open;
 
 #[derive(Clone, PartialEq)]
 pub enum Type {
     Nat,
     Arrow(Rc<Type>, Rc<Type>),
+    Product(Rc<Type>, Rc<Type>),
+    Data(&'static Data, Rc<Type>),
 }
 
 #[derive(Clone, PartialEq)]
@@ -39,6 +42,8 @@ pub enum Formula {
     Next,
     /// `Next` as a goal, inside the `cofix` that binds this name.
     Tail(Rc<str>),
+    /// A derivation of this height, which holds proofs of the formula.
+    Bag(Rc<Formula>, u8),
     Open(Rc<Open>),
 }
 
@@ -51,6 +56,8 @@ impl Type {
         match self {
             Type::Nat => "1".to_owned(),
             Type::Arrow(_, result) => format!("fun _ => {}", result.simplest()),
+            Type::Product(left, right) => format!("({}, {})", left.simplest(), right.simplest()),
+            Type::Data(data, _) => data.constructors[0].0.to_owned(),
         }
     }
 }
@@ -106,6 +113,7 @@ impl Formula {
             Not(body) => Not(inside(body)),
             Lazy(body) => Lazy(inside(body)),
             Stream(body) => Stream(inside(body)),
+            Bag(item, height) => Bag(inside(item), *height),
             Open(open) => open.map(&Rc::clone, change).into(),
         }
     }
@@ -116,7 +124,7 @@ impl Formula {
         match self {
             Tail(_) => false,
             True | Equation | Guess | Ordered | Parameter | Next | Not(_) => true,
-            Stream(_) | Open(_) => true,
+            Stream(_) | Bag(..) | Open(_) => true,
             Report(body) | Exists(_, body) | Forall(_, body) | Lazy(body) => body.is_writable(),
             And(left, right) | Or(left, right) | Implies(left, right) => {
                 left.is_writable() && right.is_writable()
@@ -132,7 +140,7 @@ impl Formula {
             True | Equation | Guess | Ordered | Parameter | Not(_) => true,
             Forall(..) | Implies(..) => true,
             Open(open) => open.has_nef_proof(),
-            Report(body) | Exists(_, body) | Lazy(body) => body.has_nef_proof(),
+            Report(body) | Exists(_, body) | Lazy(body) | Bag(body, _) => body.has_nef_proof(),
             And(left, right) | Or(left, right) => left.has_nef_proof() && right.has_nef_proof(),
         }
     }
@@ -154,6 +162,9 @@ impl Formula {
             Stream(body) => format!("(0, cofix b (_ := 0) => {})", body.simplest()),
             Next => "(0, b 0)".to_owned(),
             Tail(call) => format!("(0, {call} 0)"),
+            Bag(item, height) => (0..*height).fold("empty".to_owned(), |rest, _| {
+                format!("put ({}) ({rest})", item.simplest())
+            }),
             Open(open) => open.simplest(),
             Not(_) => unreachable!("a negation is never a goal"),
         }
@@ -166,6 +177,8 @@ impl fmt::Display for Type {
         match self {
             Type::Nat => out.write_str("Nat"),
             Type::Arrow(domain, result) => write!(out, "({domain} -> {result})"),
+            Type::Product(left, right) => write!(out, "({left} * {right})"),
+            Type::Data(data, element) => write!(out, "{}[{element}]", data.name),
         }
     }
 }
@@ -191,6 +204,7 @@ impl fmt::Display for Formula {
             Lazy(body) => write!(out, "Lazy[{body}]"),
             Stream(body) => write!(out, "(exists i : Nat, nu X (n : Nat := i), {body})"),
             Next => out.write_str("(exists i : Nat, X i)"),
+            Bag(item, height) => write!(out, "(Bag[{item}] {height})"),
             Open(open) => open.fmt(out),
             Tail(_) => unreachable!("only writable formulas are written"),
         }

@@ -31,12 +31,14 @@ impl Generator {
 
     pub fn term_type(&mut self) -> Type {
         let function = Type::Nat.to(Type::Nat);
-        match self.random.u8(..12) {
+        match self.random.u8(..15) {
             0..6 => Type::Nat,
             6..9 => function,
             9 => Type::Nat.to(function),
             10 => function.to(Type::Nat),
-            _ => function.clone().to(function),
+            11 => function.clone().to(function),
+            12 => Type::Product(self.term_type().into(), Type::Nat.into()),
+            _ => self.data_type(),
         }
     }
 
@@ -69,12 +71,14 @@ impl Generator {
     /// What a throw carries back. Closures and cells can go on seeing the world that they left.
     fn cargo(&mut self) -> Formula {
         let number = Formula::exists(Type::Nat);
-        match self.random.u8(..10) {
+        match self.random.u8(..12) {
             0 => number,
             1..6 => Formula::exists(Type::Nat.to(Type::Nat)),
             6 => number.lazy(),
             7 => Formula::Guess.lazy(),
             8 => Formula::Forall(Type::Nat, number.into()),
+            9 => Formula::exists(self.data_type()),
+            10 => Formula::Bag(number.lazy().into(), 1),
             _ => self.formula(1),
         }
     }

@@ -28,12 +28,10 @@ impl Generator {
             return None;
         }
         let (count, base) = (self.count(1), self.proof(goal, budget.share(3)));
-        let (hypothesis, simplest) = (self.fresh("ih"), goal.simplest());
+        let hypothesis = self.fresh("ih");
         self.repeated(|this| {
-            let (below, goal) = (this.bind_term(&Type::Nat), goal.clone());
-            let header = format!("S {below}, {hypothesis}");
-            let step = this.choose(&RULES, &Step { goal, hypothesis }, budget.share(1))?;
-            let step = step.shrinking_to(simplest);
+            let header = format!("S {}, {hypothesis}", this.bind_term(&Type::Nat));
+            let step = this.step(goal, vec![hypothesis], budget);
             Some(code!(
                 "fix # {{\n| 0 => $\n| {header} => $ }}",
                 count,
@@ -41,6 +39,21 @@ impl Generator {
                 step
             ))
         })
+    }
+
+    /// A branch with any number of hypotheses, one of which a rule looks after.
+    pub fn step(&mut self, goal: &Formula, mut hypotheses: Vec<String>, budget: Budget) -> Code {
+        self.random.shuffle(&mut hypotheses);
+        let mut steps = hypotheses.into_iter().map(|hypothesis| Step {
+            goal: goal.clone(),
+            hypothesis,
+        });
+        let Some(step) = steps.next() else {
+            return self.proof(goal, budget.share(3));
+        };
+        steps.for_each(|other| self.assume(&other));
+        let step = self.choose(&RULES, &step, budget.share(1));
+        (step.expect("a hypothesis can go unused")).shrinking_to(goal.simplest())
     }
 
     fn unused(&mut self, step: &Step, budget: Budget) -> Option<Code> {

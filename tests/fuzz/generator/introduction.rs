@@ -47,6 +47,7 @@ impl Generator {
                 "let i := $ in (i, {call} i)",
                 self.natural(half.size.min(1))
             ),
+            Bag(item, height) => self.derivation(item, *height, budget),
             Open(open) => self.choose(&dependent::RULES, open, budget)?,
             Lazy(_) | Stream(_) | Next | Not(_) => return None,
         })

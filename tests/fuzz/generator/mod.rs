@@ -5,7 +5,9 @@
 //! used yet, and `main` ends by reporting on what is in scope.
 
 mod code;
+mod data;
 mod dependent;
+mod derivation;
 mod formula;
 mod goal;
 mod induction;
@@ -74,6 +76,9 @@ pub fn rule_names() -> impl Iterator<Item = &'static str> {
         names(&dependent::RULES),
         names(&dependent::MAKING),
         names(&dependent::USING),
+        names(&data::TERMS),
+        names(&data::STATEMENTS),
+        names(&derivation::USING),
     ];
     tables.into_iter().flatten()
 }

@@ -24,6 +24,8 @@ pub enum Open {
     Chosen(Text, Formula),
     /// `forall (h : A), B`, where `B` looks inside `h`.
     Given(Text, Formula, Formula),
+    /// `forall {x : Nat}, (exists y : Nat, y = x) -> A`
+    Ghostly(Text, Formula),
     /// `nu Y (x : Nat := t), A /\ Y (S x)`
     Counting(Text, Text, Formula),
 }
@@ -36,6 +38,7 @@ impl Open {
             Exactly(value) => Exactly(term(value)),
             Bluff(value, cells) => Bluff(term(value), *cells),
             Each(name, body) => Each(name.clone(), part(body)),
+            Ghostly(name, body) => Ghostly(name.clone(), part(body)),
             Chosen(name, body) => Chosen(name.clone(), part(body)),
             Given(name, premise, body) => Given(name.clone(), part(premise), part(body)),
             Counting(name, start, head) => Counting(name.clone(), term(start), part(head)),
@@ -56,6 +59,11 @@ impl Open {
             Above(bound) => format!("({bound}, arith)"),
             Exactly(value) | Bluff(value, _) => format!("({value}, refl)"),
             Each(name, body) | Given(name, _, body) => format!("fun {name} => {}", body.simplest()),
+            Ghostly(name, body) => {
+                let (known, proof) = (format!("{name}y"), body.at(name, &format!("{name}y")));
+                let cast = format!("subst [{name} => {body}] e ({})", proof.simplest());
+                format!("fun {{_}} ({known}, e) => {cast}")
+            }
             Chosen(name, body) => format!("(1, {})", body.at(name, "1").simplest()),
             Counting(name, start, head) => {
                 let head = head.simplest();
@@ -117,6 +125,10 @@ impl fmt::Display for Open {
                 write!(out, "(exists y : Nat, {opening}y = {value}{closing})")
             }
             Each(name, body) => write!(out, "(forall {name} : Nat, {body})"),
+            Ghostly(name, body) => {
+                let known = Exactly(name.clone());
+                write!(out, "(forall {{{name} : Nat}}, {known} -> {body})")
+            }
             Chosen(name, body) => write!(out, "(exists {name} : Nat, {body})"),
             Given(name, premise, body) => write!(out, "(forall ({name} : {premise}), {body})"),
             Counting(name, start, head) => {

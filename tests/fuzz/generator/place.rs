@@ -136,10 +136,12 @@ impl Generator {
         }
     }
 
-    /// Applies a term to plain arguments until it is a natural.
+    /// Applies a term to plain arguments, or sums its parts, until it is a natural.
     pub fn saturate(&mut self, function: Code, classifier: &Type) -> Code {
-        let Type::Arrow(domain, result) = classifier else {
-            return function;
+        let (domain, result) = match classifier {
+            Type::Nat => return function,
+            Type::Arrow(domain, result) => (domain, result),
+            Type::Product(..) | Type::Data(..) => return self.weigh(function, classifier),
         };
         let argument = self.apart(|this| this.term(domain, usize::from(**domain != Type::Nat)));
         self.saturate(code!("# #", function, argument), result)

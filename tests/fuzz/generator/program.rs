@@ -32,14 +32,17 @@ impl Program {
     /// A whole source file: `main`, and the items that it reaches.
     pub fn text(&self) -> String {
         let prelude = PRELUDE.split("\n\n").skip(1).map(|item| {
-            let name = words(item).nth(1).expect("an item has a name");
-            (name, item.trim_end().to_owned())
+            let name = words(item).skip(1).find(|word| *word != "rec");
+            let is_declaration = item.starts_with("data") || item.starts_with("inductive");
+            let variants = item.split('|').skip(1).filter(|_| is_declaration);
+            let names = (variants.filter_map(|variant| words(variant).next())).chain(name);
+            (names.collect(), item.trim_end().to_owned())
         });
-        let own = (self.items.iter()).map(|item| (&*item.name, item.code.text()));
+        let own = (self.items.iter()).map(|item| (vec![&*item.name], item.code.text()));
         let items = Vec::from_iter(prelude.chain(own));
         let (mut needed, mut kept) = (BTreeSet::from(["main"]), Vec::new());
-        for (name, text) in items.iter().rev() {
-            if needed.contains(name) {
+        for (names, text) in items.iter().rev() {
+            if names.iter().any(|name| needed.contains(name)) {
                 needed.extend(words(text));
                 kept.push(&**text);
             }

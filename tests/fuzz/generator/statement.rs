@@ -3,7 +3,7 @@
 use super::code::{Code, code};
 use super::formula::{Formula, Type};
 use super::place::Place;
-use super::{Budget, Classifier, Generator, Rule, Variable, dependent, rule};
+use super::{Budget, Classifier, Generator, Rule, Variable, data, dependent, derivation, rule};
 
 /// Its variables are in scope from when it is made.
 pub struct Statement {
@@ -24,7 +24,7 @@ pub struct Lemma {
 }
 
 /// Statements that put something new in scope.
-pub const MAKING: [Rule<(), Statement>; 11] = [
+pub const MAKING: [Rule<(), Statement>; 13] = [
     rule("let a cell", 20, Generator::cell),
     rule("let a cell that reads", 24, Generator::reading_cell),
     rule("let a stream", 7, Generator::any_stream),
@@ -38,10 +38,14 @@ pub const MAKING: [Rule<(), Statement>; 11] = [
         this.choose(&dependent::MAKING, &(), budget)
     }),
     rule("minimal sequence", 4, Generator::minimal_sequence),
+    rule("let by way of data", 14, |this, (), budget| {
+        this.choose(&data::STATEMENTS, &(), budget)
+    }),
+    rule("let a derivation", 6, Generator::any_derivation),
 ];
 
 /// Statements that work on what is in scope.
-pub const USING: [Rule<(), Statement>; 10] = [
+pub const USING: [Rule<(), Statement>; 11] = [
     rule("let a reading", 12, Generator::any_reading),
     rule("let a pair", 3, Generator::split),
     rule("let a call", 12, Generator::any_call),
@@ -51,6 +55,9 @@ pub const USING: [Rule<(), Statement>; 10] = [
     rule("case for its effect", 24, Generator::any_case),
     rule("effect under a test", 16, Generator::guarded),
     rule("challenges in a loop", 24, Generator::siege),
+    rule("use a derivation", 80, |this, (), budget| {
+        this.choose(&derivation::USING, &(), budget)
+    }),
     rule("use a dependent proof", 60, |this, (), budget| {
         this.choose(&dependent::USING, &(), budget)
     }),
@@ -358,7 +365,7 @@ impl Generator {
         }
     }
 
-    fn named_term(&mut self, classifier: &Type, value: Code) -> Statement {
+    pub fn named_term(&mut self, classifier: &Type, value: Code) -> Statement {
         Statement {
             pattern: format!("{} : {classifier}", self.bind_term(classifier)),
             value: value.shrinking_to(classifier.simplest()),

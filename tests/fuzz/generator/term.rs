@@ -4,9 +4,9 @@ use num_bigint::BigUint;
 
 use super::code::{Code, code};
 use super::formula::{Formula, Type};
-use super::{Budget, Classifier, Generator, INPUTS, Rule, rule};
+use super::{Budget, Classifier, Generator, INPUTS, Rule, data, rule};
 
-pub const RULES: [Rule<Type, Code>; 14] = [
+pub const RULES: [Rule<Type, Code>; 16] = [
     rule("numeral", 5, Generator::numeral),
     rule("big numeral", 2, Generator::big_numeral),
     rule("term variable", 16, Generator::term_variable),
@@ -21,6 +21,10 @@ pub const RULES: [Rule<Type, Code>; 14] = [
     rule("iterate", 3, Generator::iteration),
     rule("def", 3, Generator::definition),
     rule("wit of a NEF proof", 3, Generator::nef_witness),
+    rule("construction", 24, Generator::construction),
+    rule("use data", 8, |this, goal, budget| {
+        this.choose(&data::TERMS, goal, budget)
+    }),
 ];
 
 impl Generator {
@@ -100,6 +104,10 @@ impl Generator {
     }
 
     fn term_variable(&mut self, goal: &Type, _: Budget) -> Option<Code> {
+        self.variable_of(goal)
+    }
+
+    pub fn variable_of(&mut self, goal: &Type) -> Option<Code> {
         let wanted = Classifier::Term(goal.clone());
         let (name, ()) = self.variable(|_, classifier| (*classifier == wanted).then_some(()))?;
         Some(code!("{name}"))

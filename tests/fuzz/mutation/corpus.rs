@@ -39,6 +39,7 @@ impl Corpus {
                 "conformance, reject",
                 programs_in("tests/conformance/reject"),
             ),
+            group("language", programs_in("tests/language")),
             group("sophisms", sophisms().map(str::to_owned).collect()),
             group(
                 "examples and library",

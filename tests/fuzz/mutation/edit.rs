@@ -9,7 +9,7 @@ use super::corpus::Corpus;
 use super::outline::Outline;
 
 /// Words that can stand for one another.
-const FAMILIES: [&str; 12] = [
+const FAMILIES: [&str; 13] = [
     "0 1 2 3 7 4294967296 18446744073709551616",
     "+ - * / %",
     "= != <= < >= >",
@@ -20,12 +20,13 @@ const FAMILIES: [&str; 12] = [
     "refl arith () _ ?hole",
     "fix rec case",
     "catch mu mu~ fun throw cofix nu tp",
-    "def theorem prop import",
+    "def theorem prop import data inductive decreasing",
+    "true false nil cons []",
     "( ) [ ] { } << >> || :: , : := => | ~ let in if then else as return subst /- -/ -- \" λ μ̃ ⟨ ¬",
 ];
 
 /// Contexts for a subtree `#`. Most keep its meaning, but change how the checker must get there.
-const WRAPPERS: [&str; 24] = [
+const WRAPPERS: [&str; 32] = [
     "let a := # in a",
     "let x := 0 in #",
     "if 0 = 0 then # else #",
@@ -34,6 +35,8 @@ const WRAPPERS: [&str; 24] = [
     "mu k => << # || k >>",
     "mu tp => << # || tp >>",
     "mu tp => << # || mu~ a => << a || tp >> >>",
+    "case 1 { 0 => # | S _ => # }",
+    "case h : (0, 1) { (S _, _) => # | (_, x) => # }",
     "mu k => << # || mu~ (x, a) => << (x, a) || k >> >>",
     "let (x, a) := # in (x, a)",
     "(wit #, prf #)",
@@ -50,10 +53,16 @@ const WRAPPERS: [&str; 24] = [
     "exfalso #",
     "# + 0",
     "~#",
+    "fst (#, 0)",
+    "case # { x => x }",
+    "case # { }",
+    "fun {g} => #",
+    "forall {g : Nat}, #",
+    "# {n := 0}",
 ];
 
 /// This many of them, at the start, fit around most terms or proofs.
-const HARMLESS: usize = 8;
+const HARMLESS: usize = 10;
 
 struct Site<'a> {
     random: &'a mut Rng,
@@ -66,7 +75,7 @@ struct Site<'a> {
 type Patch = (Range<usize>, String);
 type Edit = fn(&mut Site) -> Option<Patch>;
 
-const EDITS: [(&str, Edit); 10] = [
+const EDITS: [(&str, Edit); 12] = [
     ("a token dropped, doubled or added", |site| site.token()),
     ("a word for one of its family", |site| site.relative()),
     ("a name for another", |site| site.name()),
@@ -79,6 +88,10 @@ const EDITS: [(&str, Edit); 10] = [
     }),
     ("a statement made false", |site| site.falsify()),
     ("two subtrees swapped", |site| site.swap()),
+    ("a parameter made a ghost, or made to run", |site| {
+        site.haunt()
+    }),
+    ("a branch dropped", |site| site.prune()),
 ];
 
 /// The mutant after one edit or a few, and the name of the last.
@@ -201,6 +214,30 @@ impl Site<'_> {
         let [a, between, b] =
             [first.clone(), first.end..second.start, second.clone()].map(|range| &self.text[range]);
         Some((first.start..second.end, format!("({b}){between}({a})")))
+    }
+
+    /// Changes the brackets around `x : T`.
+    fn haunt(&mut self) -> Option<Patch> {
+        let mut colons = self.outline.tokens.clone();
+        colons.retain(|range| &self.text[range.clone()] == ":");
+        let colon = self.random.choice(colons)?.start;
+        let start = self.text[..colon].rfind(['(', '{'])?;
+        let end = colon + self.text[colon..].find([')', '}'])?;
+        let inside = &self.text[start + 1..end];
+        let new = match &self.text[start..=start] {
+            "(" => format!("{{{inside}}}"),
+            _ => format!("({inside})"),
+        };
+        Some((start..end + 1, new))
+    }
+
+    /// Drops what is between a `|` and the next, or the next closing brace.
+    fn prune(&mut self) -> Option<Patch> {
+        let mut bars = self.outline.tokens.clone();
+        bars.retain(|range| &self.text[range.clone()] == "|");
+        let bar = self.random.choice(bars)?;
+        let end = bar.end + self.text[bar.end..].find(['|', '}'])?;
+        Some((bar.start..end, String::new()))
     }
 
     fn any_subtree(&mut self) -> Option<Range<usize>> {

@@ -1,5 +1,5 @@
 //! Damaged programs. Whatever the text, the checker gives a verdict; and what it accepts passes the
-//! kernel, proves no falsehood, and has one value.
+//! kernel, proves no falsehood, and has one value, which satisfies its statement.
 
 mod corpus;
 mod edit;
@@ -7,7 +7,7 @@ mod outline;
 
 use std::time::Duration;
 
-use dlpaw_frontend::diagnostic::Code;
+use dlpaw_frontend::strategy::Strategy;
 use fastrand::Rng;
 
 use self::corpus::Corpus;
@@ -39,6 +39,9 @@ fn mutants_are_rejected_or_sound() {
         (1.0, "verdict: not-nef"),
         (1.0, "verdict: arith"),
         (0.3, "verdict: not-positive"),
+        (0.3, "verdict: not-covered"),
+        (0.3, "verdict: not-decreasing"),
+        (0.3, "verdict: ghost"),
     ] {
         campaign.expect_at_least(percent, fact);
     }
@@ -46,19 +49,16 @@ fn mutants_are_rejected_or_sound() {
 
 #[test]
 fn every_sophism_is_rejected_for_its_flaw() {
+    let mut reports = Vec::new();
     for sophism in corpus::sophisms() {
-        let flaw = sophism
-            .lines()
-            .find_map(|line| line.strip_prefix("-- error: "));
-        let Err(Fault::Rejected {
-            codes, rendered, ..
-        }) = check(sophism)
-        else {
-            panic!("this is not rejected:\n{sophism}");
-        };
-        let codes = Vec::from_iter(codes.into_iter().map(Code::as_str));
-        assert_eq!(codes, Vec::from_iter(flaw), "{sophism}\n{rendered}");
+        let flaw = (sophism.lines()).find_map(|line| line.strip_prefix("-- error: "));
+        match check(sophism) {
+            Err(Fault::Rejected { codes, .. }) if codes.iter().map(|it| it.as_str()).eq(flaw) => {}
+            Err(fault) => reports.push(format!("{sophism}\n{fault}")),
+            Ok(_) => reports.push(format!("{sophism}\nis accepted")),
+        }
     }
+    assert!(reports.is_empty(), "{}", reports.join("\n\n"));
 }
 
 fn examine(mutant: &[u8], entries: &[String], case: &mut Case) -> Result<(), Fault> {
@@ -82,6 +82,10 @@ fn examine(mutant: &[u8], entries: &[String], case: &mut Case) -> Result<(), Fau
         if checked.clone().query(&format!("({name} : False)")).is_ok() {
             return Err(Fault::Unsound(name.clone()));
         }
+    }
+    // Core text holds the whole library that it uses, so few mutants get this.
+    if case.seed.is_multiple_of(8) {
+        check(checked.core_text()?).map_err(|fault| Fault::Unprintable(fault.to_string()))?;
     }
     let (mut agreed, mut stopped) = (false, false);
     for entry in entries.iter().chain(constants.last()) {
@@ -111,6 +115,18 @@ fn compare(checked: Checked, entry: &str) -> Result<(), Fault> {
     let mut query = checked.query(entry)?;
     let generous = query.limits.timeout.replace(PATIENCE);
     let answer = query.interpret()?.answer;
+    query.verify(&answer)?;
+    if let Some((wrapper, plan)) = query.sampling(2)?.filter(|_| query.is_provisional(&answer)) {
+        let seen = wrapper.interpret()?.answer;
+        query.verify(&plan.read(&seen).expect("it fits its plan").answer)?;
+    }
+    for strategy in [Strategy::Name, Strategy::Need] {
+        match query.under(strategy) {
+            Ok((translation, _)) => drop(query.verify(&translation.interpret()?.answer)?),
+            Err(Fault::Rejected { .. }) => {}
+            Err(fault) => return Err(fault),
+        }
+    }
     query.limits.timeout = generous;
     query.confirm_natively(&answer, jit(true)).map(drop)
 }
