@@ -2,6 +2,7 @@
 
 mod bench;
 mod build;
+mod embedding;
 mod files;
 mod hosts;
 mod imports;

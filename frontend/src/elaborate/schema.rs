@@ -339,6 +339,14 @@ impl Elaborator<'_> {
                 }
                 Ok(None)
             }
+            // An application uses its goal only for matching, so it can use the known parts of this one.
+            (Kind::Name { .. } | Kind::Apply(..) | Kind::Supply { .. }, Stage::Last) => {
+                let regrouped = self.regroup(written);
+                let written = regrouped.as_ref().unwrap_or(written);
+                self.attempt(|this| {
+                    this.scoped(written.span, |this| this.application(written, Some(domain)))
+                })
+            }
             _ if ends_in_need_of_a_goal(written) => Ok(None),
             _ => self.try_infer(written),
         }
