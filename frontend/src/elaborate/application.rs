@@ -8,6 +8,7 @@ use dlpaw_kernel::index::{Abstraction, Binder, Closure, Form, Index, ItemId, Val
 use super::Resolution;
 use super::build::{combine, context};
 use super::data::DataProblem;
+use super::domain::Former;
 use super::explain::USING_AN_INEQUATION;
 use super::expression::Goal;
 use super::problem::{Demand, Problem, Result, Sort};
@@ -376,7 +377,7 @@ impl Elaborator<'_> {
     ) -> Result<Typed> {
         while let Some(next) = arguments.front().map(Argument::span) {
             function = self.forced(function)?;
-            self.learn_function(function.classifier, function.core.span)?;
+            self.learn_former(Former::Function, function.classifier, function.core.span)?;
             let mut span = function.core.span;
             if let Some(Form::Arrow(domain, result)) = self.normaliser.view(function.classifier)?
                 && let Some(argument) = arguments.pop_front()

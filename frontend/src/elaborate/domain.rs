@@ -5,16 +5,20 @@
 //! nothing of unknowns, and what is accepted in the end has been checked as if it had been written.
 
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Category, Form, Part, Value, Variable};
+use dlpaw_kernel::index::{Category, Form, ItemId, Part, Value, Variable};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Resolution;
 use super::application::{Argument, Arguments};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Typed};
 use super::unify::Unification;
+use crate::core::ItemKind;
 use crate::span::Span;
-use crate::syntax::{Expression, Group, Kind};
+use crate::syntax::{
+    Case, Expression, Group, Induction, Kind, Let, Parameter, Pattern, Prefix, Shape, ShapeKind,
+};
 
 /// What is known within the outermost binder that has no type.
 #[derive(Default)]
@@ -43,6 +47,15 @@ struct Trial {
     is_function: bool,
     /// The formula of that proof. It may mention variables, so it lasts only as long as they do.
     formula: Option<Value>,
+}
+
+/// The outermost part of a type, which is all that a use of a value may tell.
+#[derive(Clone, Copy)]
+pub enum Former {
+    Natural,
+    Function,
+    Product,
+    Data(ItemId),
 }
 
 impl Domains {
@@ -81,6 +94,93 @@ impl Elaborator<'_> {
             let domain = this.domain(binder)?;
             work(this, domain)
         })
+    }
+
+    /// Runs `work` on an expression. If that names or applies a `fun` with no types, the uses of the
+    /// function count too. If it takes apart something of unknown type, its form may tell that.
+    pub fn with_uses(
+        &mut self,
+        expression: &Expression,
+        mut work: impl FnMut(&mut Self) -> Result<Typed>,
+    ) -> Result<Typed> {
+        let mut function = expression;
+        while let Kind::Apply(inner, _) = &*function.kind {
+            function = inner;
+        }
+        let function = match &*expression.kind {
+            Kind::Let(binding) if binding.classifier.is_none() => Some(&*binding.value.kind),
+            Kind::Apply(..) => Some(&*function.kind),
+            _ => None,
+        };
+        if let Some(Kind::Fun(parameters, _)) = function
+            && parameters
+                .iter()
+                .any(|it| !matches!(it, Parameter::Typed(_)))
+        {
+            return self.trial(false, expression.span, work);
+        }
+        if self
+            .domains
+            .unknowns
+            .values()
+            .any(|it| it.solution.is_none())
+        {
+            self.learn_from_form(expression)?;
+        }
+        work(self)
+    }
+
+    fn learn_from_form(&mut self, expression: &Expression) -> Result<()> {
+        let (subject, former) = match &*expression.kind {
+            Kind::Prefix(Prefix::Project(_), pair) => (pair, Some(Former::Product)),
+            Kind::Let(Let {
+                pattern: Pattern::Pair(..),
+                value,
+                ..
+            }) => (value, Some(Former::Product)),
+            Kind::Case(Case {
+                subject, branches, ..
+            })
+            | Kind::Induction(Induction {
+                subject, branches, ..
+            }) => (
+                subject,
+                branches
+                    .list
+                    .iter()
+                    .find_map(|branch| self.former_of(&branch.shape)),
+            ),
+            _ => return Ok(()),
+        };
+        let errors = self.errors.len();
+        if let Some(former) = former
+            && let Some(subject) = self.try_infer(subject)?
+        {
+            self.learn_former(former, subject.classifier, subject.core.span)?;
+        }
+        self.errors.truncate(errors);
+        Ok(())
+    }
+
+    /// What makes the type of the values that a shape takes.
+    fn former_of(&self, shape: &Shape) -> Option<Former> {
+        match &*shape.kind {
+            ShapeKind::Numeral(_) | ShapeKind::Successor(_) => Some(Former::Natural),
+            ShapeKind::Pair(..) => Some(Former::Product),
+            ShapeKind::List(_) | ShapeKind::Cons(..) => {
+                self.namespace.standard("List").map(Former::Data)
+            }
+            ShapeKind::Named { name, .. } => match *self.namespace.get(&name.name)? {
+                Resolution::Item(item)
+                    if let ItemKind::Constructor(data, _) = self.program.item(item).kind
+                        && self.program.signature(data).declares_data() =>
+                {
+                    Some(Former::Data(data))
+                }
+                _ => None,
+            },
+            ShapeKind::Inject(..) => None,
+        }
     }
 
     fn trial<T>(
@@ -184,14 +284,30 @@ impl Elaborator<'_> {
         Ok(())
     }
 
-    /// Something of this type is applied.
-    pub fn learn_function(&mut self, classifier: Value, span: Span) -> Result<()> {
+    /// Something of this type is used as a value of one that `former` makes.
+    pub fn learn_former(&mut self, former: Former, classifier: Value, span: Span) -> Result<()> {
         let Some(&Unknown { binder, .. }) = self.domains.unknowns.get(&classifier) else {
             return Ok(());
         };
-        let function = Form::Arrow(self.unknown_type(binder)?, self.unknown_type(binder)?);
-        let function = self.normaliser.build(function);
-        self.learn_domain(function, classifier, span)
+        let form = match former {
+            Former::Natural => Form::Nat,
+            Former::Function => Form::Arrow(self.unknown_type(binder)?, self.unknown_type(binder)?),
+            Former::Product => {
+                Form::Product(self.unknown_type(binder)?, self.unknown_type(binder)?)
+            }
+            Former::Data(item) => {
+                let schema = self.program.signature(item).schema.iter();
+                Form::Item {
+                    item,
+                    schema: schema
+                        .map(|_| self.unknown_type(binder))
+                        .collect::<Result<_>>()?,
+                    arguments: Box::default(),
+                }
+            }
+        };
+        let formed = self.normaliser.build(form);
+        self.learn_domain(formed, classifier, span)
     }
 
     /// A term at a type that is unknown. One that does not infer teaches nothing, and is left for

@@ -194,6 +194,10 @@ impl Elaborator<'_> {
 
     /// The result need not have the goal as its classifier.
     fn dispatch(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        self.with_uses(expression, |this| this.by_form(expression, goal))
+    }
+
+    fn by_form(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
         let span = expression.span;
         match &*expression.kind {
             Kind::Name { .. } | Kind::Apply(..) | Kind::Supply { .. } => {

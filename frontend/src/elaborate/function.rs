@@ -5,6 +5,7 @@ use std::slice::from_ref;
 use dlpaw_kernel::index::{Abstraction, Connective, Form, Index, Value};
 
 use super::data::DataProblem;
+use super::domain::Former;
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
@@ -29,6 +30,9 @@ impl Elaborator<'_> {
             Parameter::Typed(group) if group.is_ghost => {
                 self.ghost_function(group, &inner, goal, span)
             }
+            Parameter::Typed(group) if matches!(*group.classifier.kind, Kind::Wildcard) => {
+                self.abstraction(&group.names, None, &inner, goal, span)
+            }
             Parameter::Typed(Group {
                 names, classifier, ..
             }) => {
@@ -39,6 +43,7 @@ impl Elaborator<'_> {
             Parameter::Tuple(pattern) => {
                 let unpack = |this: &mut Self, goal| {
                     let tuple = this.last_parameter(pattern.span())?;
+                    this.learn_former(Former::Product, tuple.classifier, pattern.span())?;
                     this.bind_in(tuple, pattern, |this| inner(this, goal), span)
                 };
                 self.abstraction(&[anonymous(pattern.span())], None, &unpack, goal, span)
@@ -106,7 +111,7 @@ impl Elaborator<'_> {
                 None => self.with_parameter(name.span, infer),
             };
         };
-        self.learn_function(goal, span)?;
+        self.learn_former(Former::Function, goal, span)?;
         if let Some(stream) = self.normaliser.stream(goal)? {
             let unfolding = self.normaliser.unfolding(stream)?;
             let unfolded = self.scoped(span, |this| {

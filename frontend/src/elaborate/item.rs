@@ -18,15 +18,22 @@ type Declaration = (Signature, Item);
 impl Elaborator<'_> {
     /// The item, and then its constructors. Nothing if later items can make no use of it.
     pub fn item(&mut self, item: &syntax::Item) -> Vec<Declaration> {
-        self.item_name = Some(item.name.name.clone());
+        let is_plain = matches!(
+            item.kind,
+            syntax::ItemKind::Def { .. }
+                | syntax::ItemKind::Prop(_)
+                | syntax::ItemKind::Theorem { .. }
+        );
+        self.item_name = is_plain.then(|| item.name.name.clone());
         let declared = self.scoped(item.name.span, |this| {
             Self::refuse_ghosts(&item.schema)?;
             match &item.kind {
                 syntax::ItemKind::Data(variants) => this.data(item, variants),
                 syntax::ItemKind::Inductive(rules) => this.inductive(item, rules),
                 _ => {
-                    let (signature, kind, body) =
-                        this.with_domains(&item.parameters, |this| this.declare(item))?;
+                    let schema = this.telescope(&item.schema, Role::Schema, Self::kind)?;
+                    let declare = |this: &mut Self| this.declare(item, schema.clone());
+                    let (signature, kind, body) = this.with_domains(&item.parameters, declare)?;
                     Ok(vec![(signature, this.finished(kind, item.name.span, body))])
                 }
             }
@@ -93,6 +100,7 @@ impl Elaborator<'_> {
     fn declare(
         &mut self,
         item: &syntax::Item,
+        schema: Vec<Parameter>,
     ) -> Result<(Signature, ItemKind, Option<core::Expression>)> {
         if !matches!(
             item.kind,
@@ -100,7 +108,6 @@ impl Elaborator<'_> {
         ) {
             Self::refuse_ghosts(&item.parameters)?;
         }
-        let schema = self.telescope(&item.schema, Role::Schema, Self::kind)?;
         let mut parameters = self.telescope(&item.parameters, Role::Value, |this, domain| {
             Ok(this.classifier(domain)?.0)
         })?;
