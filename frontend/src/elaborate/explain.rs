@@ -26,9 +26,14 @@ pub const USING_AN_INEQUATION: &str =
 
 impl<'a> Elaborator<'a> {
     pub fn show(&mut self, value: Value) -> Result<String> {
-        let value = self.rewritten(value)?;
-        let index = self.quote(value)?;
+        let index = self.as_read(value)?;
         Ok(self.show_index(&index))
+    }
+
+    /// A value as it reads here, where a `case` may have replaced some variables.
+    pub fn as_read(&mut self, value: Value) -> Result<Index> {
+        let value = self.rewritten(value)?;
+        self.quote(value)
     }
 
     pub fn show_index(&self, index: &Index) -> String {
@@ -183,11 +188,14 @@ impl<'a> Elaborator<'a> {
             } else {
                 printer.name(binder.variable)
             };
-            let mut line = format!("{name} : {}", printer.index(&self.quote(*classifier)?));
+            let mut line = format!("{name} : {}", printer.index(&self.as_read(*classifier)?));
             let value = self.evaluate(&Index::variable(binder.variable))?;
-            if let (&Node::Alias(_, meaning), Stratum::Term) =
-                (self.normaliser.node(value), stratum)
-            {
+            let meaning = match (self.rewritten(value)?, self.normaliser.node(value)) {
+                (replaced, _) if replaced != value => replaced,
+                (_, &Node::Alias(_, meaning)) => self.rewritten(meaning)?,
+                _ => value,
+            };
+            if meaning != value && stratum == Stratum::Term {
                 line = format!("{line} := {}", printer.index(&self.quote(meaning)?));
             }
             hypotheses.push(line);
@@ -201,11 +209,11 @@ impl<'a> Elaborator<'a> {
         for (name, formula) in newest(&continuations) {
             hypotheses.push(format!(
                 "{name} catches {}",
-                printer.index(&self.quote(*formula)?)
+                printer.index(&self.as_read(*formula)?)
             ));
         }
         let goal = goal
-            .map(|goal| self.quote(goal))
+            .map(|goal| self.as_read(goal))
             .transpose()?
             .map(|goal| printer.index(&goal));
         Ok(Problem::Hole {

@@ -8,11 +8,11 @@ use dlpaw_kernel::index::{Connective, Form, Index, Parameter, Signature, Value};
 
 use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
-use super::formula::bind_all;
+use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result, Sort};
 use super::state::{Elaborator, Typed};
 use super::unify::{Stage, Unification};
-use crate::core::Stratum;
+use crate::core::{ItemKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{self, Constant, Expression, Kind, Prefix};
 
@@ -28,6 +28,8 @@ pub struct Instance {
 enum Function<'s> {
     /// With the schema arguments that are written.
     Item(&'s Signature, &'s [Expression]),
+    /// The same for a constructor of data, which is a term function until it has all its fields.
+    Constructor(&'s Signature, &'s [Expression]),
     /// By its type or formula.
     Other(Value),
     /// The same, where it is known to take a ghost.
@@ -52,7 +54,13 @@ impl Elaborator<'_> {
             }
             .at(usage.span);
         }
-        let function = Function::Item(signature, usage.schema.unwrap_or_default());
+        let written = usage.schema.unwrap_or_default();
+        let function = match self.program.item(usage.item).kind {
+            ItemKind::Constructor(data, _) if self.program.signature(data).declares_data() => {
+                Function::Constructor(signature, written)
+            }
+            _ => Function::Item(signature, written),
+        };
         let mut problem = self.match_fully(function, arguments, goal, usage.span)?;
         self.leave_types_open(&mut problem, arguments)?;
         let Some(position) = problem.first_unsolved() else {
@@ -119,7 +127,9 @@ impl Elaborator<'_> {
             other => (&[][..], matches!(other, Function::Haunted(_))),
         };
         loop {
-            if let Function::Item(signature, written) = function {
+            if let Function::Item(signature, written) | Function::Constructor(signature, written) =
+                function
+            {
                 self.start_schema(&mut problem, signature, written)?;
             }
             let is_blank =
@@ -131,6 +141,10 @@ impl Elaborator<'_> {
                 return Ok(problem);
             }
             let classifier = match function {
+                Function::Constructor(signature, _) => {
+                    let whole = arrows(&signature.parameters, signature.classifier.clone());
+                    (self.normaliser).specialise(signature, &whole, &problem.values())?
+                }
                 Function::Item(signature, _) => {
                     let conclusion = signature.classifier.clone();
                     let whole = bind_all(&signature.parameters, conclusion, Form::Forall);

@@ -13,6 +13,20 @@ impl<'a> Printer<'a> {
         declaration.map_or(&[], |declaration| &declaration.constructors)
     }
 
+    /// The arguments of an item show people its schema, if that holds only types.
+    pub(super) fn name_without_schema(&self, applied: &IndexKind) -> Option<&'a str> {
+        let IndexKind::Form(Form::Item {
+            item, arguments, ..
+        }) = applied
+        else {
+            return None;
+        };
+        let signature = self.signatures.get(item.position())?;
+        let mut kinds = signature.schema.iter().map(|one| one.classifier.kind());
+        let are_types = kinds.all(|kind| matches!(kind, IndexKind::Form(Form::Type)));
+        (self.is_for_people && are_types && arguments.is_empty()).then_some(&signature.name)
+    }
+
     fn is_list(&self, item: ItemId) -> bool {
         let outline = self.constructors(item).iter();
         let outline = outline.map(|constructor| (&*constructor.name, constructor.fields.len()));

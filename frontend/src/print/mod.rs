@@ -169,8 +169,11 @@ impl<'a> Printer<'a> {
                 })
             }
             (_, []) => self.head(&head, level, is_proof),
-            _ => self.bracket(level, Level::Application, |this| {
-                this.head(&head, Level::Application, false);
+            (kind, _) => self.bracket(level, Level::Application, |this| {
+                match this.name_without_schema(kind) {
+                    Some(name) => this.text(name),
+                    None => this.head(&head, Level::Application, false),
+                }
                 for argument in arguments.iter().rev() {
                     this.text(" ");
                     this.phrase(argument, Level::Atom, false);

@@ -47,7 +47,16 @@ impl Elaborator<'_> {
         let mut printer = self.printer();
         let mut facts = Vec::new();
         for &fact in newest(&failure.facts) {
-            let formula = printer.index(&self.quote(self.facts[fact])?);
+            let formula = self.rewritten(self.facts[fact])?;
+            // This is all that is left of the equation by which a variable was replaced.
+            if formula != self.facts[fact]
+                && let Some(&Form::Equal { left, right, .. } | &Form::Compare(_, left, right)) =
+                    self.normaliser.form(formula)
+                && left == right
+            {
+                continue;
+            }
+            let formula = printer.index(&self.quote(formula)?);
             let variable = self.fact_variables[fact];
             facts.push(match self.local_of(variable) {
                 Some(local) if &*local.binder.name != "_" => {
@@ -59,13 +68,17 @@ impl Elaborator<'_> {
         let mut counterexample = None;
         if let Some(values) = failure.counterexample {
             let (names, lines) = (self.named_parts()?, counterexample.insert(Vec::new()));
-            for (atom, value) in values {
+            for (found, value) in values {
+                let atom = self.rewritten(found)?;
+                if self.normaliser.form(found).is_none() && self.normaliser.form(atom).is_some() {
+                    continue;
+                }
                 let atom = self.scope.quote_replacing(&self.normaliser, atom, &names);
                 lines.push((printer.index(&atom.map_err(escape)?), printer.index(&value)));
             }
         }
         Ok(Problem::Unproved(Unproved {
-            goal: printer.index(&self.quote(goal)?),
+            goal: printer.index(&self.as_read(goal)?),
             disjunction: None,
             facts,
             unused: self.unused_hypotheses()?,
