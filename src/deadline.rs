@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use dlpaw_kernel::limits::{Limits, Stopped};
+use dlpaw_frontend::limits::{Limits, Stopped};
 
 use crate::Error;
 use crate::guard::guarded;

@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use dlpaw_frontend::diagnostic;
+use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::source::{Colour, Location, ReadError, Sources};
-use dlpaw_kernel::limits::Stopped;
 
 /// Why checking, compiling or running gave no result.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -110,7 +110,15 @@ impl Error {
 
     pub(crate) fn from_backend(error: dlpaw_backend::Error) -> Error {
         match error {
-            dlpaw_backend::Error::Stopped(stopped) => Error::stopped(stopped),
+            dlpaw_backend::Error::Stopped(stop) => Error::Stopped(match stop {
+                dlpaw_runtime::Stop::Timeout => Stop::Timeout,
+                dlpaw_runtime::Stop::Memory => Stop::Memory,
+                dlpaw_runtime::Stop::NumberTooLarge => Stop::NumberTooLarge,
+                dlpaw_runtime::Stop::Interrupted => Stop::Interrupted,
+                dlpaw_runtime::Stop::NoStack => Stop::NoStack,
+                dlpaw_runtime::Stop::NoThread => Stop::NoThread,
+                other => return Error::Internal(other.to_string()),
+            }),
             dlpaw_backend::Error::UnsupportedHost(reason) => Error::UnsupportedHost(reason),
             dlpaw_backend::Error::Internal(message) => Error::Internal(message),
         }

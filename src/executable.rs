@@ -3,11 +3,11 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use dlpaw_backend::Compiled;
-use dlpaw_kernel::answer::{Answer, Shape};
-use dlpaw_kernel::limits::Limits;
+use dlpaw_frontend::answer::{Answer, Shape};
+use dlpaw_frontend::limits::Limits;
 
 use crate::guard::guarded;
+use crate::native::{self, Compiled};
 use crate::outcome::Counters;
 use crate::phases::{Phases, timed};
 use crate::printing::Bulk;
@@ -91,13 +91,8 @@ impl Code {
         let Query { program, entry } = query;
         match options.engine {
             Engine::Jit => {
-                let compiled = dlpaw_backend::compile(
-                    &program.kernel,
-                    entry.item,
-                    &entry.shape,
-                    options.backend,
-                )
-                .map_err(Error::from_backend)?;
+                let compiled =
+                    native::compile(&program.kernel, entry.item, &entry.shape, options.backend)?;
                 for phase in compiled.phases() {
                     phases.add(phase.name, phase.time);
                 }
@@ -113,7 +108,7 @@ impl Code {
     fn run(&self, limits: &Limits) -> Result<(Answer, Counters), Error> {
         match self {
             Code::Native(compiled) => {
-                let outcome = compiled.run(limits).map_err(Error::from_backend)?;
+                let outcome = compiled.run(limits)?;
                 let counters = outcome.statistics.as_ref().map(native_counters);
                 Ok((outcome.answer, counters.unwrap_or_default()))
             }

@@ -30,6 +30,8 @@ mod error;
 mod executable;
 mod guard;
 mod memory;
+#[doc(hidden)]
+pub mod native;
 mod options;
 mod outcome;
 mod phases;

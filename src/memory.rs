@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use dlpaw_kernel::limits::Limits;
+use dlpaw_frontend::limits::Limits;
 
 const USUAL: usize = 4 << 30;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use dlpaw_kernel::limits::Limits;
+use dlpaw_frontend::limits::Limits;
 
 /// What runs a proof. Both give the same value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use dlpaw_kernel::answer::{Answer, Shape};
+use dlpaw_frontend::answer::{Answer, Shape};
 
 use crate::phases::Phases;
 use crate::{Engine, Options};

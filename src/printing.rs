@@ -3,8 +3,8 @@
 use std::time::Instant;
 
 use dashu_int::ops::BitTest;
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::limits::Limits;
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::limits::Limits;
 
 use crate::deadline::within;
 use crate::{Error, Stop};

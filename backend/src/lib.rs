@@ -9,21 +9,22 @@ mod erase;
 mod generate;
 pub mod ir;
 pub mod jit;
+mod layout;
 mod lower;
 mod optimise;
 mod untyped;
 
 use std::time::{Duration, Instant};
 
+use dashu_int::UBig;
 use dlpaw_kernel::Kernel;
-use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::index::ItemId;
-use dlpaw_kernel::limits::Limits;
 
 use erase::Input;
 
 pub use dlpaw_runtime::Image;
-pub use jit::{Architecture, Error, Outcome, Statistics};
+pub use jit::{Architecture, Error, Limits, Outcome, Statistics, Stop, Term};
+pub use layout::Layout;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -86,37 +87,42 @@ pub struct Phase {
 /// A proof as machine code. Dropping it frees the code.
 pub struct Compiled {
     executable: jit::Executable,
-    shape: Shape,
     phases: Vec<Phase>,
 }
 
-/// Compiles what an item reaches. It must have no parameter, and a statement of this shape.
+/// Compiles what an item reaches. It must have no parameter, and a statement of this layout.
 pub fn compile(
     kernel: &Kernel,
     entry: ItemId,
-    shape: &Shape,
+    layout: &Layout,
     options: Options,
 ) -> Result<Compiled, Error> {
     let mut phases = Vec::new();
-    let program = untyped(kernel, entry, Input::default(), shape, options, &mut phases)?;
+    let program = untyped(
+        kernel,
+        entry,
+        Input::default(),
+        layout,
+        options,
+        &mut phases,
+    )?;
     let program = timed("close", &mut phases, || close::close(program, options));
     let generate = || jit::compile(program, options.for_jit());
     Ok(Compiled {
         executable: timed("generate", &mut phases, generate)?,
-        shape: shape.clone(),
         phases,
     })
 }
 
 /// Compiles an item for [`Compiled::load`], in this process or another. Its statement must begin
-/// with these parameters, and go on in this shape.
+/// with these parameters, and go on in this layout.
 ///
 /// The first image serves for small arguments, and the last for any.
 pub fn build(
     kernel: &Kernel,
     entry: ItemId,
-    parameters: &[Shape],
-    shape: &Shape,
+    parameters: &[Layout],
+    layout: &Layout,
     options: Options,
 ) -> Result<Vec<Image>, Error> {
     let image = |is_small| {
@@ -124,7 +130,7 @@ pub fn build(
             parameters,
             is_small,
         };
-        let program = untyped(kernel, entry, input, shape, options, &mut Vec::new())?;
+        let program = untyped(kernel, entry, input, layout, options, &mut Vec::new())?;
         jit::build(close::close(program, options), options.for_jit())
     };
     let kinds = [true, false].into_iter().skip(parameters.is_empty().into());
@@ -132,38 +138,38 @@ pub fn build(
 }
 
 impl Compiled {
-    /// Makes built code ready to run on these arguments.
+    /// Makes built code ready to run on this input.
     ///
     /// # Safety
     ///
-    /// The images must be what [`build`] gave for these shapes, in this version of dlpaw and on such a host.
+    /// The images must be what [`build`] gave, in this version of dlpaw and on such a host, and the
+    /// input must stand for arguments of the layouts that it was given.
     #[allow(unsafe_code)]
     pub unsafe fn load(
         images: &[Image],
-        parameters: &[Shape],
-        arguments: &[Answer],
-        shape: &Shape,
+        input: Vec<UBig>,
         options: Options,
     ) -> Result<Compiled, Error> {
-        let misshapen = || Error::internal("the arguments do not fit the parameters");
-        let input = erase::encode(parameters, arguments).ok_or_else(misshapen)?;
         let image = &images[if erase::is_small(&input) {
             0
         } else {
             images.len() - 1
         }];
-        // SAFETY: the caller vouches for the image, and the input is what its code expects.
+        // SAFETY: the caller vouches for both.
         let executable = unsafe { jit::Executable::load(image, input, options.for_jit()) }?;
         Ok(Compiled {
             executable,
-            shape: shape.clone(),
             phases: Vec::new(),
         })
     }
 
     /// Runs on a fresh heap, so nothing is remembered from an earlier run.
-    pub fn run(&self, limits: &Limits) -> Result<Outcome, Error> {
-        self.executable.run(&self.shape, limits)
+    pub fn run<T>(
+        &self,
+        limits: &Limits,
+        read: impl FnOnce(Term) -> T,
+    ) -> Result<Outcome<T>, Error> {
+        self.executable.run(limits, read)
     }
 
     pub fn phases(&self) -> &[Phase] {
@@ -184,7 +190,7 @@ pub enum Listing {
 pub fn emit(
     kernel: &Kernel,
     entry: ItemId,
-    shape: &Shape,
+    layout: &Layout,
     options: Options,
     listing: Listing,
 ) -> Result<String, Error> {
@@ -192,7 +198,7 @@ pub fn emit(
         kernel,
         entry,
         Input::default(),
-        shape,
+        layout,
         options,
         &mut Vec::new(),
     )?;
@@ -211,7 +217,7 @@ fn untyped(
     kernel: &Kernel,
     entry: ItemId,
     input: Input<'_>,
-    shape: &Shape,
+    layout: &Layout,
     options: Options,
     phases: &mut Vec<Phase>,
 ) -> Result<untyped::Program, Error> {
@@ -220,7 +226,7 @@ fn untyped(
         let name = &item.signature.name;
         return Err(Error::Internal(format!("`{name}` cannot be an entry")));
     }
-    let erase = || erase::erase(kernel, entry, input, shape, options);
+    let erase = || erase::erase(kernel, entry, input, layout, options);
     let mut program = timed("erase", phases, erase);
     if options.optimise {
         let optimise = || optimise::optimise(&mut program, options);

@@ -11,15 +11,14 @@ use cranelift_entity::PrimaryMap;
 use dlpaw_backend::ir::{
     Callee, Exit, Function, FunctionId, Kind, Operation, Program, Property, Statement, Target,
 };
-use dlpaw_backend::jit::{Error, Options, Outcome, compile};
-use dlpaw_kernel::answer::Shape;
-use dlpaw_kernel::limits::{Limits, Stopped};
+use dlpaw_backend::jit::{Error, Limits, Options, Stop, compile};
 
-fn run(functions: Vec<Function>) -> Result<Outcome, Error> {
+fn run(functions: Vec<Function>) -> Result<String, Error> {
     let functions = PrimaryMap::from_iter(functions);
     let entry = functions.keys().next_back().unwrap();
     let executable = compile(Program { functions, entry }, Options::default())?;
-    executable.run(&Shape::Natural, &Limits::default())
+    let outcome = executable.run(&Limits::default(), |result| result.natural())?;
+    Ok(outcome.answer.expect("it is a natural").to_string())
 }
 
 /// Runs one of the ignored tests alone, with at most so many KiB of addresses.
@@ -55,10 +54,7 @@ fn compile_again_and_again() {
         for number in 0..rounds {
             let mut main = Function::new("main", Kind::Control);
             main.blocks[Function::ENTRY].exit = Exit::Halt(u64::into(number));
-            assert_eq!(
-                run(vec![main]).unwrap().answer.to_string(),
-                number.to_string()
-            );
+            assert_eq!(run(vec![main]).unwrap(), number.to_string());
         }
         let figures = std::fs::read_to_string("/proc/self/statm").unwrap();
         let resident = figures.split(' ').nth(1).unwrap();
@@ -90,7 +86,7 @@ fn exhaust_the_heap_and_the_stack() {
         then: again(longer.into()),
         otherwise: end.into(),
     };
-    assert_eq!(run(vec![grow]), Err(Stopped::Memory.into()));
+    assert_eq!(run(vec![grow]), Err(Stop::Memory.into()));
 
     let recurse = |kind, exit| {
         let mut function = Function::new("recurse", kind);
@@ -106,5 +102,5 @@ fn exhaust_the_heap_and_the_stack() {
     };
     let down = recurse(Kind::Pure { results: 0 }, Exit::Return(Vec::new()));
     let main = recurse(Kind::Control, Exit::Halt(0.into()));
-    assert_eq!(run(vec![down, main]), Err(Stopped::Memory.into()));
+    assert_eq!(run(vec![down, main]), Err(Stop::Memory.into()));
 }

@@ -1,11 +1,13 @@
 //! From source text to core dLPAω: the parser, the elaborator and the search of `arith`.
 
 pub mod analysis;
+pub mod answer;
 pub mod arith;
 pub mod core;
 pub mod diagnostic;
 pub mod elaborate;
 mod foreign;
+pub mod limits;
 pub mod load;
 pub mod parse;
 pub mod print;

@@ -1,9 +1,10 @@
 //! The outline of a statement, by which an engine reads its answer.
 
-use dlpaw_kernel::answer::{DataShape, Field, Shape, Variant};
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{self, Declared, Fault, Form, Normaliser, Value};
 use rustc_hash::FxHashMap;
+
+use crate::answer::{DataShape, Field, Shape, Variant};
 
 /// The shape shares whatever parts the type or formula does.
 pub fn shape(normaliser: &mut Normaliser, classifier: Value) -> Result<Shape, Fault> {

@@ -1,8 +1,8 @@
 //! What both machines need to know of a constructor or a rule: how its values are read.
 
+use dlpaw_frontend::answer::{Answer, Layer};
 use dlpaw_frontend::core::Program;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::answer::{Answer, Layer};
 use dlpaw_kernel::index::{ItemId, Tag};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

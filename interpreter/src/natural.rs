@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
-use dlpaw_kernel::limits::Stopped;
+use dlpaw_frontend::limits::Stopped;
 use dlpaw_kernel::operator::Operator;
 
 /// The longest sum or product that a run may compute.

@@ -1,18 +1,12 @@
 //! The kernel of dlpaw: all that must be right for an accepted theorem to be true.
 //!
 //! An item of the [`target`] that [`Kernel::accept`] takes proves its signature, whatever produced
-//! it. The rules are those of `docs/target.md`. [`answer`] and [`limits`] play no part in checking:
-//! they are the terms in which both engines report a run.
+//! it. The rules are those of `docs/target.md`.
 
-#[cfg(not(target_pointer_width = "64"))]
-compile_error!("dlpaw needs a 64-bit host");
-
-pub mod answer;
 pub mod arith;
 mod check;
 pub mod deep;
 pub mod index;
-pub mod limits;
 pub mod operator;
 pub mod target;
 

@@ -11,8 +11,8 @@ use super::arguments::{Target, empty, own_items};
 use super::failure::{Failure, Status};
 use super::output;
 use super::strategy::Evaluation;
+use crate::Options;
 use crate::query::Query;
-use crate::{Error, Options};
 
 #[derive(Args)]
 pub struct Emit {
@@ -129,7 +129,7 @@ impl Emit {
     fn listing(&self, listing: Listing) -> Result<String, Failure> {
         let Query { program, entry } = self.evaluation.query(&self.target)?;
         let options = Options::new().optimise(!self.no_optimise).backend;
-        let text = dlpaw_backend::emit(&program.kernel, entry.item, &entry.shape, options, listing);
-        Ok(text.map_err(Error::from_backend)?)
+        let text = crate::native::emit(&program.kernel, entry.item, &entry.shape, options, listing);
+        Ok(text?)
     }
 }

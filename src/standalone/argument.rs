@@ -1,8 +1,8 @@
 //! The arguments of a built program: values, written as in source and read by their shapes.
 
 use dashu_int::UBig;
+use dlpaw_frontend::answer::{Answer, Construction, DataShape, Field, Shape};
 use dlpaw_frontend::source::normalise;
-use dlpaw_kernel::answer::{Answer, Construction, DataShape, Field, Shape};
 use dlpaw_kernel::deep::grow;
 
 /// Why the words do not spell the arguments.

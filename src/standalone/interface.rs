@@ -1,10 +1,10 @@
 //! What an expression takes from a command line, and what it then gives.
 
+use dlpaw_frontend::answer::{Answer, Shape};
 use dlpaw_frontend::print::Printer;
 use dlpaw_frontend::quote::Scope;
 use dlpaw_frontend::shape::shape;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::index::{
     Abstraction, Binder, Fault, Form, Index, IndexKind, ItemId, Normaliser, Signature, Value,
     Variable,

@@ -13,14 +13,15 @@ mod start;
 use std::path::Path;
 use std::time::Duration;
 
-use dlpaw_backend::{Compiled, Image};
+use dlpaw_backend::Image;
+use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
-use dlpaw_kernel::answer::Answer;
 use serde::{Deserialize, Serialize};
 
 pub use self::argument::Misfit;
 use self::interface::Interface;
 use crate::guard::guarded;
+use crate::native::{self, Compiled};
 use crate::query::Query;
 use crate::{Error, Executable, Options, Program};
 
@@ -82,8 +83,7 @@ impl Package {
                 ..options.backend
             };
             let (parameters, result) = interface.shapes.split();
-            dlpaw_backend::build(&program.kernel, entry.item, parameters, result, options)
-                .map_err(Error::from_backend)
+            native::build(&program.kernel, entry.item, parameters, result, options)
         };
         Ok(Package {
             expression: expression.trim().to_owned(),
@@ -125,7 +125,6 @@ impl Package {
         let code =
             unsafe { Compiled::load(images, parameters, arguments, result, options.backend) };
         let statement = self.interface.statement_at(arguments);
-        let code = code.map_err(Error::from_backend)?;
-        Ok(Executable::loaded(code, result, statement, options))
+        Ok(Executable::loaded(code?, result, statement, options))
     }
 }

@@ -1,6 +1,6 @@
 //! Shapes in a file. They may be deep and share their parts, so they are kept as a flat table.
 
-use dlpaw_kernel::answer::{DataShape, Field, Shape, Variant};
+use dlpaw_frontend::answer::{DataShape, Field, Shape, Variant};
 use dlpaw_kernel::deep::{Shared, grow};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

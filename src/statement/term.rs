@@ -1,6 +1,6 @@
 //! An answer as a term, so that a statement can be evaluated at it.
 
-use dlpaw_kernel::answer::Answer;
+use dlpaw_frontend::answer::Answer;
 use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{
     Abstraction, Binder, Fault, Form, Index, ItemId, Normaliser, Tag, Value, Variable,

@@ -1,9 +1,9 @@
 //! Evaluating a statement at the witnesses of an answer, without the proof and without an engine.
 
+use dlpaw_frontend::answer::{Answer, Shape};
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::print::Printer;
 use dlpaw_frontend::quote::Scope;
-use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::index::{Binder, Category, Fault, Form, ItemId, Normaliser, Value, Variable};
 use rustc_hash::FxHashSet;
 

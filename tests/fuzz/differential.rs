@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use dlpaw_backend::Options;
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::strategy::Strategy;
 use dlpaw_frontend::unparse::AS_WRITTEN;
 use dlpaw_interpreter::literal::Granularity;
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::limits::Limits;
 
 use crate::campaign::Campaign;
 use crate::generator::{ENTRY, generate, rule_names};

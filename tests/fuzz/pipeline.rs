@@ -10,8 +10,10 @@ use std::time::Duration;
 use dlpaw::statement::take::{Plan, TakeError};
 use dlpaw::statement::verify::{Verdict, verify};
 use dlpaw_backend as backend;
+use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
 use dlpaw_frontend::elaborate::Entry;
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_frontend::source::Colour;
 use dlpaw_frontend::strategy::{self, Strategy};
@@ -19,9 +21,7 @@ use dlpaw_frontend::unparse;
 use dlpaw_interpreter as interpreter;
 use dlpaw_interpreter::literal::{Granularity, Machine};
 use dlpaw_kernel::Kernel;
-use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::index::{self, ItemId};
-use dlpaw_kernel::limits::{Limits, Stopped};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {
@@ -39,7 +39,7 @@ pub enum Fault {
     #[error("it panics: {0}")]
     Panic(String),
     #[error("{engine} stops: {cause}")]
-    Stopped { engine: Engine, cause: Stopped },
+    Stopped { engine: Engine, cause: String },
     #[error("{engine} fails: {message}")]
     Internal { engine: Engine, message: String },
     #[error("{engine} gives {found}\nand the interpreter gives {expected}")]
@@ -263,10 +263,10 @@ impl Query {
         options: backend::Options,
     ) -> Result<Option<backend::Statistics>, Fault> {
         let (engine, Entry { item, shape, .. }) = (Engine::Jit(options), &self.entry);
-        let outcome = backend::compile(&self.checked.kernel, *item, shape, options)
+        let outcome = dlpaw::native::compile(&self.checked.kernel, *item, shape, options)
             .and_then(|compiled| compiled.run(&self.limits))
             .map_err(|error| match error {
-                backend::Error::Stopped(cause) => engine.stopped(cause),
+                dlpaw::Error::Stopped(cause) => engine.stopped(cause),
                 other => Fault::Internal {
                     engine,
                     message: other.to_string(),
@@ -285,10 +285,10 @@ fn unreadable(fault: index::Fault) -> Fault {
 }
 
 impl Engine {
-    fn stopped(self, cause: Stopped) -> Fault {
+    fn stopped(self, cause: impl ToString) -> Fault {
         Fault::Stopped {
             engine: self,
-            cause,
+            cause: cause.to_string(),
         }
     }
 

@@ -8,12 +8,12 @@ use std::time::Duration;
 
 use dlpaw::statement::verify::{Verdict, verify};
 use dlpaw_cps::translate;
+use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::elaborate::Entry;
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_kernel::Kernel;
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::limits::Limits;
 use dlpaw_kernel::target::Item;
 use fastrand::Rng;
 
@@ -75,7 +75,7 @@ impl Subject {
         };
         let run = |entry: &Entry| {
             let compiled =
-                dlpaw_backend::compile(&kernel, entry.item, &entry.shape, Default::default())
+                dlpaw::native::compile(&kernel, entry.item, &entry.shape, Default::default())
                     .unwrap();
             let answer = compiled.run(&limits).unwrap().answer;
             self.satisfies(entry, &answer)

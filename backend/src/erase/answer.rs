@@ -3,20 +3,19 @@
 //! So the optimiser sees that nothing reads the evidence, functions and streams in the result, and
 //! is free to lay out every other tuple as it likes.
 
-use dlpaw_kernel::answer::Shape;
-
+use crate::Layout;
 use crate::untyped::{Atom, Body, Exit, Label, Operation, Side, Statement, Supply, Variable};
 
 /// Past this many pairs and sums, the rest of a result is printed where it lies. A copy would keep
-/// all of its parts in registers at once, and a shape can be exponentially large as a tree.
+/// all of its parts in registers at once, and a layout can be exponentially large as a tree.
 const MOST_COPIED: usize = 128;
 
-/// The continuation that halts with a result of this shape.
-pub fn halt(shape: &Shape, supply: &mut Supply, out: &mut Vec<Statement>) -> Label {
+/// The continuation that halts with a result of this layout.
+pub fn halt(layout: &Layout, supply: &mut Supply, out: &mut Vec<Statement>) -> Label {
     let [raw, copy] = [(); 2].map(|()| supply.variable());
     let [arrive, halt] = [(); 2].map(|()| supply.label());
     let allowance = MOST_COPIED;
-    let body = Copier { supply, allowance }.copy(shape, raw, halt);
+    let body = Copier { supply, allowance }.copy(layout, raw, halt);
     out.push(Statement::join(halt, vec![copy], Exit::Halt(copy.into())));
     out.push(Statement::join(arrive, vec![raw], body));
     arrive
@@ -29,21 +28,17 @@ struct Copier<'a> {
 
 impl Copier<'_> {
     /// Gives `next` a copy of `raw`.
-    fn copy(&mut self, shape: &Shape, raw: Variable, next: Label) -> Body {
-        match shape {
-            Shape::Function
-            | Shape::Stream
-            | Shape::Unit
-            | Shape::Equation
-            | Shape::Derivation { .. } => Exit::Jump(next, vec![Atom::Unit]).into(),
-            Shape::Pair { first, second, .. } if self.allowance > 0 => {
+    fn copy(&mut self, layout: &Layout, raw: Variable, next: Label) -> Body {
+        match layout {
+            Layout::Unseen => Exit::Jump(next, vec![Atom::Unit]).into(),
+            Layout::Pair(first, second) if self.allowance > 0 => {
                 self.allowance -= 1;
                 let [left, right] = [(); 2].map(|()| self.supply.variable());
                 let pair = self.give(Operation::Tuple(vec![left.into(), right.into()]), next);
                 let rest = self.part(second, Operation::Field(raw.into(), 1), right, pair);
                 self.part(first, Operation::Field(raw.into(), 0), left, rest)
             }
-            Shape::Sum(left, right) if self.allowance > 0 => {
+            Layout::Sum(left, right) if self.allowance > 0 => {
                 self.allowance -= 1;
                 let arms = [Side::Left, Side::Right].map(|side| {
                     let payload = self.supply.variable();
@@ -56,20 +51,20 @@ impl Copier<'_> {
                 });
                 Body::case(&raw.into(), arms)
             }
-            Shape::Natural | Shape::Pair { .. } | Shape::Sum(..) | Shape::Data(_) => {
+            Layout::Natural | Layout::Pair(..) | Layout::Sum(..) | Layout::Data(_) => {
                 Exit::Jump(next, vec![raw.into()]).into()
             }
         }
     }
 
     /// Reads a part, binds its copy, and goes on with `rest`.
-    fn part(&mut self, shape: &Shape, read: Operation, copy: Variable, rest: Body) -> Body {
+    fn part(&mut self, layout: &Layout, read: Operation, copy: Variable, rest: Body) -> Body {
         let (raw, next) = (self.supply.variable(), self.supply.label());
         let prefix = [
             Statement::Let(raw, read),
             Statement::join(next, vec![copy], rest),
         ];
-        let mut body = self.copy(shape, raw, next);
+        let mut body = self.copy(layout, raw, next);
         body.statements.splice(..0, prefix);
         body
     }

@@ -6,10 +6,10 @@
 //! to lay them out as any others.
 
 use dashu_int::UBig;
-use dlpaw_kernel::answer::{Answer, DataShape, Field, Shape};
 use dlpaw_kernel::deep::{Shared, grow};
 use rustc_hash::FxHashMap;
 
+use crate::Layout;
 use crate::untyped::Comparison::Equal;
 use crate::untyped::{
     Atom, Body, Exit, Function, Label, Operation, Operator, Statement, Supply, Tag, Test, Variable,
@@ -22,7 +22,7 @@ const SMALL: u64 = 1 << 31;
 /// What the entry is applied to.
 #[derive(Clone, Copy, Default)]
 pub struct Input<'a> {
-    pub parameters: &'a [Shape],
+    pub parameters: &'a [Layout],
     /// Whether the code is only for input that [`is_small`]. It then needs no more tests of tags or
     /// for overflow than code for literal arguments does.
     pub is_small: bool,
@@ -47,10 +47,10 @@ pub fn start(
         known: FxHashMap::default(),
     };
     let (mut joins, mut next) = (Vec::new(), halt);
-    for (position, shape) in input.parameters.iter().enumerate().rev() {
+    for (position, layout) in input.parameters.iter().enumerate().rev() {
         let [function, argument] = [(); 2].map(|()| decoder.supply.variable());
         let call = Exit::Call(function.into(), vec![argument.into()], next);
-        let reader = decoder.reader(shape);
+        let reader = decoder.reader(layout);
         let body = decoder.read(
             reader,
             Atom::Natural(position.into()),
@@ -69,29 +69,29 @@ struct Decoder<'a> {
     is_small: bool,
     /// Each calls only itself and those before it.
     functions: Vec<Statement>,
-    /// The reader of each shape so far, by its address.
-    known: FxHashMap<*const Shape, Variable>,
+    /// The reader of each layout so far, by its address.
+    known: FxHashMap<*const Layout, Variable>,
 }
 
 impl Decoder<'_> {
     /// The function from the position of a record to its value. A natural needs none.
-    fn reader(&mut self, shape: &Shape) -> Option<Variable> {
-        if let Some(&known) = self.known.get(&std::ptr::from_ref(shape)) {
+    fn reader(&mut self, layout: &Layout) -> Option<Variable> {
+        if let Some(&known) = self.known.get(&std::ptr::from_ref(layout)) {
             return Some(known);
         }
         let [variable, record] = [(); 2].map(|()| self.supply.variable());
         let returns = self.supply.label();
-        let body = match shape {
-            Shape::Natural => return None,
-            Shape::Pair { first, second, .. } => {
+        let body = match layout {
+            Layout::Natural => return None,
+            Layout::Pair(first, second) => {
                 let readers = [first, second].map(|part| grow(|| self.reader(part)));
                 self.record(record, 0, &readers, Operation::Tuple, returns)
             }
-            Shape::Data(data) => grow(|| self.data(data, variable, record, returns)),
+            Layout::Data(data) => grow(|| self.data(data, variable, record, returns)),
             // A function in a field: no input has a constructor with one.
             _ => Body::default(),
         };
-        self.known.insert(shape, variable);
+        self.known.insert(layout, variable);
         self.functions.push(Statement::Function(Function {
             variable,
             name: "argument".into(),
@@ -103,13 +103,19 @@ impl Decoder<'_> {
         Some(variable)
     }
 
-    fn data(&mut self, data: &DataShape, itself: Variable, record: Variable, next: Label) -> Body {
+    fn data(
+        &mut self,
+        data: &[Vec<Option<Shared<Layout>>>],
+        itself: Variable,
+        record: Variable,
+        next: Label,
+    ) -> Body {
         let found = self.supply.variable();
         let mut body = Body::default();
-        for (number, variant) in data.variants.iter().enumerate().rev() {
-            let readers = variant.fields.iter().map(|field| match field {
-                Field::Recursive => Some(itself),
-                Field::Other(shape) => self.reader(shape),
+        for (number, fields) in data.iter().enumerate().rev() {
+            let readers = fields.iter().map(|field| match field {
+                None => Some(itself),
+                Some(layout) => self.reader(layout),
             });
             let readers: Vec<_> = readers.collect();
             let has_fields = !readers.is_empty();
@@ -166,70 +172,5 @@ impl Decoder<'_> {
             None => Exit::Jump(next, vec![natural.into()]),
         };
         Body::new(statements, exit)
-    }
-}
-
-/// The input from which [`start`] makes these arguments, if they have the shapes of the parameters.
-pub fn encode(parameters: &[Shape], arguments: &[Answer]) -> Option<Vec<UBig>> {
-    (parameters.len() == arguments.len()).then_some(())?;
-    let mut input = vec![UBig::ZERO; arguments.len()];
-    // A place in the input, with the value that it is to stand for. The tail of a list is a slice.
-    let wholes = arguments.iter().map(Part::of).zip(parameters);
-    let mut pending: Vec<_> = wholes.enumerate().collect();
-    while let Some((place, (value, shape))) = pending.pop() {
-        let (tag, parts) = match (value, shape) {
-            (Part::Other(Answer::Natural(number)), Shape::Natural) => {
-                input[place] = number.clone();
-                continue;
-            }
-            (Part::Other(Answer::Pair(left, right)), Shape::Pair { first, second, .. }) => (
-                None,
-                vec![(Part::of(left), &**first), (Part::of(right), second)],
-            ),
-            (value, Shape::Data(data)) => {
-                let (tag, values) = value.constructor()?;
-                let fields = &data.variants.get(tag)?.fields;
-                (fields.len() == values.len()).then_some(())?;
-                let shapes = fields.iter().map(|field| match field {
-                    Field::Recursive => shape,
-                    Field::Other(shape) => shape,
-                });
-                (Some(tag), values.into_iter().zip(shapes).collect())
-            }
-            _ => return None,
-        };
-        input[place] = input.len().into();
-        input.extend(tag.map(UBig::from));
-        for part in parts {
-            pending.push((input.len(), part));
-            input.push(UBig::ZERO);
-        }
-    }
-    Some(input)
-}
-
-#[derive(Clone, Copy)]
-enum Part<'a> {
-    List(&'a [Answer]),
-    Other(&'a Answer),
-}
-
-impl<'a> Part<'a> {
-    fn of(answer: &'a Answer) -> Part<'a> {
-        match answer {
-            Answer::List(items) => Part::List(items),
-            other => Part::Other(other),
-        }
-    }
-
-    fn constructor(self) -> Option<(usize, Vec<Part<'a>>)> {
-        match self {
-            Part::List([]) => Some((0, Vec::new())),
-            Part::List([head, tail @ ..]) => Some((1, vec![Part::of(head), Part::List(tail)])),
-            Part::Other(Answer::Construct(top)) => {
-                Some((top.tag, top.fields.iter().map(Part::of).collect()))
-            }
-            Part::Other(_) => None,
-        }
     }
 }

@@ -12,26 +12,25 @@ mod primitive;
 
 use std::collections::BTreeMap;
 
-use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{Binder, ItemId};
 use dlpaw_kernel::target::{Local, Term, TermKind, Value};
 use dlpaw_kernel::{Kernel, Name};
 use environment::Environment;
-pub use input::{Input, encode, is_small};
+pub use input::{Input, is_small};
 use pending::{Argument, Computation, Pending, Stack, Suspended};
 
-use crate::Options;
 use crate::untyped::{
     Atom, Body, Exit, Function, Label, Operation, Program, Side, Statement, Supply, Tag, Test,
     Variable,
 };
+use crate::{Layout, Options};
 
 pub fn erase(
     kernel: &Kernel,
     entry: ItemId,
     input: Input<'_>,
-    shape: &Shape,
+    layout: &Layout,
     options: Options,
 ) -> Program {
     let mut eraser = Eraser {
@@ -60,7 +59,7 @@ pub fn erase(
     }
     statements.reverse();
     let mut supply = eraser.supply;
-    let halt = answer::halt(shape, &mut supply, &mut statements);
+    let halt = answer::halt(layout, &mut supply, &mut statements);
     let exit = input::start(main, input, halt, &mut supply, &mut statements);
     let body = Body::new(statements, exit);
     Program { body, supply }

@@ -4,20 +4,19 @@
 
 mod link;
 mod profile;
-mod readback;
 mod target;
 #[cfg(test)]
 mod tests;
 
 use std::fmt::{Display, Write};
 use std::io;
-use std::time::Instant;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 use dashu_int::UBig;
-use dlpaw_kernel::answer::{Answer, Shape};
-use dlpaw_kernel::limits::{Limits, Stopped};
-pub use dlpaw_runtime::Statistics;
-use dlpaw_runtime::{Image, Loaded, Stop};
+use dlpaw_runtime::{Image, Loaded};
+pub use dlpaw_runtime::{Statistics, Stop, Term};
 
 use crate::generate::{Code, Plan, Product};
 use crate::ir::{Invalid, Program};
@@ -40,10 +39,18 @@ pub struct Options {
     pub overwrite_cells: bool,
 }
 
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    pub timeout: Option<Duration>,
+    /// In bytes.
+    pub memory: Option<usize>,
+    pub interrupt: Arc<AtomicBool>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
-    Stopped(#[from] Stopped),
+    Stopped(Stop),
     #[error("the native engine cannot run on this machine: {0}")]
     UnsupportedHost(String),
     #[error("{0}")]
@@ -65,20 +72,15 @@ impl From<Invalid> for Error {
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Error {
         match stop {
-            Stop::Timeout => Stopped::Timeout.into(),
-            Stop::Memory => Stopped::Memory.into(),
-            Stop::NumberTooLarge => Stopped::NumberTooLarge.into(),
-            Stop::Interrupted => Stopped::Interrupted.into(),
-            Stop::NoStack => Stopped::NoStack.into(),
-            Stop::NoThread => Stopped::NoThread.into(),
             Stop::Overflow | Stop::Internal(_) => Error::internal(stop),
+            _ => Error::Stopped(stop),
         }
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Outcome {
-    pub answer: Answer,
+pub struct Outcome<T> {
+    pub answer: T,
     /// Present if the program was compiled with [`Options::statistics`].
     pub statistics: Option<Statistics>,
 }
@@ -126,7 +128,7 @@ impl Executable {
     pub unsafe fn load(image: &Image, input: Vec<UBig>, options: Options) -> Result<Self, Error> {
         // SAFETY: the caller vouches for it.
         let code = unsafe { image.load() }.map_err(|error| match error.kind() {
-            io::ErrorKind::OutOfMemory => Stopped::Memory.into(),
+            io::ErrorKind::OutOfMemory => Stop::Memory.into(),
             _ => Error::UnsupportedHost(format!("memory cannot be made executable: {error}")),
         })?;
         Ok(Executable {
@@ -136,13 +138,17 @@ impl Executable {
         })
     }
 
-    /// Runs on a fresh heap, and reads the result as a proof of a statement of this shape.
-    pub fn run(&self, shape: &Shape, limits: &Limits) -> Result<Outcome, Error> {
+    /// Runs on a fresh heap, and shows the result to `read` while that heap lasts.
+    pub fn run<T>(
+        &self,
+        limits: &Limits,
+        read: impl FnOnce(Term) -> T,
+    ) -> Result<Outcome<T>, Error> {
         let options = self.runtime_options(limits);
         // SAFETY: whoever loaded the code vouched for its input.
         let finished = unsafe { self.code.run(&self.input, options, &limits.interrupt) }?;
         Ok(Outcome {
-            answer: readback::read(finished.result(), shape)?,
+            answer: read(finished.result()),
             statistics: self.options.statistics.then_some(finished.statistics),
         })
     }

@@ -1,13 +1,13 @@
 //! Whole items, and the expression to run.
 
 use dlpaw_kernel::Name;
-use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::{Form, Index, Parameter, Signature};
 
 use super::expression::expect_stratum;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed};
+use crate::answer::Shape;
 use crate::core::{self, Item, ItemKind, Stratum};
 use crate::shape::shape;
 use crate::span::Span;

@@ -29,12 +29,12 @@ mod schema;
 mod state;
 mod unify;
 
-use dlpaw_kernel::answer::Shape;
 use dlpaw_kernel::index::ItemId;
 
 pub use self::namespace::{Namespace, Resolution};
 pub use self::observe::{Goal, Observation, Referent, Standing};
 use self::state::Elaborator;
+use crate::answer::Shape;
 use crate::core::Program;
 use crate::diagnostic::Diagnostic;
 use crate::syntax;

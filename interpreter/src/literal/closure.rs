@@ -1,7 +1,7 @@
 //! The state of a literal machine: a command, and a store that is a list.
 
-use dlpaw_kernel::answer::{Allowance, Answer, Layer};
-use dlpaw_kernel::limits::Stopped;
+use dlpaw_frontend::answer::{Allowance, Answer, Layer};
+use dlpaw_frontend::limits::Stopped;
 
 use super::syntax::{Node, Renaming, Sort, Symbol, Tag};
 

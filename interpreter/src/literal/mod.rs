@@ -8,12 +8,12 @@ mod reduce;
 mod rule;
 mod syntax;
 
+use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::core::Program;
 use dlpaw_frontend::diagnostic::Diagnostic;
+use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::strategy::{self, Strategy};
-use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::index::ItemId;
-use dlpaw_kernel::limits::Stopped;
 
 pub use print::Detail;
 pub use rule::{Level, Rule};

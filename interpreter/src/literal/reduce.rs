@@ -2,9 +2,9 @@
 //! order in which to try them.
 
 use dashu_int::UBig;
+use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::strategy::Strategy;
 use dlpaw_kernel::deep::Shared;
-use dlpaw_kernel::limits::Stopped;
 use dlpaw_kernel::operator::{Operator, Side};
 
 use super::closure::{Closure, Frozen};

@@ -1,6 +1,6 @@
 //! The transitions for data and derivations.
 
-use dlpaw_kernel::limits::Stopped;
+use dlpaw_frontend::limits::Stopped;
 
 use super::code::{ArmsId, ConstructorId};
 use super::run::{Machine, Task};

@@ -8,7 +8,7 @@ use std::collections::TryReserveError;
 use std::ops::{Index, IndexMut};
 
 use dashu_int::UBig;
-use dlpaw_kernel::limits::Stopped;
+use dlpaw_frontend::limits::Stopped;
 use rustc_hash::FxHashMap;
 
 use super::value::{Node, NodeId, Value, View};

@@ -15,11 +15,11 @@ mod world;
 use std::ops::ControlFlow;
 
 use code::{CodeId, Listing};
+use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::core::Program;
+use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_frontend::span::Span;
-use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::index::ItemId;
-use dlpaw_kernel::limits::{Limits, Stopped};
 use run::Machine;
 pub use watch::{Cell, Counts, Event, Tally};
 

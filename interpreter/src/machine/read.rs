@@ -1,7 +1,7 @@
 //! From a value in the heap to an answer.
 
-use dlpaw_kernel::answer::{Allowance, Answer, Layer};
-use dlpaw_kernel::limits::Stopped;
+use dlpaw_frontend::answer::{Allowance, Answer, Layer};
+use dlpaw_frontend::limits::Stopped;
 
 use super::run::Machine;
 use super::value::{Node, Value, View};

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use dlpaw_kernel::limits::{Limits, Stopped};
+use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_kernel::operator::{Operator, Side};
 
 use super::code::{Binary, Branch, CauseId, Code, CodeId, Listing, Unary};

@@ -2,11 +2,11 @@
 
 use std::ops::ControlFlow;
 
+use dlpaw_frontend::answer::{Allowance, Answer};
+use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::span::Span;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::answer::{Allowance, Answer};
 use dlpaw_kernel::index::{Index, ItemId};
-use dlpaw_kernel::limits::Stopped;
 
 use super::code::{Code, CodeId, Unary};
 use super::run::{Machine, Task};

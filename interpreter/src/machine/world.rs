@@ -9,7 +9,7 @@
 //! the machine opens that stub if it gets there. So a world that holds continuations of earlier
 //! worlds pays only for those that are resumed.
 
-use dlpaw_kernel::limits::Stopped;
+use dlpaw_frontend::limits::Stopped;
 use rustc_hash::FxHashMap;
 
 use super::heap::{Heap, refused};

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_interpreter::{Event, Outcome};
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::limits::{Limits, Stopped};
 
 use crate::support::{Checked, sample};
 

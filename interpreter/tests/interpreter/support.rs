@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use dlpaw_frontend::diagnostic::Diagnostic;
 use dlpaw_frontend::elaborate::Entry;
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_frontend::source::Colour;
 use dlpaw_interpreter::Executable;
-use dlpaw_kernel::limits::Limits;
 
 #[derive(Clone)]
 pub struct Checked {

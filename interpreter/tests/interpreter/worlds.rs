@@ -1,7 +1,7 @@
 //! Returns into cells, held to the literal rule on random programs that do little else.
 
+use dlpaw_frontend::limits::{Limits, Stopped};
 use dlpaw_interpreter::literal::{Granularity, Machine};
-use dlpaw_kernel::limits::{Limits, Stopped};
 use fastrand::Rng;
 
 use crate::support::{Checked, seeds};

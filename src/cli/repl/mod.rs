@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use clap::Args;
-use dlpaw_kernel::limits::Limits;
+use dlpaw_frontend::limits::Limits;
 
 use self::input::Prompt;
 use self::session::{Reply, Session};

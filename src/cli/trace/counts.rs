@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::source::Location;
 use dlpaw_interpreter::{Counts, Executable, Tally};
-use dlpaw_kernel::limits::Limits;
 use serde_json::{Value, json};
 
 use super::journal::Journal;

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
-use dlpaw_kernel::answer::Answer;
+use dlpaw_frontend::answer::Answer;
 use serde_json::{Value, json};
 
 use crate::Outcome;

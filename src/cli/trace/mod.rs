@@ -8,8 +8,8 @@ mod story;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args};
+use dlpaw_frontend::limits::Limits;
 use dlpaw_interpreter::literal::{Detail, Granularity};
-use dlpaw_kernel::limits::Limits;
 
 use super::arguments::{Target, duration, size};
 use super::failure::{Failure, Status};

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::limits::Stopped;
 use dlpaw_frontend::strategy::Strategy;
 use dlpaw_interpreter::literal::{Detail, Granularity, Machine, Step};
-use dlpaw_kernel::answer::Answer;
-use dlpaw_kernel::limits::Stopped;
 use serde_json::{Value, json};
 
 use super::journal::{Journal, cut_short};

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::ControlFlow;
 
+use dlpaw_frontend::answer::{Answer, Shape};
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::shape::shape;
 use dlpaw_frontend::source::Location;
 use dlpaw_frontend::span::Span;
 use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use dlpaw_interpreter::{Cell, Event, Executable};
-use dlpaw_kernel::answer::{Answer, Shape};
 use dlpaw_kernel::index::{Form, Index, Normaliser, Signature};
-use dlpaw_kernel::limits::Limits;
 use serde_json::json;
 
 use super::journal::{Journal, cut_short};

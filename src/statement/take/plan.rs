@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
+use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::core::build::Builder;
 use dlpaw_frontend::core::{Program, Stratum};
 use dlpaw_frontend::quote::Scope;
 use dlpaw_kernel::Name;
-use dlpaw_kernel::answer::Answer;
 use dlpaw_kernel::index::{
     Binder, Category, Fault, Form, Index, ItemId, Normaliser, Stream, Value,
 };

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use dlpaw_kernel::answer::Answer;
+use dlpaw_frontend::answer::Answer;
 use dlpaw_kernel::deep::{Shared, grow};
 
 use super::plan::{PartId, PartKind, Plan};

@@ -2,11 +2,9 @@
 
 use std::fmt::Write;
 
-use dlpaw_kernel::answer::Shape;
-use dlpaw_kernel::limits::Limits;
 use num_bigint::BigUint;
 
-use super::{compiled, gives, pair};
+use super::{Limits, Term, compiled, gives, natural};
 use crate::ir::Operator;
 use crate::ir::parse::{COMPARISONS, OPERATORS};
 
@@ -91,16 +89,14 @@ fn check(cases: &[&Case<'_>]) {
         list = format!("v{link}");
     }
     let text = format!("entry f0 control f0 main() {{ b0: {main} halt {list} }} {functions}");
-    let shape = cases
-        .iter()
-        .fold(Shape::Unit, |rest, _| pair(Shape::Natural, rest));
-    let answer = compiled(&text, false)
-        .run(&shape, &Limits::default())
-        .unwrap()
-        .answer
-        .to_string();
-    assert_eq!(answer.split(", ").count(), cases.len() + 1);
-    for (case, found) in cases.iter().zip(answer[1..].split(", ")) {
+    let read = |list: Term| {
+        let links = std::iter::successors(Some(list), |link| link.field(1)).take(cases.len());
+        Vec::from_iter(links.map(|link| natural(link.field(0).unwrap())))
+    };
+    let outcome = compiled(&text, false).run(&Limits::default(), read);
+    let answer = outcome.unwrap().answer;
+    assert_eq!(answer.len(), cases.len());
+    for (case, found) in cases.iter().zip(answer) {
         let Case {
             symbol,
             operands: [left, right],

@@ -1,7 +1,4 @@
-use dlpaw_kernel::answer::Shape;
-use dlpaw_kernel::limits::Limits;
-
-use super::{compiled, gives};
+use super::{Limits, compiled, gives, natural};
 
 /// Walks twice down `n` links of the stream of naturals, and sums them.
 fn stream(n: u64, make: &str, force: &str, code: &str) -> String {
@@ -52,7 +49,7 @@ fn a_million_cells_are_kept_while_the_first_is() {
 fn a_stream_that_is_not_kept_takes_no_room() {
     for (make, force, code) in STREAMS {
         let text = stream(1_000_000, make, force, code).replace("b1(v0, v6, 1)", "b4");
-        let outcome = compiled(&text, false).run(&Shape::Natural, &Limits::default());
+        let outcome = compiled(&text, false).run(&Limits::default(), natural);
         let statistics = outcome.unwrap().statistics.unwrap();
         assert!(statistics.bytes_allocated > 40 << 20 && statistics.peak_heap < 3 << 20);
     }
@@ -107,6 +104,6 @@ fn an_update_frame_is_not_mistaken_for_the_only_closure() {
 fn overwriting_a_cell_gives_the_wrong_answer() {
     let mut executable = compiled(&backtracking("v0", "v2"), false);
     executable.options.overwrite_cells = true;
-    let outcome = executable.run(&Shape::Natural, &Limits::default());
-    assert_eq!(outcome.unwrap().answer.to_string(), "2");
+    let outcome = executable.run(&Limits::default(), natural);
+    assert_eq!(outcome.unwrap().answer, "2");
 }

@@ -1,8 +1,7 @@
 use std::time::Duration;
 
-use dlpaw_kernel::limits::{Limits, Stopped};
-
 use super::{Error, deep_recursion, run_within};
+use crate::{Limits, Stop};
 
 /// Each goes on for ever in a different way.
 const ENDLESS: [&str; 5] = [
@@ -18,7 +17,7 @@ const ENDLESS: [&str; 5] = [
      b1(v0): v1 = v0 + 1  if v1 = 0 then b2 else b1(v1)  b2: halt 0 }",
 ];
 
-fn stops(text: &str, limits: &Limits, reason: Stopped) {
+fn stops(text: &str, limits: &Limits, reason: Stop) {
     assert_eq!(
         run_within(text, limits),
         Err(Error::Stopped(reason)),
@@ -40,7 +39,7 @@ fn every_endless_run_times_out() {
         ..Limits::default()
     };
     for text in ENDLESS {
-        stops(text, &limits, Stopped::Timeout);
+        stops(text, &limits, Stop::Timeout);
     }
 }
 
@@ -51,7 +50,7 @@ fn every_endless_run_can_be_interrupted() {
         .interrupt
         .store(true, std::sync::atomic::Ordering::Relaxed);
     for text in ENDLESS {
-        stops(text, &limits, Stopped::Interrupted);
+        stops(text, &limits, Stop::Interrupted);
     }
 }
 
@@ -67,10 +66,10 @@ fn the_memory_limit_bounds_the_heap_the_store_and_the_stack() {
     let recursion = "entry f0 control f0 main() { b0: v0 = call f1() halt v0 }
         pure(1) f1 down() { b0: v0 = call f1()  v1 = v0 + 1  return v1 }";
     for bytes in [0, 100, 1 << 16, 20 << 20] {
-        stops(&growing("tuple(v1)"), &memory(bytes), Stopped::Memory);
-        stops(&growing("cell f1[v1]"), &memory(bytes), Stopped::Memory);
-        stops(recursion, &memory(bytes), Stopped::Memory);
-        stops(&deep_recursion(1 << 40), &memory(bytes), Stopped::Memory);
+        stops(&growing("tuple(v1)"), &memory(bytes), Stop::Memory);
+        stops(&growing("cell f1[v1]"), &memory(bytes), Stop::Memory);
+        stops(recursion, &memory(bytes), Stop::Memory);
+        stops(&deep_recursion(1 << 40), &memory(bytes), Stop::Memory);
     }
 }
 
@@ -89,5 +88,5 @@ fn a_small_run_works_under_a_tight_limit_or_a_huge_one() {
 fn repeated_squaring_is_refused() {
     let text = "entry f0 control f0 main() { b0: jump b1(0, 2)
         b1(v0, v1): v2 = v1 * v1  v3 = v0 + 1  if v3 = 40 then b2 else b1(v3, v2)  b2: halt v2 }";
-    stops(text, &Limits::default(), Stopped::NumberTooLarge);
+    stops(text, &Limits::default(), Stop::NumberTooLarge);
 }

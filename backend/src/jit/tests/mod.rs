@@ -6,10 +6,9 @@ mod limits;
 mod scale;
 mod versions;
 
-use dlpaw_kernel::answer::Shape;
-use dlpaw_kernel::limits::Limits;
-
-use super::{Architecture, Error, Executable, Listing, Options, Statistics, compile, listing};
+use super::{
+    Architecture, Error, Executable, Limits, Listing, Options, Statistics, Term, compile, listing,
+};
 use crate::ir::parse;
 
 fn compiled(text: &str, stress: bool) -> Executable {
@@ -22,8 +21,8 @@ fn compiled(text: &str, stress: bool) -> Executable {
 }
 
 fn run_within(text: &str, limits: &Limits) -> Result<String, Error> {
-    let outcome = compiled(text, false).run(&Shape::Natural, limits)?;
-    Ok(outcome.answer.to_string())
+    let outcome = compiled(text, false).run(limits, natural)?;
+    Ok(outcome.answer)
 }
 
 fn run(text: &str) -> String {
@@ -33,20 +32,16 @@ fn run(text: &str) -> String {
 /// Checks the result, also when every allocation collects.
 fn gives(text: &str, expected: &str) -> Statistics {
     let outcomes = [true, false].map(|stress| {
-        let outcome = compiled(text, stress).run(&Shape::Natural, &Limits::default());
+        let outcome = compiled(text, stress).run(&Limits::default(), natural);
         let outcome = outcome.unwrap();
-        assert_eq!(outcome.answer.to_string(), expected);
+        assert_eq!(outcome.answer, expected);
         outcome.statistics.unwrap()
     });
     outcomes[1]
 }
 
-fn pair(first: Shape, second: Shape) -> Shape {
-    Shape::Pair {
-        witness: None,
-        first: first.into(),
-        second: second.into(),
-    }
+fn natural(result: Term) -> String {
+    result.natural().expect("it is a natural").to_string()
 }
 
 /// Sums a list of `n` ones, built on the way down a recursion and read on the way up.
@@ -96,21 +91,18 @@ fn a_closure_that_calls_another_of_its_own_code_takes_up_the_new_captures() {
 }
 
 #[test]
-fn a_result_is_read_by_its_shape() {
+fn a_result_is_read_part_by_part() {
     let text = "entry f0
         control f0 main() {
         b0: v0 = tuple(18446744073709551616, _)  v1 = construct 1(v0)  v2 = tuple(v1, _)  halt v2
         }";
-    let executable = compiled(text, false);
-    let read = |shape| executable.run(&shape, &Limits::default());
-    let inner = pair(Shape::Natural, pair(Shape::Equation, Shape::Unit));
-    let shape = pair(
-        Shape::Sum(Shape::Unit.into(), inner.into()),
-        Shape::Function,
-    );
-    let answer = read(shape).unwrap().answer.to_string();
-    assert_eq!(answer, "(inr (18446744073709551616, refl, ()), <fun>)");
-    assert!(matches!(read(Shape::Natural), Err(Error::Internal(_))));
+    let read = |result: Term| {
+        assert_eq!(result.natural(), None);
+        let (tag, mut fields) = result.field(0)?.constructor()?;
+        Some((tag, natural(fields.next()?.field(0)?)))
+    };
+    let outcome = compiled(text, false).run(&Limits::default(), read).unwrap();
+    assert_eq!(outcome.answer, Some((1, "18446744073709551616".into())));
 }
 
 #[test]

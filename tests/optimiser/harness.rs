@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
-use dlpaw_backend::{Listing, Options, Statistics, compile, emit};
+use dlpaw::native::{compile, emit};
+use dlpaw_backend::{Listing, Options, Statistics};
 use dlpaw_cps::translate;
 use dlpaw_frontend::elaborate::Entry;
+use dlpaw_frontend::limits::Limits;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_kernel::Kernel;
-use dlpaw_kernel::limits::Limits;
 
 pub struct Proof {
     kernel: Kernel,

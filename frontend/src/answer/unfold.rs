@@ -1,11 +1,11 @@
 //! Reading an answer out of an engine's heap, at any depth and up to a bounded size.
 
 use dashu_int::ops::BitTest;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::operator::Side;
 
 use super::{Answer, Construction, DataShape};
-use crate::Name;
 use crate::limits::Stopped;
-use crate::operator::Side;
 
 /// The top of a value, whose parts are still in an engine's heap.
 pub enum Layer<'a, T> {

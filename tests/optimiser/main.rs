@@ -60,7 +60,6 @@ fn evidence_that_forces_a_classical_cell_still_runs() {
     assert_eq!(proof.value(), "(1, ())");
 }
 
-#[cfg(feature = "faults")]
 #[test]
 fn the_fault_erases_a_proof_that_throws() {
     let source = "

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use dlpaw_kernel::deep::grow;
+
 use super::Answer;
-use crate::deep::grow;
 
 impl fmt::Display for Answer {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

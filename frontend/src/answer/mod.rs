@@ -4,11 +4,11 @@ mod print;
 mod unfold;
 
 use dashu_int::UBig;
+use dlpaw_kernel::Name;
+use dlpaw_kernel::deep::Shared;
+use dlpaw_kernel::operator::Side;
 
 pub use self::unfold::{Allowance, Layer};
-use crate::Name;
-use crate::deep::Shared;
-use crate::operator::Side;
 
 /// The outline of a statement: enough to read one of its proofs out of an untyped heap.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,19 +1,24 @@
 //! Reads the result of a run out of the heap, guided by the shape of its statement.
 
-use dlpaw_kernel::answer::{Allowance, Answer, Field, Layer, Shape};
+use dlpaw_frontend::answer::{Allowance, Answer, Field, Layer, Shape};
+use dlpaw_kernel::operator::Side;
 use dlpaw_runtime::Term;
 use dlpaw_runtime::layout::Kind;
 
-use super::Error;
-use crate::ir::Side;
+use crate::Error;
 
 /// `None` is a part of a pair that was erased as a whole.
 type Part<'a> = (Option<Term<'a>>, &'a Shape);
 
 pub(super) fn read<'a>(result: Term<'a>, shape: &'a Shape) -> Result<Answer, Error> {
-    let misshapen = || Error::internal("the result does not have the shape of its statement");
-    let open = |part| layer(part).ok_or_else(misshapen);
-    Answer::unfold((Some(result), shape), Allowance::RESULT, open)
+    // `None` is a term that does not fit its shape.
+    let answer = Answer::unfold((Some(result), shape), Allowance::RESULT, |part| {
+        layer(part).ok_or(None)
+    });
+    answer.map_err(|stopped| match stopped {
+        Some(stopped) => Error::stopped(stopped),
+        None => Error::Internal("the result does not have the shape of its statement".into()),
+    })
 }
 
 /// `None` if the term does not fit its shape.
