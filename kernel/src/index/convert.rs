@@ -1,23 +1,25 @@
 //! Conversion: whether two values are equal by reduction, η and the irrelevance of evidence.
 
+use super::Projection::{Fst, Snd};
+use super::graph::Origin;
 use super::reduce::Effort;
-use super::{Closure, Fault, Form, Normaliser, Part, Projection, Value};
+use super::{Closure, Form, Normaliser, Part, Result, Value};
 
 /// Two parts that stand in the same place.
 type Counterparts = Part<(Value, Value), (Closure, Closure)>;
 
 impl Normaliser<'_> {
-    pub fn convertible(&mut self, left: Value, right: Value) -> Result<bool, Fault> {
+    pub fn convertible(&mut self, left: Value, right: Value) -> Result<bool> {
         let attempt = |this: &mut Self, _: &[_]| this.compare(left, right, Effort::Full);
         self.sparingly(attempt, |verdict| *verdict == Ok(true))
     }
 
     /// Whether two values are equal with no item, recursion or arithmetic unfolded.
-    pub fn read_alike(&mut self, left: Value, right: Value) -> Result<bool, Fault> {
+    pub fn read_alike(&mut self, left: Value, right: Value) -> Result<bool> {
         self.compare(left, right, Effort::Glance)
     }
 
-    pub fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+    pub fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool> {
         if left == right {
             return Ok(true);
         }
@@ -31,7 +33,7 @@ impl Normaliser<'_> {
         Ok(verdict)
     }
 
-    fn compare_anew(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+    fn compare_anew(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool> {
         let sort = self.sort(left)?;
         if sort != self.sort(right)? {
             return Ok(false);
@@ -49,51 +51,40 @@ impl Normaliser<'_> {
             // f  ≡  λx. f x
             (Some(Form::Lambda(domain, _)), _) | (_, Some(Form::Lambda(domain, _))) => {
                 let sort = self.sort_of_inhabitants(domain)?;
-                let argument = self.probe(left.max(right), 0, sort);
-                self.compare_under(left, right, effort, |function| {
-                    Form::Apply(function, argument)
-                })
+                let argument = self.arbitrary_of(Origin::Probe(left.max(right), 0), sort);
+                self.agree(right, effort, Form::Apply(left, argument))
             }
             // p  ≡  (fst p, snd p)
             (Some(Form::Pair(..)), _) | (_, Some(Form::Pair(..))) => {
-                let first = |pair| Form::Project(Projection::Fst, pair);
-                let second = |pair| Form::Project(Projection::Snd, pair);
-                Ok(self.compare_under(left, right, effort, first)?
-                    && self.compare_under(left, right, effort, second)?)
+                let [first, second] = [Fst, Snd].map(|projection| Form::Project(projection, left));
+                Ok(self.agree(right, effort, first)? && self.agree(right, effort, second)?)
             }
             (Some(one), Some(other)) => Ok(self.congruent(left, right, effort)?
-                || (effort == Effort::Full && self.cancel_alike(&one, &other)?)),
+                || (effort == Effort::Full && self.cancel_alike([one, other])?)),
             _ => Ok(false),
         }
     }
 
-    fn compare_under(
-        &mut self,
-        left: Value,
-        right: Value,
-        effort: Effort,
-        eliminate: impl Fn(Value) -> Form<Value, Closure>,
-    ) -> Result<bool, Fault> {
-        let (left, right) = (self.build(eliminate(left)), self.build(eliminate(right)));
+    /// Compares an elimination with the same one of another subject.
+    fn agree(&mut self, other: Value, effort: Effort, form: Form<Value, Closure>) -> Result<bool> {
+        let (right, left) = (self.with_subject(&form, other), self.build(form));
         self.compare(left, right, effort)
     }
 
     /// The parts of two values in pairs, if as they stand they have one constructor.
     pub fn matching_parts(&self, left: Value, right: Value) -> Option<Vec<Counterparts>> {
-        let ((outline, parts), (other_outline, other_parts)) =
-            (dissect(self.form(left)?), dissect(self.form(right)?));
-        let pairs = parts.into_iter().zip(other_parts).map(|pair| match pair {
-            (Part::Plain(left), Part::Plain(right)) => Some(Part::Plain((left, right))),
-            (Part::Bound(left), Part::Bound(right)) => Some(Part::Bound((left, right))),
+        let (outline, parts) = dissect(self.form(left)?);
+        let (_, others) = Some(dissect(self.form(right)?)).filter(|other| other.0 == outline)?;
+        let pairs = parts.into_iter().zip(others).map(|pair| match pair {
+            (Part::Plain(left), Part::Plain(right)) => Some(Part::Plain((*left, *right))),
+            (Part::Bound(left), Part::Bound(right)) => Some(Part::Bound((*left, *right))),
             _ => None,
         });
-        pairs
-            .collect::<Option<_>>()
-            .filter(|_| outline == other_outline)
+        pairs.collect()
     }
 
     /// Whether two values have one constructor and equal parts.
-    fn congruent(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool, Fault> {
+    fn congruent(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool> {
         let Some(pairs) = self.matching_parts(left, right) else {
             return Ok(false);
         };
@@ -103,14 +94,12 @@ impl Normaliser<'_> {
                 Part::Bound((one, other)) if one == other => continue,
                 // The parts before a closure fix the sorts that it binds, and are equal by now.
                 Part::Bound((one, other)) => {
-                    let younger = left.max(right);
-                    let sorts = (0..).zip(self.bound_sorts(younger, position)?);
-                    let probes = sorts.map(|(nth, sort)| self.probe(younger, nth, sort));
-                    let probes = Vec::from_iter(probes);
-                    (
-                        self.instantiate(one, &probes)?,
-                        self.instantiate(other, &probes)?,
-                    )
+                    let (younger, mut probes) = (left.max(right), Vec::new());
+                    for (nth, sort) in (0..).zip(self.bound_sorts(younger, position)?) {
+                        probes.push(self.arbitrary_of(Origin::Probe(younger, nth), sort));
+                    }
+                    let one = self.instantiate(one, &probes)?;
+                    (one, self.instantiate(other, &probes)?)
                 }
             };
             if !self.compare(one, other, effort)? {
@@ -121,14 +110,10 @@ impl Normaliser<'_> {
     }
 
     /// `S t = S u  ≡  t = u`, and `0 = S t  ≡  S t = 0  ≡  False`.
-    fn cancel_alike(
-        &mut self,
-        one: &Form<Value, Closure>,
-        other: &Form<Value, Closure>,
-    ) -> Result<bool, Fault> {
+    fn cancel_alike(&mut self, formulas: [Form<Value, Closure>; 2]) -> Result<bool> {
         let mut cancelled = [None; 2];
-        for (formula, sides) in [one, other].into_iter().zip(&mut cancelled) {
-            *sides = match *formula {
+        for (formula, sides) in formulas.into_iter().zip(&mut cancelled) {
+            *sides = match formula {
                 Form::False => None,
                 Form::Equal {
                     domain,
@@ -149,20 +134,13 @@ impl Normaliser<'_> {
 }
 
 /// The constructor and the parts of a form, without what is there only for its sort or for print.
-fn dissect(form: &Form<Value, Closure>) -> (Form<(), ()>, Vec<Part<Value, Closure>>) {
+fn dissect(form: &Form<Value, Closure>) -> (Form<(), ()>, Vec<Part<&Value, &Closure>>) {
     let mut parts = Vec::new();
-    let mut outline = form.visit(|part| {
-        parts.push(match part {
-            Part::Plain(value) => Part::Plain(*value),
-            Part::Bound(closure) => Part::Bound(*closure),
-        });
-    });
+    let mut outline = form.visit(|part| parts.push(part));
     match &mut outline {
         Form::Inject { .. } | Form::Fold { .. } => parts.truncate(1),
         Form::Eliminate { .. } => drop(parts.pop()),
-        Form::Project(projection, ()) => {
-            *projection = projection.side().pick(Projection::Fst, Projection::Snd)
-        }
+        Form::Project(projection, ()) => *projection = projection.side().pick(Fst, Snd),
         _ => {}
     }
     (outline, parts)

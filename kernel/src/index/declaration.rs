@@ -1,7 +1,7 @@
 //! Data types and inductive predicates: their declarations, the positivity that makes them sound,
 //! and what a branch of their elimination may assume.
 
-use super::{Binder, Category, Fault, Form, Index, ItemId, Normaliser, Signature, Value};
+use super::{Binder, Category, Fault, Form, Index, ItemId, Normaliser, Result, Signature, Value};
 use crate::Name;
 
 /// The constructors of a data type, or the rules of an inductive predicate.
@@ -98,7 +98,7 @@ impl<'a> Declared<'a> {
         self.signature.declares_data()
     }
 
-    pub fn constructor(&self, tag: Tag) -> Result<&'a Constructor, Fault> {
+    pub fn constructor(&self, tag: Tag) -> Result<&'a Constructor> {
         let constructor = self.declaration.constructors.get(tag.position());
         constructor.ok_or(Fault::IllFormed("a constructor is not declared"))
     }
@@ -106,7 +106,7 @@ impl<'a> Declared<'a> {
 
 impl<'a> Normaliser<'a> {
     /// A type or a formula as an instance of a declaration, if it is one.
-    pub fn declared(&mut self, classifier: Value) -> Result<Option<Declared<'a>>, Fault> {
+    pub fn declared(&mut self, classifier: Value) -> Result<Option<Declared<'a>>> {
         let head = self.whnf(classifier)?;
         let (head, arguments) = self.unapply(head);
         let Some(Form::Item { item, schema, .. }) = self.form(head) else {
@@ -124,7 +124,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// The data type that a [`Form::Construct`] or a [`Form::Eliminate`] names, checked.
-    pub fn data(&mut self, item: ItemId, schema: &[Value]) -> Result<Declared<'a>, Fault> {
+    pub fn data(&mut self, item: ItemId, schema: &[Value]) -> Result<Declared<'a>> {
         let data = self.build(Form::Item {
             item,
             schema: schema.into(),
@@ -142,7 +142,7 @@ impl<'a> Normaliser<'a> {
         declared: &Declared,
         tag: Tag,
         itself: Value,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value> {
         let variables = declared.signature.schema.iter();
         let variables = variables.map(|parameter| &parameter.binder);
         let bindings = (variables.zip(&declared.schema))
@@ -163,7 +163,7 @@ impl<'a> Normaliser<'a> {
         tag: Tag,
         subject: Value,
         motive: Value,
-    ) -> Result<Alternative, Fault> {
+    ) -> Result<Alternative> {
         let is_data = declared.is_data();
         let mut rest = self.constructor_at(declared, tag, declared.head)?;
         let mut assumed = match is_data {
@@ -218,7 +218,7 @@ impl<'a> Normaliser<'a> {
         &mut self,
         itself: Value,
         mut rest: Value,
-    ) -> Result<Result<Vec<Field>, usize>, Fault> {
+    ) -> Result<Result<Vec<Field>, usize>> {
         let mut fields = Vec::new();
         while let Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) = self.view(rest)? {
             match self.positive_field(itself, domain)? {
@@ -235,7 +235,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// `itself` may stand only as `itself t` or `Πy. itself t`, and not in `t` or the types of `y`.
-    fn positive_field(&mut self, itself: Value, mut rest: Value) -> Result<Option<Field>, Fault> {
+    fn positive_field(&mut self, itself: Value, mut rest: Value) -> Result<Option<Field>> {
         let (mut outside, mut arity) = (Vec::new(), 0);
         while let Some(Form::Forall(domain, body)) = self.view(rest)? {
             outside.push(self.whnf(domain)?);
@@ -258,7 +258,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// What a function of this type, formula or kind takes.
-    pub fn domain(&mut self, function: Value) -> Result<Value, Fault> {
+    pub fn domain(&mut self, function: Value) -> Result<Value> {
         match self.view(function)? {
             Some(Form::Arrow(domain, _) | Form::Forall(domain, _)) => Ok(domain),
             _ => Err(Fault::IllFormed("a function is expected")),
@@ -266,7 +266,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// What it gives for `argument`.
-    pub fn range(&mut self, function: Value, argument: Value) -> Result<Value, Fault> {
+    pub fn range(&mut self, function: Value, argument: Value) -> Result<Value> {
         match self.view(function)? {
             Some(Form::Arrow(_, range)) => Ok(range),
             Some(Form::Forall(_, body)) => self.instantiate(body, &[argument]),
@@ -275,12 +275,12 @@ impl<'a> Normaliser<'a> {
     }
 
     /// A new unknown for it to take.
-    pub fn arbitrary(&mut self, function: Value) -> Result<Classified, Fault> {
+    pub fn arbitrary(&mut self, function: Value) -> Result<Classified> {
         let classifier = self.domain(function)?;
         self.unknown(classifier)
     }
 
-    pub fn unknown(&mut self, classifier: Value) -> Result<Classified, Fault> {
+    pub fn unknown(&mut self, classifier: Value) -> Result<Classified> {
         Ok(self.fresh(classifier)?.of(classifier))
     }
 
@@ -304,7 +304,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// Whether a value is a type or a formula, as opposed to a kind or an inhabitant.
-    pub fn is_classifier(&mut self, value: Value) -> Result<bool, Fault> {
+    pub fn is_classifier(&mut self, value: Value) -> Result<bool> {
         let category = self.category(value)?;
         Ok(matches!(category, Category::Type | Category::Formula))
     }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Block, Fault, Normaliser, Value, Variable, Variables};
+use super::{Block, Fault, Normaliser, Result, Value, Variable, Variables};
 
 /// Frames in increasing order of their blocks.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,50 +63,34 @@ impl Normaliser<'_> {
         &self.graph.rows[frame.row as usize]
     }
 
-    pub fn look_up(&self, environment: &Environment, variable: Variable) -> Result<Value, Fault> {
+    pub fn look_up(&self, environment: &Environment, variable: Variable) -> Result<Value> {
         let frame = environment.frame(Block::of(variable).number);
         let position = frame.block().position(variable);
         Ok(self.row(frame)[position.ok_or(Fault::OutOfScope(variable))?])
     }
 
     /// Gives the frame that undoes this, once it is [set](Environment::set).
-    pub fn bind(
-        &mut self,
-        environment: &mut Environment,
-        variable: Variable,
-        value: Value,
-    ) -> Frame {
+    pub fn bind(&mut self, scope: &mut Environment, variable: Variable, value: Value) -> Frame {
         let mut block = Block::of(variable);
-        let (old, bit) = (environment.frame(block.number), block.bits);
+        let (old, bit) = (scope.frame(block.number), block.bits);
         let mut row = Row::from_slice(self.row(old));
         match old.block().position(variable) {
             Some(position) => row[position] = value,
             None => row.insert((old.bits & (bit - 1)).count_ones() as usize, value),
         }
         block.bits |= old.bits;
-        environment.set(self.frame(block, row));
+        scope.set(self.frame(block, row));
         old
     }
 
     /// The environment of these variables alone.
-    pub(super) fn restrict(
-        &mut self,
-        environment: &Environment,
-        variables: &Variables,
-    ) -> Result<Environment, Fault> {
-        let mut frames = SmallVec::with_capacity(variables.blocks().len());
-        for block in variables.blocks() {
-            frames.push(self.narrow(environment, *block)?);
-        }
-        Ok(Environment(frames))
+    pub(super) fn restrict(&mut self, outer: &Environment, to: &Variables) -> Result<Environment> {
+        let frames = to.blocks().iter().map(|block| self.narrow(outer, *block));
+        Ok(Environment(frames.collect::<Result<_>>()?))
     }
 
     /// The frame of this block alone.
-    pub(super) fn narrow(
-        &mut self,
-        environment: &Environment,
-        block: Block,
-    ) -> Result<Frame, Fault> {
+    pub(super) fn narrow(&mut self, environment: &Environment, block: Block) -> Result<Frame> {
         let whole = environment.frame(block.number);
         if whole.bits == block.bits {
             return Ok(whole);

@@ -3,8 +3,8 @@
 use super::environment::Row;
 use super::graph::Capture;
 use super::{
-    Abstraction, Closure, Environment, Fault, Frame, Index, IndexKind, Normaliser, Signature,
-    Substitution, Value, Variable,
+    Abstraction, Closure, Environment, Fault, Frame, Index, IndexKind, Normaliser, Result,
+    Signature, Substitution, Value, Variable,
 };
 use crate::deep::Shared;
 
@@ -17,7 +17,7 @@ impl Normaliser<'_> {
         &mut self,
         index: &Index,
         value: &dyn Fn(Variable) -> Option<Value>,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value> {
         let mut environment = Environment::default();
         for block in index.variables().blocks() {
             let mut row = Row::new();
@@ -29,11 +29,7 @@ impl Normaliser<'_> {
         self.evaluate_in(index, &environment)
     }
 
-    pub fn evaluate_in(
-        &mut self,
-        index: &Index,
-        environment: &Environment,
-    ) -> Result<Value, Fault> {
+    pub fn evaluate_in(&mut self, index: &Index, environment: &Environment) -> Result<Value> {
         if index.size() <= REMEMBERED_SIZE {
             return self.evaluate_anew(index, environment);
         }
@@ -52,16 +48,15 @@ impl Normaliser<'_> {
 
     pub fn evaluate_abstraction(
         &mut self,
-        abstraction: &Abstraction,
-        environment: &Environment,
-    ) -> Result<Closure, Fault> {
-        let environment = self.environment_of(abstraction, environment)?;
-        let code = abstraction.code.clone();
-        Ok(self.close(Capture { code, environment }))
+        code: &Abstraction,
+        at: &Environment,
+    ) -> Result<Closure> {
+        let capture = self.capture_of(code, at)?;
+        Ok(Closure(self.graph.closures.insert_full(capture).0 as u32))
     }
 
     /// The body of a closure, with one argument for each binder.
-    pub fn instantiate(&mut self, closure: Closure, arguments: &[Value]) -> Result<Value, Fault> {
+    pub fn instantiate(&mut self, closure: Closure, arguments: &[Value]) -> Result<Value> {
         self.enter(self.capture(closure).clone(), arguments)
     }
 
@@ -71,14 +66,14 @@ impl Normaliser<'_> {
         signature: &Signature,
         part: &Index,
         arguments: &[Value],
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value> {
         self.specialisations += 1;
         self.evaluate(part, &|variable| {
             arguments.get(signature.position(variable)?).copied()
         })
     }
 
-    fn evaluate_anew(&mut self, index: &Index, environment: &Environment) -> Result<Value, Fault> {
+    fn evaluate_anew(&mut self, index: &Index, environment: &Environment) -> Result<Value> {
         let (body, arguments) = match index.kind() {
             IndexKind::Variable(variable) => return self.look_up(environment, *variable),
             IndexKind::Form(form) => {
@@ -93,12 +88,11 @@ impl Normaliser<'_> {
             IndexKind::Instance(body, arguments) => (body, &**arguments),
         };
         let arguments = self.evaluate_all(arguments, environment)?;
-        let environment = self.environment_of(body, environment)?;
-        let code = body.code.clone();
-        self.enter(Capture { code, environment }, &arguments)
+        let capture = self.capture_of(body, environment)?;
+        self.enter(capture, &arguments)
     }
 
-    fn evaluate_all(&mut self, indices: &[Index], environment: &Environment) -> Result<Row, Fault> {
+    fn evaluate_all(&mut self, indices: &[Index], environment: &Environment) -> Result<Row> {
         let mut values = Row::new();
         for index in indices {
             values.push(self.evaluate_in(index, environment)?);
@@ -106,7 +100,7 @@ impl Normaliser<'_> {
         Ok(values)
     }
 
-    pub(super) fn enter(&mut self, capture: Capture, arguments: &[Value]) -> Result<Value, Fault> {
+    pub(super) fn enter(&mut self, capture: Capture, arguments: &[Value]) -> Result<Value> {
         let (code, mut environment) = (capture.code, capture.environment);
         if code.binders.len() != arguments.len() {
             return Err(Fault::IllFormed("it binds the wrong number of variables"));
@@ -119,40 +113,31 @@ impl Normaliser<'_> {
         self.evaluate_in(&code.body, &environment)
     }
 
-    /// The values of the variables that an abstraction captures.
-    fn environment_of(
-        &mut self,
-        abstraction: &Abstraction,
-        outer: &Environment,
-    ) -> Result<Environment, Fault> {
-        let mut inner = Environment::default();
-        for block in abstraction.code.captured.blocks() {
-            inner.0.push(match abstraction.pending(*block) {
+    /// An abstraction's code, with the values of the variables that it captures.
+    fn capture_of(&mut self, abstraction: &Abstraction, outer: &Environment) -> Result<Capture> {
+        let (code, mut environment) = (abstraction.code.clone(), Environment::default());
+        for block in code.captured.blocks() {
+            environment.0.push(match abstraction.pending(*block) {
                 Some(substitution) => self.substitute(substitution, outer)?,
                 None => self.narrow(outer, *block)?,
             });
         }
-        self.spend(1 + inner.frames().len() as u64 / 8)?;
-        Ok(inner)
+        self.spend(1 + environment.frames().len() as u64 / 8)?;
+        Ok(Capture { code, environment })
     }
 
-    fn substitute(
-        &mut self,
-        substitution: &Shared<Substitution>,
-        environment: &Environment,
-    ) -> Result<Frame, Fault> {
-        if substitution.size <= REMEMBERED_SIZE {
-            let row = self.evaluate_all(&substitution.indices, environment)?;
-            return Ok(self.frame(substitution.block, row));
+    fn substitute(&mut self, part: &Shared<Substitution>, outer: &Environment) -> Result<Frame> {
+        if part.size <= REMEMBERED_SIZE {
+            let row = self.evaluate_all(&part.indices, outer)?;
+            return Ok(self.frame(part.block, row));
         }
-        let environment = self.restrict(environment, &substitution.free)?;
-        let key = (substitution.address(), environment);
+        let key = (part.address(), self.restrict(outer, &part.free)?);
         if let Some((frame, _)) = self.graph.substituted.get(&key) {
             return Ok(*frame);
         }
-        let row = self.evaluate_all(&substitution.indices, &key.1)?;
-        let frame = self.frame(substitution.block, row);
-        (self.graph.substituted).insert(key, (frame, substitution.clone()));
+        let row = self.evaluate_all(&part.indices, &key.1)?;
+        let frame = self.frame(part.block, row);
+        self.graph.substituted.insert(key, (frame, part.clone()));
         Ok(frame)
     }
 }

@@ -43,12 +43,6 @@ impl Parameter {
     }
 }
 
-impl Signature {
-    pub fn declares_data(&self) -> bool {
-        self.declaration.is_some() && matches!(self.classifier.kind(), IndexKind::Form(Form::Type))
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub binder: Binder,
@@ -119,16 +113,17 @@ pub struct Code {
 }
 
 impl Signature {
+    pub fn declares_data(&self) -> bool {
+        self.declaration.is_some() && matches!(self.classifier.kind(), IndexKind::Form(Form::Type))
+    }
+
     /// Which of the schema and then the parameters binds a variable.
     pub(super) fn position(&self, variable: Variable) -> Option<usize> {
         let key = |parameter: &Parameter| parameter.binder.variable;
         // They are usually in order.
-        match self.parameters.binary_search_by_key(&variable, key) {
-            Ok(position) => Some(self.schema.len() + position),
-            Err(_) => {
-                (self.schema.iter().chain(&self.parameters)).position(|at| key(at) == variable)
-            }
-        }
+        let sorted = self.parameters.binary_search_by_key(&variable, key).ok();
+        let mut all = self.schema.iter().chain(&self.parameters).map(key);
+        (sorted.map(|at| self.schema.len() + at)).or_else(|| all.position(|one| one == variable))
     }
 }
 
@@ -162,9 +157,7 @@ impl Index {
                 include(Part::Bound(body));
             }
             IndexKind::Instance(body, arguments) => {
-                arguments
-                    .iter()
-                    .for_each(|argument| include(Part::Plain(argument)));
+                arguments.iter().map(Part::Plain).for_each(&mut include);
                 include(Part::Bound(body));
             }
         }
@@ -229,9 +222,8 @@ impl Abstraction {
     /// The connective that a [`Form::Forall`] with this body was written with, if not a quantifier.
     pub fn connective(&self) -> Option<Connective> {
         let name = &*self.code.binders.first()?.name;
-        [Connective::Arrow, Connective::Not]
-            .into_iter()
-            .find(|connective| connective.symbol() == name)
+        let mut all = [Connective::Arrow, Connective::Not].into_iter();
+        all.find(|connective| connective.symbol() == name)
     }
 
     /// What is pending for one of the code's captured variables.
@@ -280,15 +272,11 @@ impl Code {
 
     /// Which binder binds the variable.
     pub fn position(&self, variable: Variable) -> Option<usize> {
-        self.binders
-            .iter()
-            .rposition(|binder| binder.variable == variable)
+        (self.binders.iter()).rposition(|binder| binder.variable == variable)
     }
 
     /// Whether the body mentions any of the binders.
     pub fn is_dependent(&self) -> bool {
-        self.binders
-            .iter()
-            .any(|binder| self.body.mentions(binder.variable))
+        self.captured.len() < self.body.variables().len()
     }
 }

@@ -4,11 +4,11 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Fault, Form, Normaliser, Value};
+use super::{Form, Normaliser, Result, Value};
 
 impl Normaliser<'_> {
     /// Convertible naturals have the same fingerprint.
-    pub fn fingerprint(&mut self, value: Value) -> Result<u32, Fault> {
+    pub fn fingerprint(&mut self, value: Value) -> Result<u32> {
         let head = self.whnf(value)?;
         if let Some(fingerprint) = self.known(head).fingerprint {
             return Ok(fingerprint);
@@ -24,7 +24,7 @@ impl Normaliser<'_> {
     }
 
     /// Looks only at naturals and at stuck subjects, since η applies to neither.
-    fn fingerprint_anew(&mut self, head: Value) -> Result<u64, Fault> {
+    fn fingerprint_anew(&mut self, head: Value) -> Result<u64> {
         let hash = FxBuildHasher;
         Ok(match self.form(head).cloned() {
             None => hash.hash_one(head),
@@ -32,25 +32,19 @@ impl Normaliser<'_> {
             Some(Form::Operate(operator, left, right)) => {
                 hash.hash_one((operator, self.fingerprint(left)?, self.fingerprint(right)?))
             }
-            Some(Form::Decide(comparison, left, right)) => hash.hash_one((
-                comparison,
-                self.fingerprint(left)?,
-                self.fingerprint(right)?,
-            )),
+            Some(Form::Decide(how, left, right)) => {
+                hash.hash_one((how, self.fingerprint(left)?, self.fingerprint(right)?))
+            }
             Some(Form::Apply(function, argument)) if self.is_natural(argument) => {
                 hash.hash_one((self.fingerprint(function)?, self.fingerprint(argument)?))
             }
             Some(Form::Project(projection, pair)) => {
                 hash.hash_one((projection.side(), self.fingerprint(pair)?))
             }
-            Some(
-                Form::Apply(subject, _)
-                | Form::Unfold(subject)
-                | Form::Rec { subject, .. }
-                | Form::Eliminate { subject, .. }
-                | Form::Case { subject, .. },
-            ) => hash.hash_one(("stuck", self.fingerprint(subject)?)),
-            Some(_) => 0,
+            Some(mut form) => match form.subject() {
+                Some(subject) => hash.hash_one(("stuck", self.fingerprint(*subject)?)),
+                None => 0,
+            },
         })
     }
 }

@@ -33,3 +33,5 @@ pub use reduce::Effort;
 pub use sorting::Category;
 pub use stream::{Occurrence, Stream};
 pub use variables::{Block, Variable, Variables};
+
+type Result<T, E = Fault> = std::result::Result<T, E>;

@@ -6,9 +6,12 @@ use dashu_int::UBig;
 
 use super::environment::Row;
 use super::graph::{Capture, Graph, Known, Origin, Unknown};
+use super::reduce::BIT_LIMIT;
 use super::replace::Replacement;
 use super::sort::{Sort, Sorts};
-use super::{Closure, Code, Environment, Form, ItemId, Memory, Node, Signature, Value, Variable};
+use super::{
+    Closure, Code, Environment, Form, ItemId, Memory, Node, Result, Signature, Value, Variable,
+};
 use crate::deep::{Shared, grow};
 
 /// The steps that one item may take. A step allocates about one node.
@@ -49,10 +52,7 @@ pub enum Fault {
     TooMuchWork,
     #[error("conversion recurses more than {DEPTH_LIMIT} deep")]
     TooDeep,
-    #[error(
-        "conversion needs a number of more than {} bits",
-        super::reduce::BIT_LIMIT
-    )]
+    #[error("conversion needs a number of more than {BIT_LIMIT} bits")]
     NumberTooLarge,
     #[error("an index mentions variable {} outside its scope", .0.0)]
     OutOfScope(Variable),
@@ -63,10 +63,7 @@ pub enum Fault {
 impl Fault {
     /// Whether the index may be right, and is only too costly.
     pub fn is_limit(self) -> bool {
-        matches!(
-            self,
-            Fault::TooMuchWork | Fault::TooDeep | Fault::NumberTooLarge
-        )
+        !matches!(self, Fault::OutOfScope(_) | Fault::IllFormed(_))
     }
 }
 
@@ -118,11 +115,9 @@ impl<'a> Normaliser<'a> {
         self.signatures
     }
 
-    pub fn signature(&self, item: ItemId) -> Result<&'a Signature, Fault> {
+    pub fn signature(&self, item: ItemId) -> Result<&'a Signature> {
         let signature = self.signatures.get(item.position());
-        signature.ok_or(Fault::IllFormed(
-            "it mentions an item that does not come before it",
-        ))
+        signature.ok_or(Fault::IllFormed("it mentions a later item"))
     }
 
     pub fn node(&self, value: Value) -> &Node {
@@ -153,7 +148,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// A new unknown of a type, a formula or a kind.
-    pub fn fresh(&mut self, classifier: Value) -> Result<Value, Fault> {
+    pub fn fresh(&mut self, classifier: Value) -> Result<Value> {
         let sort = self.sort_of_inhabitants(classifier)?;
         Ok(self.fresh_of_sort(sort))
     }
@@ -165,7 +160,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// Takes steps from the budget.
-    pub fn spend(&mut self, steps: u64) -> Result<(), Fault> {
+    pub fn spend(&mut self, steps: u64) -> Result<()> {
         self.work_left = self.work_left.saturating_sub(steps);
         let is_set = |flag: &AtomicBool| flag.load(Ordering::Relaxed);
         if self.work_left == 0 || self.interrupt.is_some_and(is_set) {
@@ -177,16 +172,10 @@ impl<'a> Normaliser<'a> {
 
     pub(super) fn fresh_of_sort(&mut self, sort: Sort) -> Value {
         let origin = Origin::Fresh(self.next_serial());
-        self.intern(Node::Unknown(Unknown { origin, sort }))
+        self.arbitrary_of(origin, sort)
     }
 
-    pub(super) fn probe(&mut self, value: Value, position: u32, sort: Sort) -> Value {
-        let origin = Origin::Probe(value, position);
-        self.intern(Node::Unknown(Unknown { origin, sort }))
-    }
-
-    pub(super) fn specimen(&mut self, sort: Sort) -> Value {
-        let origin = Origin::Specimen;
+    pub(super) fn arbitrary_of(&mut self, origin: Origin, sort: Sort) -> Value {
         self.intern(Node::Unknown(Unknown { origin, sort }))
     }
 
@@ -208,10 +197,6 @@ impl<'a> Normaliser<'a> {
         &self.graph.closures[closure.0 as usize]
     }
 
-    pub(super) fn close(&mut self, capture: Capture) -> Closure {
-        Closure(self.graph.closures.insert_full(capture).0 as u32)
-    }
-
     pub(super) fn known(&mut self, value: Value) -> &mut Known {
         let known = &mut self.graph.known[value.0 as usize];
         if known.era != self.era {
@@ -221,10 +206,7 @@ impl<'a> Normaliser<'a> {
     }
 
     /// One level of recursion, charged to the budget.
-    pub(super) fn descend<T>(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<T, Fault>,
-    ) -> Result<T, Fault> {
+    pub(super) fn descend<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.spend(0)?;
         if self.depth == DEPTH_LIMIT {
             return Err(Fault::TooDeep);

@@ -6,7 +6,7 @@
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
-use super::{Closure, Evidence, Fault, Form, Node, Normaliser, Value};
+use super::{Closure, Evidence, Fault, Form, Node, Normaliser, Result, Value};
 use crate::operator::{Comparison, Operator, Side};
 
 /// The largest product that conversion computes.
@@ -34,12 +34,12 @@ struct Natural {
 }
 
 impl Normaliser<'_> {
-    pub fn whnf(&mut self, value: Value) -> Result<Value, Fault> {
+    pub fn whnf(&mut self, value: Value) -> Result<Value> {
         self.head(value, Effort::Full)
     }
 
     /// The constructor of the weak head normal form, unless that is an unknown.
-    pub fn view(&mut self, value: Value) -> Result<Option<Form<Value, Closure>>, Fault> {
+    pub fn view(&mut self, value: Value) -> Result<Option<Form<Value, Closure>>> {
         let head = self.whnf(value)?;
         Ok(self.form(head).cloned())
     }
@@ -52,7 +52,7 @@ impl Normaliser<'_> {
         }
     }
 
-    pub fn head(&mut self, value: Value, effort: Effort) -> Result<Value, Fault> {
+    pub fn head(&mut self, value: Value, effort: Effort) -> Result<Value> {
         if let Some(head) = self.known(value).heads[effort as usize] {
             return Ok(head);
         }
@@ -78,7 +78,7 @@ impl Normaliser<'_> {
         Ok(head)
     }
 
-    fn step(&mut self, value: Value, effort: Effort) -> Result<Step, Fault> {
+    fn step(&mut self, value: Value, effort: Effort) -> Result<Step> {
         let mut form = match self.node(value) {
             Node::Unknown(_) => return Ok(Step::Done(value)),
             Node::Alias(_, meaning) => return Ok(Step::Continue(*meaning)),
@@ -115,23 +115,21 @@ impl Normaliser<'_> {
         })
     }
 
+    /// The same elimination of another subject.
+    pub fn with_subject(&mut self, elimination: &Form<Value, Closure>, other: Value) -> Value {
+        let mut form = elimination.clone();
+        if let Some(subject) = form.subject() {
+            *subject = other;
+        }
+        self.build(form)
+    }
+
     /// The reduct of an elimination whose subject is in normal form, if that is a constructor.
-    fn contract(
-        &mut self,
-        subject: Value,
-        elimination: &Form<Value, Closure>,
-    ) -> Result<Option<Value>, Fault> {
-        let at = |this: &mut Self, part| {
-            let mut form = elimination.clone();
-            form.subject()
-                .into_iter()
-                .for_each(|subject| *subject = part);
-            this.build(form)
-        };
+    fn contract(&mut self, subject: Value, form: &Form<Value, Closure>) -> Result<Option<Value>> {
         let Some(constructor) = self.form(subject).cloned() else {
             return Ok(None);
         };
-        Ok(Some(match (elimination, constructor) {
+        Ok(Some(match (form, constructor) {
             // (λx. t) u  →  t[u]
             (&Form::Apply(_, argument), Form::Lambda(_, body)) => {
                 self.instantiate(body, &[argument])?
@@ -152,7 +150,7 @@ impl Normaliser<'_> {
                 Natural { offset, .. } if offset.is_zero() => return Ok(None),
                 Natural { stuck, offset } => {
                     let below = self.join(stuck, offset - 1u8)?;
-                    let result = at(self, below);
+                    let result = self.with_subject(form, below);
                     self.instantiate(step, &[below, result])?
                 }
             },
@@ -169,7 +167,7 @@ impl Normaliser<'_> {
                 let ill = Fault::IllFormed("an elimination does not fit its subject");
                 let (data, mut bound) = (self.data(*item, schema)?, fields.into_vec());
                 for (field, _) in data.constructor(tag)?.recursive_fields() {
-                    bound.push(at(self, *bound.get(field).ok_or(ill)?));
+                    bound.push(self.with_subject(form, *bound.get(field).ok_or(ill)?));
                 }
                 self.instantiate(*branches.get(tag.position()).ok_or(ill)?, &bound)?
             }
@@ -178,7 +176,7 @@ impl Normaliser<'_> {
     }
 
     /// The normal form of arithmetic.
-    fn compute(&mut self, value: Value, form: Form<Value, Closure>) -> Result<Value, Fault> {
+    fn compute(&mut self, value: Value, form: Form<Value, Closure>) -> Result<Value> {
         match form {
             Form::Successor(term) => {
                 let Natural { stuck, offset } = self.natural(term)?;
@@ -195,7 +193,7 @@ impl Normaliser<'_> {
         }
     }
 
-    fn operate(&mut self, operator: Operator, left: Value, right: Value) -> Result<Value, Fault> {
+    fn operate(&mut self, operator: Operator, left: Value, right: Value) -> Result<Value> {
         let (mut left, mut right) = (self.natural(left)?, self.natural(right)?);
         match operator {
             // (t + m) + (u + n)  →  (t + u) + (m + n)
@@ -240,9 +238,7 @@ impl Normaliser<'_> {
 
     /// The equation that a comparison stands for.
     fn sides(&mut self, comparison: Comparison, left: Value, right: Value) -> (Value, Value) {
-        let minus = |this: &mut Self, left, right| {
-            this.build(Form::Operate(Operator::Subtract, left, right))
-        };
+        let minus = |this: &mut Self, t, u| this.build(Form::Operate(Operator::Subtract, t, u));
         let excess = match comparison {
             Comparison::Equal => return (left, right),
             Comparison::AtLeast => return self.sides(Comparison::AtMost, right, left),
@@ -263,12 +259,7 @@ impl Normaliser<'_> {
     }
 
     /// A test is decided when its equation cancels to `0 = 0` or to `False`.
-    fn decide(
-        &mut self,
-        comparison: Comparison,
-        left: Value,
-        right: Value,
-    ) -> Result<Value, Fault> {
+    fn decide(&mut self, comparison: Comparison, left: Value, right: Value) -> Result<Value> {
         let (left, right) = (self.whnf(left)?, self.whnf(right)?);
         let sides = self.sides(comparison, left, right);
         let zero = self.numeral(0u8);
@@ -291,11 +282,7 @@ impl Normaliser<'_> {
 
     /// An equation of naturals with its common successors cancelled, or `None` if it is `0 = S t`
     /// or `S t = 0`.
-    pub fn cancel_sides(
-        &mut self,
-        left: Value,
-        right: Value,
-    ) -> Result<Option<(Value, Value)>, Fault> {
+    pub fn cancel_sides(&mut self, left: Value, right: Value) -> Result<Option<(Value, Value)>> {
         let (mut left, mut right) = (self.natural(left)?, self.natural(right)?);
         cancel(&mut left, &mut right);
         let clash = |zero: &Natural, other: &Natural| zero.is_zero() && !other.offset.is_zero();
@@ -308,7 +295,7 @@ impl Normaliser<'_> {
         )))
     }
 
-    fn natural(&mut self, value: Value) -> Result<Natural, Fault> {
+    fn natural(&mut self, value: Value) -> Result<Natural> {
         let head = self.whnf(value)?;
         let (stuck, offset) = match self.form(head) {
             Some(&Form::Operate(Operator::Add, stuck, offset)) => (Some(stuck), offset),
@@ -321,7 +308,7 @@ impl Normaliser<'_> {
         Ok(Natural { stuck, offset })
     }
 
-    fn join(&mut self, stuck: Option<Value>, offset: UBig) -> Result<Value, Fault> {
+    fn join(&mut self, stuck: Option<Value>, offset: UBig) -> Result<Value> {
         self.spend(offset.as_words().len() as u64 / 8)?;
         Ok(match stuck {
             None => self.numeral(offset),

@@ -8,7 +8,7 @@ use std::mem::{discriminant, replace, take};
 use rustc_hash::FxHashMap;
 
 use super::reduce::Effort;
-use super::{Fault, Normaliser, Value};
+use super::{Normaliser, Result, Value};
 
 pub(super) struct Replacement {
     /// In weak head normal form.
@@ -25,7 +25,7 @@ pub(super) struct Era {
 
 impl Normaliser<'_> {
     /// Makes `old` reduce to `new`, until [`Normaliser::restore`].
-    pub fn replace(&mut self, old: Value, new: Value) -> Result<(), Fault> {
+    pub fn replace(&mut self, old: Value, new: Value) -> Result<()> {
         let old = self.whnf(old)?;
         if old != self.whnf(new)? {
             let before = self.begin_era();
@@ -59,11 +59,7 @@ impl Normaliser<'_> {
 
     /// What replaces a stuck value. A glance sees only the unknowns that were replaced, and tells
     /// whether any other stuck value is one that was.
-    pub(super) fn replacement(
-        &mut self,
-        stuck: Value,
-        effort: Effort,
-    ) -> Result<Option<Value>, Fault> {
+    pub(super) fn replacement(&mut self, stuck: Value, effort: Effort) -> Result<Option<Value>> {
         self.spend(self.replacements.len() as u64 / 32)?;
         for position in 0..self.replacements.len() {
             let Replacement { old, new, .. } = self.replacements[position];

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Fault, ItemId, Normaliser};
+use super::{ItemId, Normaliser, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Sort(u32);
@@ -114,7 +114,7 @@ impl Normaliser<'_> {
         sort: Sort,
         old: Structure,
         new: Structure,
-    ) -> Result<Sort, Fault> {
+    ) -> Result<Sort> {
         self.rewrite(sort, 0, [old, new], &mut Replaced::default())
     }
 
@@ -124,7 +124,7 @@ impl Normaliser<'_> {
         depth: u32,
         change: [Structure; 2],
         done: &mut Replaced,
-    ) -> Result<Sort, Fault> {
+    ) -> Result<Sort> {
         use Structure::*;
         let Summary { newest, loose, .. } = self.sorts.summaries[sort.0 as usize];
         let [old, new] = change.map(|end| if end == Itself(0) { Itself(depth) } else { end });

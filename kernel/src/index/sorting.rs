@@ -4,8 +4,9 @@
 //! number. That is all that conversion and `arith` assume of an index.
 
 use super::environment::Row;
+use super::graph::Origin;
 use super::sort::{ANY, Sort, Structure};
-use super::{Closure, Declared, Fault, Form, ItemId, Node, Normaliser, Tag, Value};
+use super::{Closure, Declared, Fault, Form, ItemId, Node, Normaliser, Result, Tag, Value};
 use Structure::{
     Abstract, Data, Evidence, Formula, Function, Itself, Kind, Natural, Pair, Stream, Sum, Type,
 };
@@ -20,8 +21,6 @@ pub enum Category {
     /// A term, a proof or a predicate.
     Inhabitant,
 }
-
-type Result<T> = std::result::Result<T, Fault>;
 
 impl Normaliser<'_> {
     /// Checks a value, and tells what it is.
@@ -355,14 +354,19 @@ impl Normaliser<'_> {
             if !self.graph.specimens.contains_key(frame) {
                 let mut row = Row::from_slice(self.row(*frame));
                 for value in &mut row {
-                    *value = self.sort(*value).map(|sort| self.specimen(sort))?;
+                    *value = self
+                        .sort(*value)
+                        .map(|sort| self.arbitrary_of(Origin::Specimen, sort))?;
                 }
                 let specimens = self.frame(frame.block(), row);
                 self.graph.specimens.insert(*frame, specimens);
             }
             *frame = self.graph.specimens[frame];
         }
-        let arguments: Row = sorts.iter().map(|sort| self.specimen(*sort)).collect();
+        let arguments: Row = sorts
+            .iter()
+            .map(|sort| self.arbitrary_of(Origin::Specimen, *sort))
+            .collect();
         self.enter(capture, &arguments)
     }
 

@@ -5,7 +5,7 @@
 
 use std::mem::replace;
 
-use super::{Fault, ItemId, Normaliser};
+use super::{Fault, ItemId, Normaliser, Result};
 
 /// An attempt that unfolds more items than this is taken to be running down a chain.
 const MANY: usize = 12;
@@ -52,7 +52,7 @@ impl Normaliser<'_> {
     }
 
     /// Whether an item is to be unfolded. The error ends an attempt that has unfolded many.
-    pub(super) fn unfolds(&mut self, item: ItemId) -> Result<bool, Fault> {
+    pub(super) fn unfolds(&mut self, item: ItemId) -> Result<bool> {
         let unfolds = !self.folded.contains(&item);
         if let Some(unfolded) = self.unfolded.as_mut().filter(|_| unfolds) {
             if unfolded.len() <= MANY && !unfolded.contains(&item) {

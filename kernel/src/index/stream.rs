@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{
-    Abstraction, Binder, Closure, Environment, Fault, Form, Index, Node, Normaliser, Part, Value,
-    Variable,
+    Abstraction, Binder, Closure, Environment, Fault, Form, Index, Node, Normaliser, Part, Result,
+    Value, Variable,
 };
 
 /// A place where the `X` of a `nu` may not stand.
@@ -28,7 +28,7 @@ pub struct Stream {
 impl Normaliser<'_> {
     /// The formula as a stream, if it is one. This is the only way to a stream's body, and it
     /// refuses one that is not positive.
-    pub fn stream(&mut self, formula: Value) -> Result<Option<Stream>, Fault> {
+    pub fn stream(&mut self, formula: Value) -> Result<Option<Stream>> {
         let Some(stream) = self.unchecked_stream(formula)? else {
             return Ok(None);
         };
@@ -39,21 +39,15 @@ impl Normaliser<'_> {
     }
 
     /// `(ν X x. A) t` unfolds to `A[ν X x. A / X, t / x]`.
-    pub fn unfolding(&mut self, stream: Stream) -> Result<Value, Fault> {
+    pub fn unfolding(&mut self, stream: Stream) -> Result<Value> {
         self.instantiate(stream.body, &[stream.predicate, stream.start])
     }
 
     /// `forall y : domain, predicate y`, the formula of a `cofix`'s own name.
-    pub fn everywhere(&mut self, domain: Value, predicate: Value) -> Result<Value, Fault> {
-        let (outer, inner) = (Variable(0), Variable(1));
-        let body = Index::form(Form::Apply(Index::variable(outer), Index::variable(inner)));
-        let body = Abstraction::new(
-            [Binder {
-                variable: inner,
-                name: "y".into(),
-            }],
-            body,
-        );
+    pub fn everywhere(&mut self, domain: Value, predicate: Value) -> Result<Value> {
+        let (outer, variable, name) = (Variable(0), Variable(1), "y".into());
+        let body = Form::Apply(Index::variable(outer), Index::variable(variable));
+        let body = Abstraction::new([Binder { variable, name }], Index::form(body));
         let mut environment = Environment::default();
         self.bind(&mut environment, outer, predicate);
         let body = self.evaluate_abstraction(&body, &environment)?;
@@ -61,7 +55,7 @@ impl Normaliser<'_> {
     }
 
     /// New unknowns for the `X` and the `x` of a stream's body.
-    pub fn arbitrary_point(&mut self, domain: Value) -> Result<[Value; 2], Fault> {
+    pub fn arbitrary_point(&mut self, domain: Value) -> Result<[Value; 2]> {
         let kind = self.predicate_kind(domain);
         Ok([self.fresh(kind)?, self.fresh(domain)?])
     }
@@ -73,7 +67,7 @@ impl Normaliser<'_> {
     }
 
     /// Why a [`Form::Nu`] is not positive, if it is not.
-    pub fn misplaced_occurrence(&mut self, predicate: Value) -> Result<Option<Occurrence>, Fault> {
+    pub fn misplaced_occurrence(&mut self, predicate: Value) -> Result<Option<Occurrence>> {
         if let Some(verdict) = self.graph.occurrences.get(&predicate) {
             return Ok(*verdict);
         }
@@ -88,7 +82,7 @@ impl Normaliser<'_> {
     }
 
     /// Whether `part` occurs in `whole` as it stands.
-    pub fn occurs(&mut self, part: Value, whole: Value) -> Result<bool, Fault> {
+    pub fn occurs(&mut self, part: Value, whole: Value) -> Result<bool> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![whole];
         while let Some(value) = pending.pop() {
@@ -111,7 +105,7 @@ impl Normaliser<'_> {
         Ok(false)
     }
 
-    fn unchecked_stream(&mut self, formula: Value) -> Result<Option<Stream>, Fault> {
+    fn unchecked_stream(&mut self, formula: Value) -> Result<Option<Stream>> {
         let Some(Form::Apply(predicate, start)) = self.view(formula)? else {
             return Ok(None);
         };
@@ -127,7 +121,7 @@ impl Normaliser<'_> {
     }
 
     /// Walks `body` with, for each part, what would be wrong with `itself` standing there.
-    fn find_misplaced(&mut self, itself: Value, body: Value) -> Result<Option<Occurrence>, Fault> {
+    fn find_misplaced(&mut self, itself: Value, body: Value) -> Result<Option<Occurrence>> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![(body, Some(Occurrence::Unguarded))];
         while let Some((formula, fault)) = pending.pop() {
