@@ -9,6 +9,7 @@ pub mod elaborate;
 mod foreign;
 pub mod limits;
 pub mod load;
+mod namespace;
 pub mod parse;
 pub mod print;
 pub mod quote;

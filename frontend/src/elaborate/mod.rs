@@ -18,7 +18,6 @@ mod formula;
 mod function;
 mod item;
 mod motive;
-mod namespace;
 mod observe;
 mod pair;
 mod problem;
@@ -31,12 +30,12 @@ mod unify;
 
 use dlpaw_kernel::index::ItemId;
 
-pub use self::namespace::{Namespace, Resolution};
 pub use self::observe::{Goal, Observation, Referent, Standing};
 use self::state::Elaborator;
 use crate::answer::Shape;
 use crate::core::Program;
 use crate::diagnostic::Diagnostic;
+pub use crate::namespace::{Namespace, Resolution};
 use crate::syntax;
 
 #[derive(Debug)]

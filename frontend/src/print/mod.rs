@@ -13,7 +13,7 @@ use dlpaw_kernel::index::{Abstraction, Form, Index, IndexKind, Signature, Variab
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::phrase::{Meaning, Phrase};
-use crate::elaborate::Namespace;
+use crate::namespace::Namespace;
 
 pub struct Printer<'a> {
     signatures: &'a [Signature],

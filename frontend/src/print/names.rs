@@ -5,7 +5,7 @@ use dlpaw_kernel::index::{Abstraction, Binder, ItemId, Signature, Variable};
 
 use super::Printer;
 use super::phrase::{Meaning, Phrase};
-use crate::elaborate::Resolution;
+use crate::namespace::Resolution;
 
 impl Printer<'_> {
     /// Brings a variable into scope under a name that hides no other variable and no item.
