@@ -220,3 +220,72 @@ fn the_interpreter_stops_when_the_system_refuses_memory() {
         Said::by(&mut shell, "").fails(3, "memory limit");
     }
 }
+
+/// `first`, and then `link` so many times, with `#` counting from 1 and `@` from 0.
+fn chain(first: &str, link: &str, length: usize) -> String {
+    let link = |last: usize| {
+        let numbered = link.replace('#', &(last + 1).to_string());
+        numbered.replace('@', &last.to_string()) + "\n"
+    };
+    format!("{first}\n{}", (0..length).map(link).collect::<String>())
+}
+
+#[test]
+fn a_lemma_does_not_unfold_those_far_below_it() {
+    // Unfolded to the end, the last witness would take 2⁶⁰ steps.
+    let text = chain(
+        "theorem l0 (n : Nat) : exists m : Nat, n <= m := (n, arith)",
+        "theorem l# (n : Nat) : exists m : Nat, n <= m :=
+           let (m, h) := l@ n in let (k, g) := l@ m in (k + 1, arith)",
+        60,
+    );
+    runs_to(&format!("{text}def main : Nat := wit (l4 0)"), "15");
+}
+
+#[test]
+fn a_chain_is_still_unfolded_to_its_end_where_that_is_needed() {
+    let text = chain(
+        "def d0 (n : Nat) : Nat := n",
+        "def d# (n : Nat) : Nat := d@ (n + 1)",
+        100,
+    );
+    let proof = |claim| format!("{text}theorem main : d100 0 = {claim} := refl");
+    runs_to(&proof(100), "refl");
+    let refused = folder(&proof(99)).dlpaw("check --json a.paw");
+    assert_eq!(refused.json(1)["errors"][0]["code"], "mismatch");
+}
+
+#[test]
+fn streams_nest_thousands_deep() {
+    let text = chain(
+        "prop A0 [P : Prop] := nu X (n : Nat := 0), P
+         theorem t0 [P : Prop] (p : P) : A0[P] := cofix _ (n := 0) => p",
+        "prop A# [P : Prop] := A@[A@[P]]
+         theorem t# [P : Prop] (p : P) : A#[P] := t@[A@[P]] (t@[P] p)",
+        12,
+    );
+    runs_to(
+        &format!("{text}theorem main : A12[True] := t12 ()"),
+        "<stream>",
+    );
+}
+
+#[test]
+fn a_long_file_reports_its_errors_in_order() {
+    // Long enough to be parsed and re-checked on other threads.
+    let links = chain(
+        "def d0 : Nat := 0",
+        "def d# : Nat := if d@ < # then # else 0 -- a line",
+        900,
+    );
+    runs_to(&format!("{links}def main : Nat := d900"), "900");
+    let text =
+        links.replace("def d500 : Nat", "theorem t : 0 = 1 := refl def d500 : Nat") + "def (";
+    let said = folder(&text).dlpaw("check --json a.paw").json(1);
+    let codes = said["errors"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|error| &error["code"]);
+    assert_eq!(Vec::from_iter(codes), ["mismatch", "syntax"]);
+}
