@@ -11,9 +11,10 @@ use std::process::{Command, ExitCode};
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::Value;
 
-const FOLDERS: [&str; 4] = [
+const FOLDERS: [&str; 5] = [
     "tests/conformance",
     "tests/language",
+    "tests/data",
     "benches/suite",
     "examples",
 ];

@@ -1,6 +1,8 @@
 //! The kernel can fail: each test hands it what a faulty elaborator or translation might produce,
 //! beside the honest item that it accepts.
 
+mod data;
+
 use dlpaw_cps::translate;
 use dlpaw_frontend::core::{Program, Purity};
 use dlpaw_frontend::elaborate::{self, Namespace};
@@ -30,6 +32,9 @@ impl Source {
             };
             let outcome = elaborate::item(&mut self.program, &self.namespace, &item);
             assert_eq!(outcome.diagnostics, []);
+            for (member, resolution) in item.members().into_iter().zip(outcome.members) {
+                self.namespace.insert(member.name.clone(), resolution);
+            }
             self.namespace.insert(item.name.name, outcome.resolution);
         }
     }
