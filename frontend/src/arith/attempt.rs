@@ -52,9 +52,10 @@ impl Means {
         products: None,
         remainders: false,
     };
+    /// A subject may hold products, and is of use only at its true value.
     pub const UNFOLDING: Means = Means {
         unfolds: true,
-        ..Means::LINEAR
+        ..Means::LINEAR.with(Novelty::None)
     };
     pub const REMAINDERS: Means = Means {
         remainders: true,

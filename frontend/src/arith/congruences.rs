@@ -93,12 +93,7 @@ impl Attempt<'_, '_> {
             let work = constructed.len() + predecessors.len();
             self.problem.budget.spend(32 * (1 + work))?;
             let mut instance = |term, offset| {
-                instances.push(Congruence::Instance {
-                    atom,
-                    depth,
-                    term,
-                    offset,
-                });
+                instances.push(Congruence::Instance(atom, depth, (term, offset)));
             };
             if !self.problem.normaliser.is_natural(subject) {
                 // A subject that has not been read may yet be congruent to a term that has.

@@ -49,7 +49,10 @@ const STEPS_FOR_A_FACT: u64 = 200;
 
 /// What is tried when the linear problem has a model that is no counterexample: the work allowed,
 /// the reach and the means. None of these need end by itself.
-const LAST_RESORTS: [(usize, usize, Means); 12] = [
+const LAST_RESORTS: [(usize, usize, Means); 15] = [
+    (10_000, ALL, Means::LINEAR.with(Novelty::None)),
+    (20_000, ALL, Means::LINEAR.with(Novelty::Equations)),
+    (30_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
     (100_000, ALL, Means::LINEAR.with(Novelty::None)),
     (150_000, ALL, Means::LINEAR.with(Novelty::Equations)),
     (300_000, ALL, Means::UNFOLDING),
@@ -58,13 +61,13 @@ const LAST_RESORTS: [(usize, usize, Means); 12] = [
     (500_000, 4, Means::LINEAR.with(Novelty::Bounds)),
     (500_000, ALL, Means::LINEAR.with(Novelty::Chains)),
     (3_000_000, ALL, Means::REMAINDERS),
-    (1_000_000, ALL, Means::UNFOLDING),
+    (1_000_000, ALL, Means::UNFOLDING.with(Novelty::Equations)),
     (1_000_000, ALL, Means::UNFOLDING.with(Novelty::Bounds)),
     (3_000_000, ALL, Means::LINEAR.with(Novelty::Equations)),
     (3_000_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
 ];
 /// So many of those come before the search for a counterexample.
-const QUICK_RESORTS: usize = 4;
+const QUICK_RESORTS: usize = 6;
 /// A reach or a depth with no bound.
 const ALL: usize = usize::MAX;
 
@@ -171,7 +174,7 @@ type Model = Vec<IBig>;
 /// How an attempt ends that has only a part of the budget.
 enum Ending {
     Proof(Found),
-    /// Of all the facts. With it comes a counterexample, if it is one.
+    /// With a counterexample, if it is one.
     Model(Option<Counterexample>),
     Open,
 }
@@ -214,12 +217,10 @@ impl<'b> Search<'_, 'b> {
             if unproved.counterexample.is_some() {
                 break;
             }
-            let is_apt = if means.unfolds {
-                recursions
-            } else {
-                !is_consistent
+            let is_apt = match means.unfolds {
+                true => recursions,
+                false => products && !is_consistent,
             };
-            let is_apt = is_apt && (products || means.products.is_none());
             let is_repeated = reach != ALL && nearest(facts.len(), reach).len() == facts.len();
             if !is_apt || is_repeated || is_abridged {
                 continue;
@@ -231,7 +232,7 @@ impl<'b> Search<'_, 'b> {
                 Ending::Proof(found) => return Ok(found),
                 Ending::Model(counterexample) => {
                     unproved.counterexample = counterexample;
-                    is_consistent |= means.products.is_some();
+                    is_consistent |= !means.unfolds && reach == ALL;
                 }
                 Ending::Open => {}
             }
@@ -247,16 +248,19 @@ impl<'b> Search<'_, 'b> {
     /// Tries more and more facts. A failure tells whether some product was left unread.
     fn linear(&mut self) -> Result<Result<Found, (Unproved, bool)>, Stop> {
         let count = self.sequent.facts.len();
-        let shallow = SHALLOW_REACHES.into_iter().map(|reach| (reach, SHALLOW));
+        let mut least = 0;
+        // Most goals need a fact or two, and are easy.
+        if count > 0 {
+            match self.resort(EASY, (SPARE_FACTS, SHALLOW), Means::LINEAR)? {
+                Ending::Proof(found) => return Ok(Ok(found)),
+                Ending::Model(_) => least = SPARE_FACTS + 1,
+                Ending::Open => {}
+            }
+        }
+        let shallow = SHALLOW_REACHES.into_iter().filter(|reach| *reach >= least);
+        let shallow = shallow.map(|reach| (reach, SHALLOW));
         let reaches = std::iter::successors(Some(CONGRUENCE_REACH), |reach| reach.checked_mul(4));
         let mut tried = None;
-        // Most goals need a fact or two, and are easy.
-        if count > 0
-            && let Ending::Proof(found) =
-                self.resort(EASY, (SPARE_FACTS, SHALLOW), Means::LINEAR)?
-        {
-            return Ok(Ok(found));
-        }
         for (reach, depth) in shallow.chain(reaches.map(|reach| (reach, ALL))) {
             let chosen = nearest(count, reach);
             if tried.replace((chosen.len(), depth)) == Some((chosen.len(), depth)) {
@@ -300,7 +304,7 @@ impl<'b> Search<'_, 'b> {
                 Err(model) if reach == ALL => {
                     Ending::Model(counterexample::at_model(&mut attempt, model)?)
                 }
-                Err(_) => Ending::Open,
+                Err(_) => Ending::Model(None),
             })
         });
         self.budget.0 += spare;
@@ -425,11 +429,14 @@ trait Inspect {
 
 impl Inspect for Linear {
     fn at(&self, model: &[IBig]) -> IBig {
-        let terms = self
-            .terms
-            .iter()
-            .map(|(unknown, coefficient)| coefficient * &model[unknown.0]);
-        terms.fold(self.constant.clone(), |sum, term| sum + term)
+        let mut sum = self.constant.clone();
+        for (unknown, coefficient) in &self.terms {
+            // Most values are 0.
+            if !model[unknown.0].is_zero() {
+                sum += coefficient * &model[unknown.0];
+            }
+        }
+        sum
     }
 
     fn coefficient(&self, unknown: Unknown) -> &IBig {

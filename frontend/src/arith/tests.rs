@@ -213,6 +213,42 @@ fn knows_subtraction_division_and_polynomials() {
 }
 
 #[test]
+fn multiplies_facts_and_splits_on_factors() {
+    assert_proves(&[
+        "a < b; c < d; a * c < b * d",
+        "a * a = b * b; a = b",
+        "a < b; a * a * a < b * b * b",
+        "2 * a * b <= a * a + b * b",
+        "n * n != 123456789",
+        "a = b * p; b = a * q; a = b",
+        "j < n; l < n; i * n + j = k * n + l; i = k",
+        "0 < b; f (a * b / b) = f a",
+    ]);
+}
+
+#[test]
+fn divides_by_variables() {
+    assert_proves(&[
+        "(a + b * c) % c = a % c",
+        "(a % n + b % n) % n = (a + b) % n",
+        "(a % n * b) % n = a * b % n",
+        "a / b / c = a / (b * c)",
+        "c * a % (c * b) = c * (a % b)",
+        "a <= b; a / c <= b / c",
+        "b % a = 0; c % b = 0; c % a = 0",
+    ]);
+}
+
+#[test]
+fn splits_a_product_on_remainders() {
+    assert_proves(&[
+        "n * (n + 1) % 2 = 0",
+        "n * n % 4 < 2",
+        "p * p = 2 * q * q; q % 2 = 0",
+    ]);
+}
+
+#[test]
 fn equal_arguments_give_equal_results() {
     assert_proves(&[
         "f (x + y) = f (y + x)",
@@ -349,6 +385,8 @@ fn no_mutant_of_a_certificate_proves_a_falsehood() {
         ("x - y + y >= x", "x - y + y > x"),
         ("0 < y; x % y < y", "0 < z; x % y < y"),
         ("x = y; f x = f y", "x <= y; f x = f y"),
+        ("c * a < c * b; a < b", "c * a <= c * b; a < b"),
+        ("(a + b) % b = a % b", "(a + b) / b = a / b"),
         ("3 * x + 5 * y = 7; False", "3 * x + 5 * y = 8; False"),
         ("x = 1 \\/ x = 2; x % 3 != 0", "x = 1 \\/ x = 3; x % 3 != 0"),
     ] {

@@ -11,21 +11,15 @@ use crate::index::{Fault, Form, Part, Projection, Value};
 use crate::operator::Comparison::{Above, Equal, NotEqual};
 use crate::operator::Operator;
 
-/// Two terms that are equal if some parts of them are.
+/// Two terms that are equal if some parts of them are. It holds whatever the facts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Congruence {
     /// `s = t → E[s] = E[t]`, for two atoms, and each `s` and `t` in which they differ.
     Atoms(Unknown, Unknown),
     /// The same for two operations, numbered in the order in which reading meets them.
     Operations(usize, usize),
-    /// The same where `E[t]` may reduce. `s` is the subject so many eliminations down in the atom.
-    /// `t` is a term that has been read, or else 0, plus the offset.
-    Instance {
-        atom: Unknown,
-        depth: usize,
-        term: Option<usize>,
-        offset: usize,
-    },
+    /// The same where `E[t]` may reduce, for the `s` so many eliminations down in an atom.
+    Instance(Unknown, usize, Replacement),
     /// Two pairs or constructed terms are equal exactly when their constructors and fields are.
     Fields(Unknown, Unknown),
     /// An atom that was read lazily equals what it computes to.
@@ -34,11 +28,16 @@ pub enum Congruence {
     Remainder(Unknown, usize),
 }
 
+/// A term that has been read, by its position, or else 0; plus a number.
+pub type Replacement = (Option<usize>, usize);
+
 pub type Pairs = Vec<(Value, Value)>;
 
+/// What a congruence says, if it applies to the terms that it names.
+type Lemma = Result<Option<Formula>, Stop>;
+
 impl Problem<'_, '_> {
-    /// What a congruence says, if it applies to the terms that it names.
-    pub fn congruence(&mut self, congruence: Congruence) -> Result<Option<Formula>, Stop> {
+    pub fn congruence(&mut self, congruence: Congruence) -> Lemma {
         match congruence {
             Congruence::Atoms(one, other) => match self.differences(one, other)? {
                 Some(pairs) => self.equal_if(pairs, one, other).map(Some),
@@ -53,12 +52,7 @@ impl Problem<'_, '_> {
                     _ => Ok(None),
                 }
             }
-            Congruence::Instance {
-                atom,
-                depth,
-                term,
-                offset,
-            } => self.instance(atom, depth, term, offset),
+            Congruence::Instance(atom, depth, term) => self.instance(atom, depth, term),
             Congruence::Fields(one, other) => {
                 let Some([(left, tag, fields), (right, other_tag, others)]) =
                     self.fields(one).zip(self.fields(other)).map(<[_; 2]>::from)
@@ -158,24 +152,14 @@ impl Problem<'_, '_> {
         is_pair.then(|| (atom, 0, parts.into()))
     }
 
-    fn instance(
-        &mut self,
-        atom: Unknown,
-        depth: usize,
-        term: Option<usize>,
-        offset: usize,
-    ) -> Result<Option<Formula>, Stop> {
+    fn instance(&mut self, atom: Unknown, depth: usize, (base, offset): Replacement) -> Lemma {
         let spine = self.atom(atom).map(|atom| spine(self.normaliser, atom));
         let numeral = self.normaliser.numeral(offset);
-        let term = term.map_or(Some(numeral), |term| {
-            let term = self.terms.get(term)?.0;
-            let sum = Form::Operate(Operator::Add, term, numeral);
-            Some(if offset == 0 {
-                term
-            } else {
-                self.normaliser.build(sum)
-            })
-        });
+        let mut term = base.map_or(Some(numeral), |base| Some(self.terms.get(base)?.0));
+        if base.is_some() && offset > 0 {
+            let sum = |term| Form::Operate(Operator::Add, term, numeral);
+            term = term.map(|term| self.normaliser.build(sum(term)));
+        }
         match (spine, term) {
             (Some(spine), Some(term))
                 if depth < spine.len() && self.normaliser.same_sort(spine[depth], term)? =>

@@ -63,20 +63,9 @@ impl Linear {
 
     /// `factor · self + other_factor · other`
     pub fn combine(&self, factor: &IBig, other: &Linear, other_factor: &IBig) -> Linear {
-        let (mut terms, mut others) = (Terms::new(), other.scaled(other_factor).peekable());
-        for (unknown, mut coefficient) in self.scaled(factor) {
-            while let Some(term) = others.next_if(|term| term.0 <= unknown) {
-                match term.0 == unknown {
-                    true => coefficient += term.1,
-                    false => terms.push(term),
-                }
-            }
-            terms.push((unknown, coefficient));
-        }
-        terms.extend(others);
-        terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        let terms = self.scaled(factor).chain(other.scaled(other_factor));
         let constant = &self.constant * factor + &other.constant * other_factor;
-        Linear { terms, constant }
+        Linear::collect(terms.collect(), constant)
     }
 
     /// The terms, each times `factor`.
@@ -147,14 +136,9 @@ impl Neg for &Linear {
     type Output = Linear;
 
     fn neg(self) -> Linear {
-        let terms = self
-            .terms
-            .iter()
-            .map(|(unknown, coefficient)| (*unknown, -coefficient));
-        Linear {
-            terms: terms.collect(),
-            constant: -&self.constant,
-        }
+        let terms = self.scaled(&IBig::NEG_ONE).collect();
+        let constant = -&self.constant;
+        Linear { terms, constant }
     }
 }
 
