@@ -151,3 +151,45 @@ fn a_damaged_program_says_so() {
         .start("p", &["1"])
         .fails(2, "changed since it was built");
 }
+
+const DATA: &str = "
+import std.list
+data Tree := leaf | node (left : Tree) (label : Nat * Nat) (right : Tree) | lazy (f : Nat -> Nat)
+def size (t : Tree) : Nat := rec t { leaf => 0 | node l x r, a, b => a + fst x + b | lazy f => f 0 }
+theorem main (t : Tree) (rows : List[List[Nat]]) (p : (Nat * Nat) * Nat * Nat)
+  : exists u : Tree * List[List[Nat]] * Nat, size t = size (fst u) /\\ t = t /\\ rows = rows :=
+  ((t, rows, snd (fst p) * snd (snd p)), refl, refl, refl)
+";
+
+#[test]
+fn arguments_may_be_data() {
+    let files = folder(DATA).built("a.paw -o p");
+    let tree = "(node (node leaf (18446744073709551616, 2) leaf) (3, 4) leaf)";
+    files.agrees("main", &[tree, "[[1, 2], [], [3]]", "((1, 2), 3, 4)"]);
+    files.agrees(
+        "main",
+        &[
+            "leaf",
+            "([1] :: (2 :: nil) :: [])",
+            "((1,",
+            "2),",
+            "(3,",
+            "4))",
+        ],
+    );
+    let said = files.start("p", &["node leaf (1, 2) leaf", "[]", "((1, 2), 3, 4)"]);
+    assert_eq!(said.success(), "u = (node leaf (1, 2) leaf, [], 8)");
+    for (tree, rows, phrase) in [
+        (
+            "twig",
+            "[]",
+            "`t : Tree`: expected `leaf` or `node` or `lazy`",
+        ),
+        ("lazy 1", "[]", "no argument can hold"),
+        ("leaf", "[1]", "expected a list, but found `1`"),
+    ] {
+        files
+            .start("p", &[tree, rows, "((1, 2), 3, 4)"])
+            .fails(1, phrase);
+    }
+}
