@@ -3,6 +3,7 @@
 pub mod analysis;
 pub mod answer;
 pub mod arith;
+mod connective;
 pub mod core;
 pub mod diagnostic;
 pub mod elaborate;

@@ -20,7 +20,8 @@ const STEPS: u64 = 200_000;
 /// to false.
 pub(super) fn find(source: &mut Normaliser, sequent: Sequent) -> Option<Counterexample> {
     // A trial may run for ever, and must not use up the steps of the item.
-    let target = Normaliser::with_budget(source.signatures(), STEPS);
+    let mut target = Normaliser::new(source.signatures());
+    target.work_left = STEPS;
     let mut trial = Trial {
         source,
         target,

@@ -1,8 +1,6 @@
 //! Kinds, types, formulas and predicates. They elaborate to indices alone, since they never run.
 
-use dlpaw_kernel::index::{
-    Abstraction, Binder, Connective, Form, Index, Occurrence, Parameter, Value,
-};
+use dlpaw_kernel::index::{Abstraction, Binder, Form, Index, Occurrence, Parameter, Value};
 use dlpaw_kernel::operator::{Comparison, Operator};
 
 use super::application::{Argument, Head, spine};
@@ -10,6 +8,7 @@ use super::build::check_variables;
 use super::data::DataProblem;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::state::{Elaborator, Role, Typed};
+use crate::connective::Connective;
 use crate::core::Stratum;
 use crate::syntax::{self, Constant, Expression, Group, Identifier, Infix, Kind, Prefix};
 

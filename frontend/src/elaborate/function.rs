@@ -2,13 +2,14 @@
 
 use std::slice::from_ref;
 
-use dlpaw_kernel::index::{Abstraction, Connective, Form, Index, Value};
+use dlpaw_kernel::index::{Abstraction, Form, Index, Value};
 
 use super::data::DataProblem;
 use super::domain::Former;
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
+use crate::connective::Connective;
 use crate::core::Stratum;
 use crate::span::Span;
 use crate::syntax::{Expression, Group, Identifier, Kind, Parameter};

@@ -1,6 +1,6 @@
 //! Making pairs and injections, and projecting from pairs.
 
-use dlpaw_kernel::index::{Abstraction, Closure, Connective, Form, Index, Projection, Value};
+use dlpaw_kernel::index::{Abstraction, Closure, Form, Index, Projection, Value};
 use dlpaw_kernel::operator::Side;
 
 use super::application::{Argument, Arguments};
@@ -8,6 +8,7 @@ use super::build::{combine, context, finish};
 use super::expression::Goal;
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
+use crate::connective::Connective;
 use crate::core::{self, ContextKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier};

@@ -4,7 +4,7 @@
 //! and then against the goal. A solution is only a guess: the application is checked afterwards as
 //! if it had been written.
 
-use dlpaw_kernel::index::{Connective, Form, Index, Parameter, Signature, Value};
+use dlpaw_kernel::index::{Form, Index, Parameter, Signature, Value};
 
 use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
@@ -12,6 +12,7 @@ use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result, Sort};
 use super::state::{Elaborator, Typed};
 use super::unify::{Stage, Unification};
+use crate::connective::Connective;
 use crate::core::{ItemKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{self, Constant, Expression, Kind, Prefix};

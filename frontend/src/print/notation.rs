@@ -3,11 +3,12 @@
 use std::fmt::Write;
 
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Connective, Evidence, Form, Index, IndexKind};
+use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, IndexKind, Projection};
 use dlpaw_kernel::operator::Operator;
 
 use super::phrase::{Meaning, Phrase};
 use super::{Level, Printer};
+use crate::connective::Connective;
 
 impl Printer<'_> {
     pub(super) fn form(
@@ -99,7 +100,7 @@ impl Printer<'_> {
                 };
                 infix(self, left, how.symbol(), &phrase.part(right), own);
             }
-            Form::Forall(domain, body) => match body.connective() {
+            Form::Forall(domain, body) => match Connective::of(body) {
                 Some(Connective::Arrow) => {
                     infix(self, domain, "->", &phrase.enter(body, &[]), Level::Arrow)
                 }
@@ -124,7 +125,7 @@ impl Printer<'_> {
                 this.release(&start);
             }),
             Form::Successor(term) => prefix(self, "S", term, false),
-            Form::Project(projection, pair) => prefix(self, projection.keyword(), pair, true),
+            Form::Project(projection, pair) => prefix(self, keyword(*projection), pair, true),
             Form::Inject { side, payload, .. } => {
                 prefix(self, side.pick("inl", "inr"), payload, true)
             }
@@ -233,7 +234,7 @@ impl Printer<'_> {
                 && (next.address() == domain.address()
                     || [next, domain].into_iter().all(is_natural))
                 && is_universal(body) == is_universal(phrase)
-                && rest.connective().is_none()
+                && Connective::of(rest).is_none()
             {
                 return grow(|| this.quantified(body, next, rest));
             }
@@ -298,5 +299,14 @@ impl Printer<'_> {
             }
             _ => false,
         }
+    }
+}
+
+fn keyword(projection: Projection) -> &'static str {
+    match projection {
+        Projection::Fst => "fst",
+        Projection::Snd => "snd",
+        Projection::Wit => "wit",
+        Projection::Prf => "prf",
     }
 }

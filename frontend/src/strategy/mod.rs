@@ -26,13 +26,14 @@ use std::fmt;
 
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{
-    Abstraction, Connective, Constructor, Declaration, Form, Index, IndexKind, ItemId, Parameter,
-    Signature, Variable,
+    Abstraction, Constructor, Declaration, Form, Index, IndexKind, ItemId, Parameter, Signature,
+    Variable,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::formula::{Memory, Types};
 use self::refusal::Construct;
+use crate::connective::Connective;
 use crate::core::build::Builder;
 use crate::core::{Item, ItemKind, Program};
 use crate::diagnostic::Diagnostic;

@@ -89,22 +89,6 @@ pub struct Substitution {
     pub(super) size: u32,
 }
 
-/// A spelling of `forall` with no variable. Its symbol stands as the binder's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Connective {
-    Arrow,
-    Not,
-}
-
-impl Connective {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Connective::Arrow => "->",
-            Connective::Not => "~",
-        }
-    }
-}
-
 #[derive(Debug)]
 pub struct Code {
     pub binders: Box<[Binder]>,
@@ -217,13 +201,6 @@ impl Abstraction {
 
     pub fn at(&self, arguments: impl Into<Box<[Index]>>) -> Index {
         Index::new(IndexKind::Instance(self.clone(), arguments.into()))
-    }
-
-    /// The connective that a [`Form::Forall`] with this body was written with, if not a quantifier.
-    pub fn connective(&self) -> Option<Connective> {
-        let name = &*self.code.binders.first()?.name;
-        let mut all = [Connective::Arrow, Connective::Not].into_iter();
-        all.find(|connective| connective.symbol() == name)
     }
 
     /// What is pending for one of the code's captured variables.

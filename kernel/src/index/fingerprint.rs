@@ -18,11 +18,6 @@ impl Normaliser<'_> {
         Ok(fingerprint)
     }
 
-    pub fn is_natural(&mut self, value: Value) -> bool {
-        let nat = self.build(Form::Nat);
-        self.check_inhabits(value, nat).is_ok()
-    }
-
     /// Looks only at naturals and at stuck subjects, since η applies to neither.
     fn fingerprint_anew(&mut self, head: Value) -> Result<u64> {
         let hash = FxBuildHasher;

@@ -127,15 +127,6 @@ impl Projection {
             Projection::Snd | Projection::Prf => Side::Right,
         }
     }
-
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Projection::Fst => "fst",
-            Projection::Snd => "snd",
-            Projection::Wit => "wit",
-            Projection::Prf => "prf",
-        }
-    }
 }
 
 /// An immediate part of a [`Form`].

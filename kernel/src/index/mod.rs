@@ -23,8 +23,7 @@ mod variables;
 pub use declaration::{Alternative, Classified, Constructor, Declaration, Declared, Field, Tag};
 pub use environment::{Environment, Frame};
 pub use expression::{
-    Abstraction, Binder, Code, Connective, Index, IndexKind, ItemId, Parameter, Signature,
-    Substitution,
+    Abstraction, Binder, Code, Index, IndexKind, ItemId, Parameter, Signature, Substitution,
 };
 pub use form::{Evidence, Form, Part, Projection};
 pub use graph::{Closure, Memory, Node, Value};

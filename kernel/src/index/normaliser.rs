@@ -103,14 +103,6 @@ impl<'a> Normaliser<'a> {
         memory
     }
 
-    /// One that may take only so many steps.
-    pub fn with_budget(signatures: &'a [Signature], steps: u64) -> Self {
-        Self {
-            work_left: steps,
-            ..Self::new(signatures)
-        }
-    }
-
     pub fn signatures(&self) -> &'a [Signature] {
         self.signatures
     }

@@ -43,6 +43,10 @@ impl Normaliser<'_> {
         }
     }
 
+    pub fn is_natural(&mut self, value: Value) -> bool {
+        self.structure(value) == Ok(Natural)
+    }
+
     pub fn same_sort(&mut self, one: Value, other: Value) -> Result<bool> {
         Ok(self.sort(one)? == self.sort(other)?)
     }
