@@ -47,7 +47,7 @@ const CHOICE: Data = Data {
 };
 
 pub const TERMS: [Rule<Type, Code>; 4] = [
-    rule("projection", 4, Generator::projection),
+    rule("projection", 16, Generator::projection),
     rule("term case", 4, Generator::term_case),
     rule("rec on data", 4, Generator::data_recursion),
     rule("def rec", 3, Generator::recursive_definition),

@@ -13,7 +13,7 @@ pub const RULES: [Rule<Open, Code>; 5] = [
     rule("witness by conversion", 6, Generator::respelt),
     rule("witness taken back", 8, Generator::retraction),
     rule("bound from another", 30, Generator::transport),
-    rule("bound by a lemma", 2, Generator::raised),
+    rule("bound by a lemma", 5, Generator::raised),
 ];
 
 pub const MAKING: [Rule<(), Statement>; 5] = [
@@ -205,7 +205,7 @@ impl Generator {
     }
 
     fn raised(&mut self, goal: &Open, budget: Budget) -> Option<Code> {
-        let (Open::Above(bound), 1..) = (goal, budget.size) else {
+        let Open::Above(bound) = goal else {
             return None;
         };
         let lower = self.proof(&goal.clone().into(), budget.share(2));

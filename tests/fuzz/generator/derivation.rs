@@ -31,6 +31,7 @@ impl Generator {
             return code!("empty");
         };
         let (lower, half) = (Formula::Bag(item.clone().into(), below), budget.share(2));
+        // Were the schema inferred from an item, no cell would be forced or filled to make it fit.
         match self.random.u8(..8) {
             0 => code!(
                 "join {below} # #",
@@ -39,11 +40,15 @@ impl Generator {
             ),
             1 | 2 => code!("fan #", self.proof(&fanned(&lower), budget.share(1))),
             3 => code!(
-                "put {{n := {below}}} # #",
+                "put[{item}] {{n := {below}}} # #",
                 self.proof(item, half),
                 self.proof(&lower, half)
             ),
-            _ => code!("put # #", self.proof(item, half), self.proof(&lower, half)),
+            _ => code!(
+                "put[{item}] # #",
+                self.proof(item, half),
+                self.proof(&lower, half)
+            ),
         }
     }
 

@@ -14,10 +14,12 @@ pub const RULES: [Rule<Formula, Code>; 11] = [
     rule("fix", 8, Generator::induction),
     rule("catch", 6, Generator::catch),
     rule("throw", 30, Generator::late_throw),
-    rule("refutation", 60, Generator::refutation),
+    REFUTATION,
     rule("subst", 1, Generator::substitution),
     rule("redex", 2, Generator::redex),
 ];
+
+const REFUTATION: Rule<Formula, Code> = rule("refutation", 60, Generator::refutation);
 
 /// A proof with this much to spend starts with a `let`, so that there is something to work on.
 const ROOMY: usize = 8;
@@ -89,8 +91,19 @@ impl Generator {
             return None;
         };
         let inner = budget.share(2);
-        let [(a, first), (b, second)] = [left, right]
-            .map(|side| self.scoped(|this| (this.bind_proof(side), this.proof(goal, inner))));
+        let [(a, first), (b, second)] = [left, right].map(|side| {
+            self.scoped(|this| {
+                let name = this.bind_proof(side);
+                let is_refuted = matches!(**side, Formula::Not(_)) && this.chance(30);
+                let refutation = is_refuted.then(|| this.choose(&[REFUTATION], goal, inner));
+                (
+                    name,
+                    refutation
+                        .flatten()
+                        .unwrap_or_else(|| this.proof(goal, inner)),
+                )
+            })
+        });
         // A `case` would put the injection for its subject in the goal, and not in what proves it.
         let template = match self.chance(15) || goal.is_open() {
             true => format!(
