@@ -38,6 +38,9 @@ pub(super) struct Attempt<'a, 'b> {
 #[derive(Clone, Copy)]
 pub(super) struct Means {
     pub congruences: bool,
+    /// Whether products and quotients of equals are equal. Repairing products mostly shows that
+    /// sooner, but not for large ones.
+    pub operations: bool,
     /// Whether numbers are put for the subject of a `rec`.
     pub unfolds: bool,
     pub products: Option<Novelty>,
@@ -48,6 +51,7 @@ pub(super) struct Means {
 impl Means {
     pub const LINEAR: Means = Means {
         congruences: true,
+        operations: false,
         unfolds: false,
         products: None,
         remainders: false,
@@ -56,6 +60,10 @@ impl Means {
     pub const UNFOLDING: Means = Means {
         unfolds: true,
         ..Means::LINEAR.with(Novelty::None)
+    };
+    pub const OPERATIONS: Means = Means {
+        operations: true,
+        ..Means::LINEAR
     };
     pub const REMAINDERS: Means = Means {
         remainders: true,
@@ -112,7 +120,7 @@ impl<'a, 'b> Attempt<'a, 'b> {
             };
             let is_refined = self.compute()?
                 || self.relate(Some(&model))?
-                || (means.products.is_none() && self.relate_operations(&model)?)
+                || (means.operations && self.relate_operations(&model)?)
                 || std::mem::replace(&mut products, means.products) != means.products
                 || (instantiations.next().is_some() && self.instantiate(&model, means.unfolds)?);
             if !is_refined {

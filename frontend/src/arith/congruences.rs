@@ -153,17 +153,18 @@ impl Attempt<'_, '_> {
     }
 
     pub fn add(&mut self, congruence: Congruence) -> Result<(), Stop> {
-        if self.considered.insert(congruence)
-            && let Some(formula) = self.problem.congruence(congruence)?
-        {
+        if self.considered.insert(congruence) {
+            let formula = self.problem.congruence(congruence)?;
             self.keep(congruence, formula);
         }
         Ok(())
     }
 
-    fn keep(&mut self, congruence: Congruence, formula: Formula) {
-        self.congruences.push(congruence);
-        self.premises.push(Some(formula));
+    fn keep(&mut self, congruence: Congruence, formula: Option<Formula>) {
+        if formula.is_some() {
+            self.congruences.push(congruence);
+            self.premises.push(formula);
+        }
     }
 
     /// Leaves out a congruence that needs two terms to be equal, of which nothing could say so.

@@ -49,8 +49,10 @@ const STEPS_FOR_A_FACT: u64 = 200;
 
 /// What is tried when the linear problem has a model that is no counterexample: the work allowed,
 /// the reach and the means. None of these need end by itself.
-const LAST_RESORTS: [(usize, usize, Means); 15] = [
+const LAST_RESORTS: [(usize, usize, Means); 17] = [
     (10_000, ALL, Means::LINEAR.with(Novelty::None)),
+    (1_000_000, CONGRUENCE_REACH, Means::OPERATIONS),
+    (WORK_LIMIT / 2, ALL, Means::OPERATIONS),
     (20_000, ALL, Means::LINEAR.with(Novelty::Equations)),
     (30_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
     (100_000, ALL, Means::LINEAR.with(Novelty::None)),
@@ -67,7 +69,7 @@ const LAST_RESORTS: [(usize, usize, Means); 15] = [
     (3_000_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
 ];
 /// So many of those come before the search for a counterexample.
-const QUICK_RESORTS: usize = 6;
+const QUICK_RESORTS: usize = 8;
 /// A reach or a depth with no bound.
 const ALL: usize = usize::MAX;
 
@@ -222,7 +224,7 @@ impl<'b> Search<'_, 'b> {
                 false => products && !is_consistent,
             };
             let is_repeated = reach != ALL && nearest(facts.len(), reach).len() == facts.len();
-            if !is_apt || is_repeated || is_abridged {
+            if !is_apt || is_repeated || (is_abridged && !means.operations) {
                 continue;
             }
             match self
@@ -232,7 +234,7 @@ impl<'b> Search<'_, 'b> {
                 Ending::Proof(found) => return Ok(found),
                 Ending::Model(counterexample) => {
                     unproved.counterexample = counterexample;
-                    is_consistent |= !means.unfolds && reach == ALL;
+                    is_consistent |= means.products.is_some() && !means.unfolds && reach == ALL;
                 }
                 Ending::Open => {}
             }

@@ -1,14 +1,10 @@
 //! Stuck terms, as eliminations `E` around the subject that they wait on.
 
-use crate::index::{Closure, Evidence, Form, Normaliser, Value};
+use crate::index::{Evidence, Form, Normaliser, Value};
 use crate::operator::{Comparison, Side};
 
-/// `if left CMP right then yes else no`
-pub struct Conditional {
-    pub comparison: Comparison,
-    /// `[left, right, yes, no]`
-    pub parts: [Value; 4],
-}
+/// `if left CMP right then yes else no`, with `[left, right, yes, no]`.
+type Conditional = (Comparison, [Value; 4]);
 
 /// `E[if c then p else q]  =  if c then E[p] else E[q]`. The subject of a `rec` is left whole, since
 /// it is a natural and so can be read by itself.
@@ -28,39 +24,21 @@ pub fn conditional(normaliser: &mut Normaliser, head: Value) -> Option<Condition
         let proof = normaliser.build(Form::Inject { side, payload, sum });
         plug(normaliser, &spine, proof)
     });
-    Some(Conditional {
-        comparison,
-        parts: [left, right, yes, no],
-    })
+    Some((comparison, [left, right, yes, no]))
 }
 
 /// A value, its subject if it is an elimination, the subject of that, and so on.
 pub fn spine(normaliser: &Normaliser, head: Value) -> Vec<Value> {
-    let subject = |value: &Value| subject_of(&mut normaliser.form(*value)?.clone()).copied();
+    let subject = |value: &Value| normaliser.form(*value)?.clone().subject().copied();
     std::iter::successors(Some(head), subject).collect()
 }
 
 /// `E[value]`, where `E` is the start of a spine.
 pub(super) fn plug(normaliser: &mut Normaliser, eliminations: &[Value], mut value: Value) -> Value {
     for elimination in eliminations.iter().rev() {
-        if let Some(mut form) = normaliser.form(*elimination).cloned()
-            && let Some(subject) = subject_of(&mut form)
-        {
-            *subject = value;
-            value = normaliser.build(form);
+        if let Some(form) = normaliser.form(*elimination).cloned() {
+            value = normaliser.with_subject(&form, value);
         }
     }
     value
-}
-
-fn subject_of(form: &mut Form<Value, Closure>) -> Option<&mut Value> {
-    match form {
-        Form::Apply(subject, _)
-        | Form::Project(_, subject)
-        | Form::Unfold(subject)
-        | Form::Rec { subject, .. }
-        | Form::Eliminate { subject, .. }
-        | Form::Case { subject, .. } => Some(subject),
-        _ => None,
-    }
 }

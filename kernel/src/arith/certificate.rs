@@ -8,10 +8,11 @@ use std::collections::BTreeSet;
 use dashu_int::{IBig, UBig};
 
 use super::linear::{Formula, Linear, Unknown};
-use super::problem::Problem;
+use super::problem::{Problem, multiply};
 use super::{Budget, Congruence, Reading, Stop, WORK_LIMIT};
 use crate::index::{Fault, ItemId, Normaliser, Value};
-use crate::operator::{Comparison, Side};
+use crate::operator::Comparison::{AtLeast, Below};
+use crate::operator::Side;
 
 /// Why the facts imply the goal.
 #[derive(Clone, Debug)]
@@ -72,20 +73,20 @@ pub fn check(
     goal: Value,
     certificate: &Certificate,
 ) -> Result<(), Refusal> {
-    let check = |normaliser: &mut Normaliser| check_steps(normaliser, facts, goal, certificate);
-    normaliser.folding(&certificate.folded, check)
+    normaliser.folding(&certificate.folded, |normaliser| {
+        // With room to spare for whatever the search can find.
+        let budget = &mut Budget(4 * WORK_LIMIT);
+        let mut problem = Problem::new(normaliser, budget, certificate.reading);
+        let premises = problem.premises(facts, goal)?;
+        follow(problem, premises, certificate)
+    })
 }
 
-fn check_steps(
-    normaliser: &mut Normaliser,
-    facts: &[Value],
-    goal: Value,
+fn follow(
+    mut problem: Problem,
+    mut premises: Vec<Option<Formula>>,
     certificate: &Certificate,
 ) -> Result<(), Refusal> {
-    // With room to spare for whatever the search can find.
-    let mut budget = Budget(4 * WORK_LIMIT);
-    let mut problem = Problem::new(normaliser, &mut budget, certificate.reading);
-    let mut premises = problem.premises(facts, goal)?;
     for (position, congruence) in certificate.congruences.iter().enumerate() {
         let formula = problem.congruence(*congruence)?;
         premises.push(Some(formula.ok_or(Refusal::Congruence(position))?));
@@ -97,12 +98,13 @@ fn check_steps(
             Step::Natural(unknown) => (unknown.0 < problem.meanings.len())
                 .then(|| outright(Formula::Bound(Linear::unknown(*unknown)))),
             Step::Definition(unknown) => problem.definition(*unknown)?.map(outright),
-            Step::Product(factors) => match factors.map(|line| bound(&lines, line)) {
-                [Some((t, open)), Some((u, other_open))] => Some(Judgement {
-                    formula: Formula::Bound(problem.multiply(t, u)?.tighten()),
-                    open: open | other_open,
-                }),
-                _ => None,
+            &Step::Product([one, other]) => match bound(&lines, one).zip(bound(&lines, other)) {
+                Some(((t, open), (u, other_open))) => {
+                    let product = multiply(&mut problem.meanings, problem.budget, t, u)?;
+                    let (formula, open) = (Formula::Bound(product.tighten()), open | other_open);
+                    Some(Judgement { formula, open })
+                }
+                None => None,
             },
             _ => infer(step, &lines),
         };
@@ -110,11 +112,8 @@ fn check_steps(
         problem.budget.spend(judgement.cost())?;
         lines.push(judgement);
     }
-    match lines.last() {
-        Some(Judgement {
-            formula: Formula::Bound(form),
-            open,
-        }) if form.is_absurd() && open.is_empty() => Ok(()),
+    match bound(&lines, Line(lines.len().wrapping_sub(1))) {
+        Some((form, open)) if form.is_absurd() && open.is_empty() => Ok(()),
         _ => Err(Refusal::Unfinished),
     }
 }
@@ -150,13 +149,13 @@ fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
         Step::Premise(_) | Step::Natural(_) | Step::Definition(_) | Step::Product(_) => {
             return None;
         }
-        Step::Part(line, side) => match lines.get(line.0)? {
-            Judgement {
-                formula: Formula::And(left, right),
-                open,
-            } => (Formula::clone(side.pick(left, right)), open.clone()),
-            _ => return None,
-        },
+        Step::Part(line, side) => {
+            let Judgement { formula, open } = lines.get(line.0)?;
+            let Formula::And(left, right) = formula else {
+                return None;
+            };
+            (Formula::clone(side.pick(left, right)), open.clone())
+        }
         Step::Sum([(m, one), (n, other)]) => {
             let ((t, open), (u, other_open)) = (bound(one)?, bound(other)?);
             let sum = t.combine(&m.clone().into(), u, &n.clone().into());
@@ -168,10 +167,7 @@ fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
                 gap = gap.combine(&IBig::ONE, bound(line)?.0, m);
             }
             let sign = |comparison| Formula::sign(comparison, &gap);
-            (
-                sign(Comparison::AtLeast).or(sign(Comparison::Below)),
-                BTreeSet::new(),
-            )
+            return Some(outright(sign(AtLeast).or(sign(Below))));
         }
         Step::Assume(line, side) => match &lines.get(line.0)?.formula {
             Formula::Or(left, right) => (
@@ -181,21 +177,11 @@ fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
             _ => return None,
         },
         Step::Cases(line, branches) => {
-            let Judgement {
-                formula: Formula::Or(..),
-                open,
-            } = lines.get(line.0)?
-            else {
-                return None;
-            };
-            let mut open = open.clone();
+            let Judgement { formula, open } = lines.get(line.0)?;
+            let mut open = matches!(formula, Formula::Or(..)).then(|| open.clone())?;
             for (side, branch) in branches.iter().enumerate() {
-                open.extend(
-                    bound(branch)?
-                        .1
-                        .iter()
-                        .filter(|assumed| **assumed != (*line, side)),
-                );
+                let assumed = bound(branch)?.1.iter();
+                open.extend(assumed.filter(|assumed| **assumed != (*line, side)));
             }
             let form = weaker(bound(&branches[0])?.0, bound(&branches[1])?.0)?;
             (Formula::Bound(form.clone()), open)

@@ -31,7 +31,8 @@ pub enum Congruence {
 /// A term that has been read, by its position, or else 0; plus a number.
 pub type Replacement = (Option<usize>, usize);
 
-pub type Pairs = Vec<(Value, Value)>;
+type Pair = (Value, Value);
+type Pairs = Vec<Pair>;
 
 /// What a congruence says, if it applies to the terms that it names.
 type Lemma = Result<Option<Formula>, Stop>;
@@ -40,14 +41,14 @@ impl Problem<'_, '_> {
     pub fn congruence(&mut self, congruence: Congruence) -> Lemma {
         match congruence {
             Congruence::Atoms(one, other) => match self.differences(one, other)? {
-                Some(pairs) => self.equal_if(pairs, one, other).map(Some),
+                Some(pairs) => self.equal_if(pairs, one, other),
                 None => Ok(None),
             },
             Congruence::Operations(one, other) => {
                 match [one, other].map(|at| self.operations.get_index(at)) {
                     [Some(one), Some(other)] if one.operator == other.operator => {
                         let gaps = [0, 1].map(|at| &one.operands[at] - &other.operands[at]);
-                        self.unless(&gaps, &(&one.result - &other.result)).map(Some)
+                        self.unless(&gaps, &(&one.result - &other.result))
                     }
                     _ => Ok(None),
                 }
@@ -70,13 +71,13 @@ impl Problem<'_, '_> {
                 let alike =
                     (gaps.iter()).fold(truth, |rest, gap| rest.and(Formula::sign(Equal, gap)));
                 let injective = Formula::sign(NotEqual, &gap).or(alike);
-                Ok(Some(self.unless(&gaps, &gap)?.and(injective)))
+                Ok(self.unless(&gaps, &gap)?.map(|alike| alike.and(injective)))
             }
             Congruence::Remainder(dividend, _) if dividend.0 >= self.meanings.len() => Ok(None),
             Congruence::Remainder(dividend, divisor) => {
                 let operands = [Linear::unknown(dividend), Linear::constant(divisor)];
                 self.operate(Operator::Remainder, operands)?;
-                self.unless(&[], &Linear::default()).map(Some)
+                self.unless(&[], &Linear::default())
             }
             Congruence::Computed(atom) => {
                 let Some(lazy) = self.atom(atom) else {
@@ -84,7 +85,7 @@ impl Problem<'_, '_> {
                 };
                 let computed = self.normaliser.whnf(lazy)?;
                 let gap = self.gap(lazy, computed)?;
-                self.unless(&[], &gap).map(Some)
+                self.unless(&[], &gap)
             }
         }
     }
@@ -118,7 +119,7 @@ impl Problem<'_, '_> {
             }
             if is_part && (self.is_legible(one)? || self.is_legible(other)?) {
                 pairs.push(pair);
-            } else if let Some(parts) = self.parts(one, other, &mut bound)? {
+            } else if let Some(parts) = self.parts(pair, &mut bound)? {
                 pending.extend(parts.into_iter().rev());
             } else if is_part {
                 pairs.push(pair);
@@ -130,12 +131,7 @@ impl Problem<'_, '_> {
     }
 
     /// The congruence of two atoms, from their [`Problem::differences`].
-    pub fn equal_if(
-        &mut self,
-        pairs: Pairs,
-        one: Unknown,
-        other: Unknown,
-    ) -> Result<Formula, Stop> {
+    pub fn equal_if(&mut self, pairs: Pairs, one: Unknown, other: Unknown) -> Lemma {
         let gaps = self.gaps(pairs)?;
         self.unless(&gaps, &(&Linear::unknown(one) - &Linear::unknown(other)))
     }
@@ -166,7 +162,7 @@ impl Problem<'_, '_> {
             {
                 let instance = plug(self.normaliser, &spine[..depth], term);
                 let gaps = [self.gap(spine[depth], term)?, self.gap(spine[0], instance)?];
-                self.unless(&gaps[..1], &gaps[1]).map(Some)
+                self.unless(&gaps[..1], &gaps[1])
             }
             _ => Ok(None),
         }
@@ -182,13 +178,8 @@ impl Problem<'_, '_> {
 
     /// Pairs whose equality makes two values equal, if the values have one constructor. Closures
     /// of different code are opened, at new variables that are added to `bound`.
-    fn parts(
-        &mut self,
-        one: Value,
-        other: Value,
-        bound: &mut Vec<Value>,
-    ) -> Result<Option<Pairs>, Fault> {
-        let (one, other) = (self.head(one)?, self.head(other)?);
+    fn parts(&mut self, pair: Pair, bound: &mut Vec<Value>) -> Result<Option<Pairs>, Fault> {
+        let (one, other) = (self.head(pair.0)?, self.head(pair.1)?);
         let normaliser = &mut *self.normaliser;
         let Some(parts) = normaliser.matching_parts(one, other) else {
             return Ok(None);
@@ -222,10 +213,10 @@ impl Problem<'_, '_> {
     }
 
     /// `gap = 0`, unless one of `gaps` is not.
-    fn unless(&mut self, gaps: &[Linear], gap: &Linear) -> Result<Formula, Stop> {
+    fn unless(&mut self, gaps: &[Linear], gap: &Linear) -> Lemma {
         let work = gaps.iter().chain([gap]).map(|gap| 32 + 4 * gap.weight());
         self.budget.spend(work.sum())?;
         let unless = |rest, gap| Formula::sign(NotEqual, gap).or(rest);
-        Ok(gaps.iter().fold(Formula::sign(Equal, gap), unless))
+        Ok(Some(gaps.iter().fold(Formula::sign(Equal, gap), unless)))
     }
 }

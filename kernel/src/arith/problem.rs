@@ -11,7 +11,7 @@ use dashu_int::IBig;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::atom::{Conditional, conditional};
+use super::atom::conditional;
 use super::linear::{Formula, Linear, Terms, Unknown};
 use super::{Budget, Reading, Stop};
 use crate::deep::grow;
@@ -112,7 +112,7 @@ impl<'a, 'b> Problem<'a, 'b> {
                 sign(AtLeast, &slack).and(ceiling).and(cases)
             }
             Some(Meaning::Quotient(dividend, divisor)) => {
-                let multiple = self.multiply(&divisor, &this)?;
+                let multiple = multiply(&mut self.meanings, self.budget, &divisor, &this)?;
                 let remainder = &dividend - &multiple;
                 let proper = sign(Below, &(&remainder - &divisor));
                 let by_zero = sign(AtMost, &divisor).and(sign(AtMost, &this));
@@ -233,7 +233,7 @@ impl<'a, 'b> Problem<'a, 'b> {
         if let Some(&Form::Successor(term)) = self.normaliser.form(head) {
             return Ok(self.operands([term])?.map(|[form]| form.plus(1)));
         }
-        let Some(Conditional { comparison, parts }) = conditional(self.normaliser, head) else {
+        let Some((comparison, parts)) = conditional(self.normaliser, head) else {
             return Ok(None);
         };
         Ok(self.operands(parts)?.map(|[left, right, yes, no]| {
@@ -270,13 +270,13 @@ impl<'a, 'b> Problem<'a, 'b> {
                     self.is_abridged = true;
                     return Ok(None);
                 }
-                self.multiply(left, right)?
+                multiply(&mut self.meanings, self.budget, left, right)?
             }
             Operator::Divide | Operator::Remainder => {
                 let quotient = self.unknown(Meaning::Quotient(left.clone(), right.clone()));
                 let quotient = Linear::unknown(quotient);
                 // Made in both cases, so that `definition` meets no new unknown.
-                let multiple = self.multiply(right, &quotient)?;
+                let multiple = multiply(&mut self.meanings, self.budget, right, &quotient)?;
                 if operator == Operator::Divide {
                     quotient
                 } else {
@@ -305,10 +305,6 @@ impl<'a, 'b> Problem<'a, 'b> {
         } else {
             Linear::unknown(self.unknown(Meaning::Excess(form)))
         }
-    }
-
-    pub fn multiply(&mut self, left: &Linear, right: &Linear) -> Result<Linear, Stop> {
-        multiply(&mut self.meanings, self.budget, left, right)
     }
 
     fn unknown(&mut self, meaning: Meaning) -> Unknown {
