@@ -16,6 +16,14 @@ const NATURALS: usize = 3;
 type Point = [u128; NAMES.len()];
 const FUNCTIONS: u128 = 12;
 
+/// In a problem about lists, those variables are lists of at most two bits. 0 is the empty one, and
+/// `cons bit rest` is `2 * rest + bit + 1`.
+const LISTS: u128 = 7;
+const LIST_ITEMS: &str = "data Bits := nil | cons (bit : Nat) (rest : Bits)
+    def drop (bits : Bits) (n : Nat) : Bits := case bits { nil => nil | cons _ rest => if n = 0 then bits else rest }
+    def first (bits : Bits) (default : Nat) : Nat := case bits { nil => default | cons bit _ => bit }
+";
+
 #[test]
 fn linear_problems_are_proved_exactly_when_true() {
     compare_with_brute_force(Fragment::Linear, 1000, 100);
@@ -34,6 +42,11 @@ fn problems_with_connectives_are_proved_exactly_when_true() {
 #[test]
 fn problems_about_functions_are_proved_exactly_when_true() {
     compare_with_brute_force(Fragment::Functions, 60, 100);
+}
+
+#[test]
+fn problems_about_lists_are_proved_only_when_true() {
+    compare_with_brute_force(Fragment::Lists, 60, 0);
 }
 
 #[test]
@@ -138,6 +151,7 @@ fn compare_with_brute_force(fragment: Fragment, count: usize, percent: usize) {
         match counterexample(&error) {
             // A message gives the values of a function, but not which functions are equal.
             _ if fragment == Fragment::Functions && !is_true => {}
+            Some(_) if fragment == Fragment::Lists => {}
             Some(point) => assert!(problem.is_refuted_at(point), "no counterexample:\n{error}"),
             None if is_true => {
                 missed.push(problem.to_string());
@@ -151,10 +165,11 @@ fn compare_with_brute_force(fragment: Fragment, count: usize, percent: usize) {
     println!(
         "{fragment:?}: {proved} of {truths} true problems proved, {refuted} false ones refused"
     );
-    missed
-        .iter()
-        .for_each(|problem| println!("missed: {problem}"));
-    assert!(proved.min(refuted) > count / 20 && 100 * proved >= percent * truths);
+    assert!(
+        proved.min(refuted) > count / 20 && 100 * proved >= percent * truths,
+        "missed:\n{}",
+        missed.join("\n")
+    );
 }
 
 /// The values that a message gives.
@@ -187,23 +202,26 @@ enum Fragment {
     /// Products, with no fact that bounds the unknowns. A problem counts as true if no point and
     /// no message refutes it.
     Unbounded,
+    /// Equations between lists, constructors and `case`. What holds of short lists of bits may be
+    /// false, or true only because the constructors cover their type.
+    Lists,
 }
 
 impl Fragment {
     /// The greatest value of each natural that brute force tries.
     fn bound(self) -> u128 {
         match self {
-            Fragment::Functions => 1,
+            Fragment::Functions | Fragment::Lists => 1,
             Fragment::Unbounded => 11,
             _ => 5,
         }
     }
 
     fn points(self) -> impl Iterator<Item = Point> + Clone {
-        let functions = if self == Fragment::Functions {
-            FUNCTIONS
-        } else {
-            1
+        let functions = match self {
+            Fragment::Functions => FUNCTIONS,
+            Fragment::Lists => LISTS,
+            _ => 1,
         };
         let sides = [[self.bound() + 1; 3], [functions; 3]].concat();
         (0..sides.iter().product()).map(move |mut code: u128| {
@@ -229,6 +247,7 @@ enum Tree {
     Infix(&'static str, Box<[Tree; 2]>),
     If(Box<[Tree; 3]>),
     Not(Box<Tree>),
+    Nil,
 }
 
 struct Generator {
@@ -247,7 +266,7 @@ impl Generator {
             let mut allowed = fragment.points().filter(holds).peekable();
             let goal = match fragment {
                 Fragment::Connectives => self.goal(2),
-                Fragment::Functions | Fragment::Unbounded => self.comparison(2),
+                Fragment::Functions | Fragment::Lists | Fragment::Unbounded => self.comparison(2),
                 _ if self.random.u8(..3) == 0 => self.comparison(2),
                 _ => {
                     let goal = self.tight_bound(allowed);
@@ -347,7 +366,18 @@ impl Generator {
         )
     }
 
+    /// A function, or a list.
     fn function(&mut self, depth: u32) -> Tree {
+        if self.fragment == Fragment::Lists && self.random.bool() {
+            return match (
+                self.pick(&["nil", "cons", "cons", "drop"]),
+                depth.checked_sub(1),
+            ) {
+                ("cons", Some(depth)) => infix("cons", self.term(0), self.function(depth)),
+                ("drop", Some(depth)) => infix("drop", self.function(depth), self.term(0)),
+                _ => Tree::Nil,
+            };
+        }
         match depth.checked_sub(1).filter(|_| self.random.u8(..3) == 0) {
             Some(depth) => Tree::If(Box::new([
                 self.comparison(0),
@@ -359,7 +389,8 @@ impl Generator {
     }
 
     fn comparison(&mut self, depth: u32) -> Tree {
-        if self.fragment == Fragment::Functions && depth > 0 && self.random.bool() {
+        let is_typed = matches!(self.fragment, Fragment::Functions | Fragment::Lists);
+        if is_typed && depth > 0 && self.random.bool() {
             return infix("=", self.function(depth), self.function(depth));
         }
         infix(
@@ -378,6 +409,8 @@ impl Generator {
         };
         if self.fragment == Fragment::Functions {
             return infix("of", self.function(depth), self.term(depth));
+        } else if self.fragment == Fragment::Lists {
+            return infix("first", self.function(depth), self.term(depth));
         }
         let is_linear = !matches!(self.fragment, Fragment::Products | Fragment::Unbounded);
         match self.pick(&["+", "+", "+", "-", "-", "*", "*", "/", "%", "if"]) {
@@ -395,7 +428,7 @@ impl Generator {
 
     fn numeral(&mut self) -> Tree {
         let limit = match self.fragment {
-            Fragment::Functions => 2,
+            Fragment::Functions | Fragment::Lists => 2,
             Fragment::Unbounded => 4,
             _ => self.pick(&[4, 4, 12, 12, 12, 1000]),
         };
@@ -426,11 +459,16 @@ impl Tree {
             Tree::Unknown(position) => point[*position],
             Tree::Numeral(number) => *number,
             Tree::If(parts) => parts[if parts[0].at(point) == 1 { 1 } else { 2 }].at(point),
+            Tree::Nil => 0,
             Tree::Not(formula) => 1 - formula.at(point),
             Tree::Infix(symbol, parts) => {
                 let (left, right) = (parts[0].at(point), parts[1].at(point));
                 match *symbol {
                     "of" => left >> right & 1,
+                    "cons" => 2 * right + left + 1,
+                    "drop" if right == 0 => left,
+                    "drop" => left.saturating_sub(1) / 2,
+                    "first" => left.checked_sub(1).map_or(right, |code| code % 2),
                     "+" => left + right,
                     "-" => left.saturating_sub(right),
                     "*" | "/\\" => left * right,
@@ -452,7 +490,14 @@ impl Tree {
 
 impl fmt::Display for Problem {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "theorem random (x y z : Nat) (f g h : Nat -> Nat)")?;
+        let (items, others) = match self.fragment {
+            Fragment::Lists => (LIST_ITEMS, "Bits"),
+            _ => ("", "Nat -> Nat"),
+        };
+        write!(
+            out,
+            "{items}theorem random (x y z : Nat) (f g h : {others})"
+        )?;
         for name in NAMES[..NATURALS]
             .iter()
             .filter(|_| self.fragment != Fragment::Unbounded)
@@ -479,6 +524,10 @@ impl fmt::Display for Tree {
             Tree::Unknown(position) => write!(out, "{}", NAMES[*position]),
             Tree::Numeral(number) => write!(out, "{number}"),
             Tree::Not(formula) => write!(out, "(~{formula})"),
+            Tree::Nil => write!(out, "nil"),
+            Tree::Infix(name @ ("cons" | "drop" | "first"), parts) => {
+                write!(out, "({name} {} {})", parts[0], parts[1])
+            }
             Tree::Infix("of", parts) => write!(out, "({} {} % 2)", parts[0], parts[1]),
             Tree::Infix(symbol, parts) => write!(out, "({} {symbol} {})", parts[0], parts[1]),
             Tree::If(parts) => {

@@ -363,19 +363,28 @@ fn forged_certificates_are_refused() {
     ] {
         assert_eq!(refusal(text, vec![step]), Refusal::Step(Line(0)));
     }
-    let congruences = vec![Congruence::Atoms(Unknown(0), Unknown(1))];
-    assert_eq!(
-        verdict(
-            "x = y",
-            &Certificate {
-                reading: READING,
-                folded: Vec::new(),
-                congruences,
-                steps: Vec::new()
-            }
-        ),
-        Err(Refusal::Congruence(0))
-    );
+    // The unknowns are `x`, `y` and `f x`.
+    let [x, y, applied, none] = [0, 1, 2, 3].map(Unknown);
+    for congruence in [
+        Congruence::Atoms(x, y),
+        Congruence::Atoms(x, applied),
+        Congruence::Operations(0, 1),
+        Congruence::Fields(x, y),
+        Congruence::Instance(applied, 1, (None, 0)),
+        Congruence::Instance(applied, 2, (None, 0)),
+        Congruence::Instance(x, 0, (Some(9), 0)),
+        Congruence::Computed(none),
+        Congruence::Remainder(none, 2),
+    ] {
+        let certificate = Certificate {
+            reading: READING,
+            folded: Vec::new(),
+            congruences: vec![congruence],
+            steps: Vec::new(),
+        };
+        let verdict = verdict("f x = 0; x = y", &certificate);
+        assert_eq!(verdict, Err(Refusal::Congruence(0)), "{congruence:?}");
+    }
 }
 
 #[test]

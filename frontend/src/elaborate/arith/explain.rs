@@ -67,15 +67,15 @@ impl Elaborator<'_> {
         }
         let mut counterexample = None;
         if let Some(values) = failure.counterexample {
-            let (names, lines) = (self.named_parts()?, counterexample.insert(Vec::new()));
-            for (found, value) in values {
-                let atom = self.rewritten(found)?;
-                if self.normaliser.form(found).is_none() && self.normaliser.form(atom).is_some() {
-                    continue;
-                }
+            let (names, mut lines) = (self.named_parts()?, Vec::new());
+            for (atom, value) in values {
                 let atom = self.scope.quote_replacing(&self.normaliser, atom, &names);
-                lines.push((printer.index(&atom.map_err(escape)?), printer.index(&value)));
+                lines.push((atom.map_err(escape)?, value));
             }
+            // In the order in which the variables were bound.
+            lines.sort_by_key(|(atom, _)| atom.variables().iter().last());
+            let show = |(atom, value): &_| (printer.index(atom), printer.index(value));
+            counterexample = Some(lines.iter().map(show).collect());
         }
         Ok(Problem::Unproved(Unproved {
             goal: printer.index(&self.as_read(goal)?),
