@@ -13,7 +13,7 @@ use std::cell::Cell;
 use std::mem::offset_of;
 use std::sync::atomic::AtomicUsize;
 
-pub use crate::table::{Move, Path, view};
+pub use crate::table::{Move, Path, WINDOW_SHIFT, WINDOWS, Window, view};
 use crate::value::Value;
 
 /// How many operands and roots a request may have.
@@ -117,12 +117,14 @@ pub struct Context {
     pub(crate) request: Cell<u64>,
     pub(crate) throws: Cell<u64>,
     pub(crate) thunks_forced: Cell<u64>,
+    pub(crate) cells_skipped: Cell<u64>,
     pub(crate) outermost: Cell<usize>,
     pub(crate) inputs: usize,
     pub(crate) surplus: usize,
     /// The address of the run's `Link`.
     pub(crate) link: Cell<usize>,
     pub(crate) registers: [Cell<Value>; REGISTERS],
+    pub(crate) windows: [Cell<Window>; WINDOWS],
 }
 
 /// Where generated code finds the words of a [`Context`].
@@ -148,6 +150,9 @@ pub mod offset {
     pub const REQUEST: i32 = offset_of!(Context, request) as i32;
     pub const THROWS: i32 = offset_of!(Context, throws) as i32;
     pub const THUNKS_FORCED: i32 = offset_of!(Context, thunks_forced) as i32;
+    pub const CELLS_SKIPPED: i32 = offset_of!(Context, cells_skipped) as i32;
+    /// The first [`Window`](super::Window).
+    pub const WINDOWS: i32 = offset_of!(Context, windows) as i32;
 
     pub const fn register(index: usize) -> i32 {
         (offset_of!(Context, registers) + index * WORD) as i32

@@ -1,5 +1,7 @@
 //! The state of a run, and how it makes room. Other modules add the services that use it.
 
+use std::cell::Cell;
+
 use crate::abi::REGISTERS;
 use crate::heap::{Demand, Heap};
 use crate::stack::Stack;
@@ -32,6 +34,11 @@ impl<'a> Machine<'a> {
             options,
             statistics: Statistics::default(),
         })
+    }
+
+    #[inline]
+    pub fn shared_registers(&mut self) -> &[Cell<Value>; REGISTERS] {
+        Cell::from_mut(&mut self.registers).as_array_of_cells()
     }
 
     /// Makes room in the nursery. Every handle that is not a root is stale afterwards.

@@ -6,6 +6,7 @@
 //! Farach-Colton and Zito's algorithm).
 
 use crate::Stop;
+use crate::space::reserve;
 
 /// A range of `2^i` labels is sparse enough if it holds at most `DENSITY^i` positions.
 const DENSITY: f64 = 1.42;
@@ -101,9 +102,9 @@ impl Order {
             return Ok(reused);
         }
         let index = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
-        self.holders.try_reserve(1)?;
+        reserve(&mut self.holders, 1)?;
         self.holders.push(0);
-        self.nodes.try_reserve(1)?;
+        reserve(&mut self.nodes, 1)?;
         self.nodes.push(Node {
             label: 0,
             previous: Order::END,

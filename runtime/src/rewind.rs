@@ -26,11 +26,13 @@ pub(crate) fn rewind(
         return Ok(false);
     }
     let recent = store.trail_since(frame.time());
-    let Some(mut newcomers) = newcomers(store, heap, frame, value, recent)? else {
+    let mut survey = Survey::new(heap);
+    let Some(mut newcomers) = newcomers(store, &mut survey, frame, value, recent)? else {
         return Ok(false);
     };
     store.undo(frame, recent);
     newcomers.sort_unstable_by_key(|&cell| store.label(cell));
+    store.renew(frame, &newcomers);
     for cell in newcomers {
         (store.order).move_before(cell.position(), frame.cell().position());
     }
@@ -40,7 +42,7 @@ pub(crate) fn rewind(
 /// The cells after the frame's that survive a rewind, if all of them are new and were never forced.
 fn newcomers(
     store: &Store,
-    heap: &Heap,
+    survey: &mut Survey<'_>,
     frame: Update,
     value: Value,
     recent: usize,
@@ -51,7 +53,6 @@ fn newcomers(
         boundary: store.label(frame.cell()),
         newcomers: Vec::new(),
     };
-    let mut survey = Survey::new(heap);
     if !survey.explore(value, |object| judge.object(object))? {
         return Ok(None);
     }

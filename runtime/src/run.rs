@@ -1,5 +1,6 @@
 //! One run of generated code, on a fresh heap and a stack of its own.
 
+use std::cell::Cell;
 use std::collections::TryReserveError;
 use std::marker::PhantomData;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,7 +12,7 @@ use std::{mem, ptr, thread};
 
 use dashu_int::UBig;
 
-use crate::abi::{Context, Request, Service};
+use crate::abi::{Context, REGISTERS, Request, Service};
 use crate::heap::Heap;
 use crate::host::{ExecutableMemory, Exit, RunStack};
 use crate::input::Input;
@@ -265,9 +266,12 @@ unsafe extern "C" fn serve(context: &Context, frame: usize) {
 
 /// Moves the live registers. Most requests have few, and a fixed number of moves needs no loop.
 #[inline(always)]
-fn exchange(live: usize, mut transfer: impl FnMut(usize)) {
+fn exchange(live: usize, from: &[Cell<Value>; REGISTERS], to: &[Cell<Value>; REGISTERS]) {
     const FEW: usize = 4;
-    (0..FEW).for_each(&mut transfer);
+    // SAFETY: the pointer is that of a cell. The read is volatile so that it is not merged with its
+    // neighbours: a wide load of words that were just stored one by one stalls the processor.
+    let transfer = |at: usize| to[at].set(unsafe { from[at].as_ptr().read_volatile() });
+    (0..FEW).for_each(transfer);
     (FEW..live).for_each(transfer);
 }
 
@@ -277,9 +281,7 @@ impl<'code> Session<'code, '_> {
         let machine = &mut self.machine;
         machine.heap.nursery.top = context.top.get();
         machine.live = registers;
-        exchange(registers, |at| {
-            machine.registers[at] = context.registers[at].get()
-        });
+        exchange(registers, &context.registers, machine.shared_registers());
         let [first, second, ..] = machine.registers;
         match (service, self.alarm.get()) {
             (Service::Halt, _) => self.ending = Some(Ok(first)),
@@ -302,9 +304,8 @@ impl<'code> Session<'code, '_> {
                 return Err(Stop::Internal("unreachable code was reached".into()));
             }
         }
-        exchange(registers, |at| {
-            context.registers[at].set(machine.registers[at])
-        });
+        exchange(registers, machine.shared_registers(), &context.registers);
+        machine.store.tables.show(&context.windows);
         context.top.set(machine.heap.nursery.top);
         if std::mem::take(&mut machine.has_collected) {
             self.publish(context);
@@ -341,6 +342,7 @@ impl<'code> Session<'code, '_> {
         self.machine.heap.account(&mut statistics);
         statistics.throws = context.throws.get();
         statistics.cells_forced += context.thunks_forced.get();
+        statistics.cells_skipped += context.cells_skipped.get();
         Ok(Finished {
             result,
             _heap: self.machine.heap,

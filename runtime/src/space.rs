@@ -3,6 +3,7 @@
 use memmap2::{MmapMut, MmapOptions};
 
 use crate::Stop;
+use crate::host::prefer_huge_pages;
 use crate::value::{Object, Value};
 
 /// A range of addresses.
@@ -39,6 +40,7 @@ impl Space {
         let mapping = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
         let mut mapping = mapping.map_err(|_| Stop::Memory)?;
         let start = mapping.as_mut_ptr().expose_provenance();
+        prefer_huge_pages(start..start + bytes);
         Ok(Space {
             mapping,
             extent: Extent { start, bytes },
@@ -61,6 +63,7 @@ impl Space {
         }
     }
 
+    #[inline]
     pub fn take(&mut self, bytes: usize) -> Object {
         assert!(bytes <= self.free(), "room was not reserved");
         self.top += bytes;
@@ -76,4 +79,21 @@ impl Space {
     pub fn clear(&mut self) {
         self.top = self.extent.start;
     }
+}
+
+/// Makes room in a vector that may grow as large as the heap.
+#[inline]
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+    if items.capacity() - items.len() < more {
+        grow(items, more)?;
+    }
+    Ok(())
+}
+
+#[cold]
+fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+    items.try_reserve(more)?;
+    let start = items.as_ptr().expose_provenance();
+    prefer_huge_pages(start..start + items.capacity() * size_of::<T>());
+    Ok(())
 }

@@ -9,8 +9,9 @@ use crate::collector::Collector;
 use crate::heap::Heap;
 use crate::layout::{CONTENT, Kind};
 use crate::order::{Order, Position};
+use crate::space::reserve;
 use crate::table::Tables;
-use crate::value::{Object, Value, object_bytes};
+use crate::value::{Flag, Object, Value, object_bytes};
 use crate::world::{World, Worlds};
 
 /// Counts the making, forcing and filling of cells.
@@ -115,6 +116,8 @@ pub(crate) struct Store {
     pub worlds: Worlds,
     pub tables: Tables,
     clock: Time,
+    /// When a cell was last forced or filled.
+    last_turn: Time,
     /// The cells that a return has filled, in that order. It keeps none of them alive.
     trail: Ledger,
     /// Every cell, so that the positions of the dead can be given back.
@@ -130,10 +133,16 @@ struct Ledger {
 }
 
 impl Ledger {
+    #[inline]
     fn push(&mut self, cell: Cell) -> Result<(), Stop> {
-        self.cells.try_reserve(1)?;
+        reserve(&mut self.cells, 1)?;
         self.cells.push(cell);
         Ok(())
+    }
+
+    fn retain_from(&mut self, start: usize, mut keep: impl FnMut(Cell) -> bool) {
+        retain_from(&mut self.cells, start, |cell| keep(*cell));
+        self.settled = self.settled.min(start);
     }
 
     fn sweep(&mut self, collector: &Collector<'_>, mut bury: impl FnMut(Cell)) {
@@ -162,6 +171,7 @@ impl Store {
             worlds: Worlds::default(),
             tables: Tables::default(),
             clock: Time(0),
+            last_turn: Time(0),
             trail: Ledger::default(),
             census: Ledger::default(),
         }
@@ -201,7 +211,8 @@ impl Store {
     /// Starts to evaluate an unfilled cell. Needs room for [`Update::BYTES`].
     pub fn enter(&mut self, heap: &mut Heap, cell: Cell, code: Value, next: Value) -> Update {
         let owner = std::mem::replace(&mut self.owner, cell.0.into());
-        let now = self.tick().into();
+        self.last_turn = self.tick();
+        let now = self.last_turn.into();
         cell.0.set(Cell::TOUCHED, now);
         Update(heap.allocate(Kind::Update, &[code, cell.0.into(), owner, next, now]))
     }
@@ -214,28 +225,47 @@ impl Store {
     /// Fills the frame's cell, and gives the continuation to go on with.
     pub fn fill(&mut self, heap: &mut Heap, frame: Update, value: Value) -> Result<Value, Stop> {
         let cell = frame.cell();
-        cell.fill(self.tick(), value);
+        self.last_turn = self.tick();
+        cell.fill(self.last_turn, value);
         heap.remember(cell.0)?;
         self.trail.push(cell)?;
         self.owner = frame.0.get(Update::OWNER);
         Ok(frame.0.get(Update::CONTINUATION))
     }
 
-    /// Empties the frame's cell and the later ones that the trail lists from `recent` on. One that
-    /// was made since the force must be garbage.
+    /// Empties the frame's cell and the later ones that the trail lists from `recent` on. A cell that
+    /// was made since the force must be flagged as seen, or be garbage, and is then forgotten.
     pub fn undo(&mut self, frame: Update, recent: usize) {
-        let (order, boundary) = (&self.order, self.label(frame.cell()));
-        retain_from(&mut self.trail.cells, recent, |cell| {
-            let is_later = order.label(cell.position()) >= boundary;
+        let (boundary, forced) = (self.label(frame.cell()), frame.time());
+        let is_garbage = |cell: Cell| cell.made() > forced && !cell.0.has(Flag::Seen);
+        self.trail.retain_from(recent, |cell| {
+            let is_later = self.order.label(cell.position()) >= boundary;
             if is_later {
                 cell.empty();
             }
-            !is_later
+            !is_later && !is_garbage(cell)
         });
-        self.trail.settled = self.trail.settled.min(recent);
-        self.tables.cut(frame.time());
-        // It is now as if the cell had just been forced, so the next rewind need not look further.
+        self.tables.cut(forced);
+        // Its position goes at once, or the gap before the frame's cell would shrink at each rewind.
+        let cells = self.census.cells.iter();
+        let new = cells.rev().take_while(|cell| cell.made() > forced).count();
+        (self.census).retain_from(self.census.cells.len() - new, |cell| {
+            if is_garbage(cell) {
+                self.order.release(cell.position());
+            }
+            !is_garbage(cell)
+        });
+    }
+
+    /// After a rewind it is as if the cell had just been forced, so the next need look no further
+    /// back. A newcomer that only the value can hold counts as made after that.
+    pub fn renew(&mut self, frame: Update, newcomers: &[Cell]) {
         frame.0.set(Update::FORCED, self.tick().into());
+        for cell in newcomers {
+            if cell.made() > self.last_turn {
+                cell.0.set(Cell::MADE, self.tick().into());
+            }
+        }
     }
 
     pub fn label(&self, cell: Cell) -> u64 {
@@ -296,10 +326,18 @@ impl Store {
 }
 
 /// `Vec::retain_mut`, on the items from `start` onwards.
-pub(crate) fn retain_from<T>(
+pub(crate) fn retain_from<T: Copy>(
     items: &mut Vec<T>,
     start: usize,
     mut keep: impl FnMut(&mut T) -> bool,
 ) {
-    items.extract_if(start.., |item| !keep(item)).for_each(drop);
+    let mut kept = start;
+    for index in start..items.len() {
+        let mut item = items[index];
+        if keep(&mut item) {
+            items[kept] = item;
+            kept += 1;
+        }
+    }
+    items.truncate(kept);
 }

@@ -14,6 +14,7 @@ mod nest;
 mod pointers;
 mod ranges;
 mod roots;
+mod skip;
 mod stubs;
 mod symbols;
 mod version;
@@ -177,8 +178,8 @@ pub(crate) fn generate(
             Code::Adapter { results, .. } => stubs::adapter(&mut emitter, &arguments, results),
             Code::Enter => stubs::enter(&mut emitter, &arguments),
             Code::Update => stubs::update(&mut emitter, &arguments),
-            Code::Skip => stubs::skip(&mut emitter, &arguments),
-            Code::View => stubs::view(&mut emitter, &arguments),
+            Code::Skip => skip::skip(&mut emitter, &arguments),
+            Code::View => skip::view(&mut emitter, &arguments),
         }
         emitter.finish(target.frontend_config());
         let compiled = context.compile(target, &mut ControlPlane::default());

@@ -1,7 +1,7 @@
 //! The small pieces of code that no function of the IR stands for.
 
 use cranelift_codegen::ir::Value;
-use dlpaw_runtime::abi::{Service, view};
+use dlpaw_runtime::abi::Service;
 use dlpaw_runtime::layout;
 
 use super::Code;
@@ -41,22 +41,6 @@ pub(super) fn enter(emitter: &mut Emitter<'_>, arguments: &[Value]) {
 pub(super) fn update(emitter: &mut Emitter<'_>, arguments: &[Value]) {
     emitter.serve_last(Service::Return, arguments);
     call_what_was_served(emitter);
-}
-
-/// `(head, most, path)`
-pub(super) fn skip(emitter: &mut Emitter<'_>, arguments: &[Value]) {
-    let view = emitter.address(Code::View);
-    emitter.serve_last(Service::Skip, &[arguments, &[view]].concat());
-    let results = [0, 1].map(|index| emitter.register(index));
-    emitter.give_back(&results);
-}
-
-/// `(thunk)`
-pub(super) fn view(emitter: &mut Emitter<'_>, arguments: &[Value]) {
-    let captures = [view::HEAD, view::TABLE, view::ROW].map(|at| emitter.field(arguments[0], at));
-    emitter.serve_last(Service::View, &captures);
-    let value = emitter.register(0);
-    emitter.give_back(&[value]);
 }
 
 fn call_what_was_served(emitter: &mut Emitter<'_>) {

@@ -21,3 +21,20 @@ pub(crate) fn release_freed_memory() {
         libc::malloc_trim(0);
     }
 }
+
+/// Asks Linux for huge pages in a large part of memory, which saves most faults and misses of the TLB.
+pub(crate) fn prefer_huge_pages(part: std::ops::Range<usize>) {
+    /// Below this the last huge page could waste more than they all save.
+    const LARGE: usize = 16 << 20;
+    const PAGE: usize = 4 << 10;
+    if part.len() >= LARGE {
+        // Whole pages, so that a mapping is not split, which would keep it from being enlarged.
+        let _pages = part.start / PAGE * PAGE..part.end.next_multiple_of(PAGE);
+        #[cfg(target_os = "linux")]
+        // SAFETY: the advice changes neither what the memory holds nor who may use it.
+        unsafe {
+            let start = std::ptr::with_exposed_provenance_mut(_pages.start);
+            libc::madvise(start, _pages.len(), libc::MADV_HUGEPAGE);
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 use super::Path;
 use crate::Stop;
+use crate::space::reserve;
 use crate::store::Time;
 use crate::value::Value;
 
@@ -58,23 +59,26 @@ impl Cells {
         while self.steps() < wanted
             && let Some((next, filled)) = path.follow(self.entries[self.entries.len() - 1])
         {
-            self.entries.try_reserve(1)?;
-            self.times.try_reserve(1)?;
+            reserve(&mut self.entries, 1)?;
+            reserve(&mut self.times, 1)?;
             self.entries.push(next);
             self.times.push(filled.max(self.latest()));
         }
         Ok(())
     }
 
-    /// Ends the table at its first empty cell. None that was filled by `time` is empty.
-    pub fn cut(&mut self, path: Path, time: Time) {
+    /// Ends the table at its first empty cell. None that was filled by `time` is empty. Says
+    /// whether there was one.
+    pub fn cut(&mut self, path: Path, time: Time) -> bool {
         let recent = (self.times[1..].iter().rev()).take_while(|&&filled| filled > time);
         let last = self.entries.len() - 1;
         let mut suspects = last - recent.count()..last;
-        if let Some(empty) = suspects.find(|&at| path.follow(self.entries[at]).is_none()) {
+        let found = suspects.find(|&at| path.follow(self.entries[at]).is_none());
+        if let Some(empty) = found {
             self.entries.truncate(empty + 1);
             self.times.truncate(empty + 1);
         }
+        found.is_some()
     }
 
     pub fn footprint(&self) -> usize {

@@ -9,6 +9,7 @@ mod heritage;
 mod path;
 mod rows;
 mod skip;
+mod window;
 
 use std::collections::BTreeSet;
 
@@ -24,6 +25,7 @@ use cells::Cells;
 pub use path::{Move, Path};
 use rows::Rows;
 pub use rows::view;
+pub use window::{WINDOW_SHIFT, WINDOWS, Window};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Id(usize);
@@ -71,7 +73,11 @@ pub(crate) struct Tables {
     /// One that has grown waits among the unfiled until the next rewind.
     by_time: BTreeSet<(Time, Id)>,
     unfiled: Vec<Id>,
-    bytes: usize,
+    /// What the entries take, for each [`Body`].
+    bytes: [usize; 2],
+    /// Whether entries have moved or gone since the windows were last seen to.
+    have_moved: bool,
+    just_read: Option<Id>,
 }
 
 impl Table {
@@ -80,6 +86,11 @@ impl Table {
             Body::Cells(cells) => cells.steps(),
             Body::Rows(rows) => rows.steps(),
         }
+    }
+
+    /// Its index in [`Tables::bytes`].
+    fn sort(&self) -> usize {
+        usize::from(matches!(self.body, Body::Rows(_)))
     }
 
     fn footprint(&self) -> usize {
@@ -114,7 +125,7 @@ impl Tables {
             is_active: true,
             filed: Some(Time::default()),
         };
-        self.bytes += table.footprint();
+        self.bytes[table.sort()] += table.footprint();
         let id = Id(self.all.insert(table));
         self.by_head.insert((head, path), id);
         self.active.push(id);
@@ -132,7 +143,7 @@ impl Tables {
         if !std::mem::replace(&mut table.is_active, true) {
             self.active.push(id);
         }
-        self.bytes -= table.footprint();
+        let before = table.footprint();
         match &mut table.body {
             Body::Rows(rows) => rows.extend(heap.nursery.extent, table.wanted)?,
             Body::Cells(cells) => {
@@ -143,7 +154,8 @@ impl Tables {
                 }
             }
         }
-        self.bytes += table.footprint();
+        self.have_moved |= table.footprint() != before;
+        self.bytes[table.sort()] += table.footprint() - before;
         Ok(wanted.min(table.steps()))
     }
 
@@ -173,7 +185,7 @@ impl Tables {
         for id in self.unfiled.drain(..) {
             let table = &mut self.all[id.0];
             if let Body::Cells(cells) = &mut table.body {
-                cells.cut(table.path, time);
+                self.have_moved |= cells.cut(table.path, time);
                 table.settled = table.settled.min(cells.entries.len());
                 table.filed = Some(cells.latest());
                 self.by_time.insert((cells.latest(), id));
@@ -222,6 +234,7 @@ impl Tables {
 
     /// Forgets the exposed tables whose heads have died, and follows the others.
     pub fn sweep(&mut self, exposed: &[Id], collector: &Collector<'_>) {
+        (self.have_moved, self.just_read) = (true, None);
         for &id in exposed {
             let table = &mut self.all[id.0];
             self.by_head.remove(&(table.head, table.path));
@@ -230,7 +243,7 @@ impl Tables {
                 self.by_head.insert((head, table.path), id);
             } else {
                 let table = self.all.remove(id.0);
-                self.bytes -= table.footprint();
+                self.bytes[table.sort()] -= table.footprint();
                 (table.filed).map(|time| self.by_time.remove(&(time, id)));
             }
         }
@@ -254,6 +267,6 @@ impl Tables {
     }
 
     pub fn footprint(&self) -> usize {
-        self.bytes + self.all.capacity() * 2 * size_of::<Table>()
+        self.bytes.iter().sum::<usize>() + self.all.capacity() * 2 * size_of::<Table>()
     }
 }

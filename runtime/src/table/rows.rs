@@ -7,16 +7,20 @@ use super::Id;
 use crate::Stop;
 use crate::heap::Heap;
 use crate::layout::{CODE, CONTENT, Kind, header};
-use crate::space::{Extent, Space};
+use crate::space::{Extent, Space, reserve};
 use crate::value::{Flag, Object, Value, object_bytes};
 
 /// The fields of a view. Its code comes twice, since a program may look for it in either field.
 pub mod view {
+    use super::{Flag, Kind, header};
+
     /// The stream's head, which keeps the table alive.
     pub const HEAD: usize = 2;
     pub const TABLE: usize = 3;
     pub const ROW: usize = 4;
-    pub(super) const FIELDS: usize = 5;
+    pub const FIELDS: usize = 5;
+    /// A view is inert, and says so, which keeps a search from following it back to the head.
+    pub const HEADER: u64 = header(Kind::Thunk, FIELDS) | Flag::Inert as u64;
 }
 
 /// The table and the row, if the value is a view that has not run.
@@ -30,10 +34,10 @@ pub(super) struct Rows {
     id: Id,
     view_code: Value,
     /// The field of a content that holds the next cell.
-    tail: usize,
+    pub tail: usize,
     /// The header and the length of every content, once there is one.
-    shape: u64,
-    fields: usize,
+    pub shape: u64,
+    pub fields: usize,
     steps: usize,
     /// The other fields of each content, one row after another.
     pub entries: Vec<Value>,
@@ -71,7 +75,7 @@ impl Rows {
         while self.steps < wanted
             && let Some(content) = self.next_content()
         {
-            self.entries.try_reserve(self.fields)?;
+            reserve(&mut self.entries, self.fields)?;
             for index in (0..self.fields).filter(|&index| index != self.tail) {
                 self.entries.push(content.get(index));
             }
@@ -138,7 +142,7 @@ impl Rows {
         let (code, row) = (self.view_code, Value::small(row as u64));
         let fields: [Value; view::FIELDS] = [code, code, head.into(), self.id.into(), row];
         let view = space.take(object_bytes(view::FIELDS));
-        view.set_header(header(Kind::Thunk, view::FIELDS) | Flag::Inert as u64);
+        view.set_header(view::HEADER);
         (fields.into_iter().enumerate()).for_each(|(index, field)| view.set(index, field));
         view
     }

@@ -14,6 +14,9 @@ use crate::value::{Flag, Object, Value, object_bytes};
 const SHORT: usize = 8;
 /// An inert one gets it at once from a walk that will run this many, so that no chain builds up.
 const FAR: usize = 4096;
+/// Tables of cells are smaller than their streams, unless many heads share one stream. No more are
+/// made once they exceed the heap by this many bytes.
+const SPARE: usize = 16 << 20;
 
 /// The operands of `Service::Skip`. The head stays in its register until the end, as a root.
 const HEAD: usize = 0;
@@ -70,6 +73,7 @@ impl Machine<'_> {
                 self.heap.allocate(Kind::Filled, &[content]).into()
             }
         };
+        self.store.tables.just_read = Some(table);
         Ok((steps, cell))
     }
 
@@ -109,7 +113,7 @@ impl Machine<'_> {
         }
         let tail = match path.tail() {
             Some(tail) if (is_again || is_far) && is_inert(&self.heap, head.into())? => Some(tail),
-            _ if is_again => None,
+            _ if is_again && self.store.tables.bytes[0] < SPARE + self.heap.old.used() => None,
             _ => return Ok((steps, cell)),
         };
         let table = self.tabulate(path, tail)?;

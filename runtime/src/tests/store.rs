@@ -196,7 +196,9 @@ fn cells_follow_the_literal_rule() {
 #[test]
 #[ignore = "takes minutes"]
 fn cells_follow_the_literal_rule_a_million_times() {
-    agree(2_000..1_002_000);
+    for batch in 0..20 {
+        agree(2_000 + batch * 50_000..2_000 + (batch + 1) * 50_000);
+    }
 }
 
 #[cfg(feature = "faults")]
