@@ -39,9 +39,10 @@ fn generated_programs_give_one_value_on_every_engine() {
         (95.0, "engine: the literal machine finishes"),
         (20.0, "engine: the collector is stressed"),
         (50.0, "run: throws"),
-        (50.0, "run: fills a cell in place"),
-        (25.0, "run: rewinds a cell"),
-        (10.0, "run: copies a cell"),
+        // Only half of the programs run as plain code.
+        (25.0, "plain code: fills a cell in place"),
+        (12.5, "plain code: rewinds a cell"),
+        (5.0, "plain code: copies a cell"),
         (3.0, "run: reaches worlds inside worlds"),
         (3.0, "run: ends in a big natural"),
         (70.0, "core: no item is copied"),
@@ -124,28 +125,34 @@ fn examine(text: &str, seed: u64, count: &mut dyn FnMut(&str)) -> Result<(), Fau
             opaque_numerals: seed.is_multiple_of(3),
             ..jit(true)
         };
-        let plain = Options {
-            stress: stress(1),
-            statistics: true,
-            ..jit(false)
-        };
-        let native = query.confirm_natively(answer, plain)?;
-        let native = native.expect("statistics were asked for");
         query.confirm_natively(answer, optimised)?;
+        // Code that is not optimised is the costliest to compile, so every other program has it.
+        if seed % 2 == 1 {
+            let plain = Options {
+                stress: stress(1),
+                statistics: true,
+                ..jit(false)
+            };
+            let native = query.confirm_natively(answer, plain)?;
+            let native = native.expect("statistics were asked for");
+            let facts = [
+                (
+                    "plain code: fills a cell in place",
+                    native.returns_in_place > 0,
+                ),
+                ("plain code: rewinds a cell", native.rewinds > 0),
+                ("plain code: copies a cell", native.copies > 0),
+                ("plain code: copies a copy", native.nested_stubs > 0),
+            ];
+            (facts.iter().filter(|(_, holds)| *holds)).for_each(|(fact, _)| count(fact));
+        }
 
         let facts = [
-            ("run: throws", native.throws > 0),
-            ("run: forces a cell", native.cells_forced > 0),
-            ("run: fills a cell in place", native.returns_in_place > 0),
-            ("run: rewinds a cell", native.rewinds > 0),
-            ("run: copies a cell", native.copies > 0),
-            (
-                "run: rewinds and copies",
-                native.rewinds > 0 && native.copies > 0,
-            ),
+            ("run: throws", reference.statistics.throws > 0),
+            ("run: forces a cell", reference.statistics.cells_forced > 0),
             (
                 "run: re-enters cells 5 times or more",
-                native.rewinds + native.copies >= 5,
+                reference.statistics.copies >= 5,
             ),
             (
                 "run: reaches worlds inside worlds",

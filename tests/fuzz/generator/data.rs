@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::code::{Code, code};
 use super::formula::Type;
+use super::induction::LEAST_INDUCTION;
 use super::statement::Statement;
 use super::{Budget, Classifier, Generator, Rule, rule};
 
@@ -56,7 +57,7 @@ pub const TERMS: [Rule<Type, Code>; 4] = [
 pub const STATEMENTS: [Rule<(), Statement>; 5] = [
     rule("let data", 5, Generator::any_data),
     rule("case on data", 5, Generator::proof_case),
-    rule("fix on data", 6, Generator::data_induction),
+    rule("fix on data", 12, Generator::data_induction),
     rule("dependent fix on data", 2, Generator::induction_on_size),
     rule("theorem rec", 4, Generator::recursive_theorem),
 ];
@@ -301,6 +302,7 @@ impl Generator {
     }
 
     fn data_induction(&mut self, (): &(), budget: Budget) -> Option<Statement> {
+        (budget.size >= LEAST_INDUCTION).then_some(())?;
         let goal = self.goal(budget);
         let classifier = self.subject_type(|it| matches!(it, Type::Data(..)));
         let subject = self.bounded_data(&classifier);

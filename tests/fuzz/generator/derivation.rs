@@ -3,6 +3,7 @@
 use super::code::{Code, code};
 use super::data::braces;
 use super::formula::{Formula, Type};
+use super::induction::LEAST_INDUCTION;
 use super::statement::Statement;
 use super::{Budget, Classifier, Generator, Rule, rule};
 
@@ -93,6 +94,7 @@ impl Generator {
     }
 
     fn rule_induction(&mut self, (): &(), budget: Budget) -> Option<Statement> {
+        (budget.size >= LEAST_INDUCTION).then_some(())?;
         let (subject, item, _, goal) = self.derived(budget)?;
         let [one, other] = [(); 2].map(|()| self.fresh("ih"));
         let empty = self.proof(&goal, budget.share(3));

@@ -31,13 +31,13 @@ impl Generator {
 
     pub fn term_type(&mut self) -> Type {
         let function = Type::Nat.to(Type::Nat);
-        match self.random.u8(..15) {
+        match self.random.u8(..17) {
             0..6 => Type::Nat,
             6..9 => function,
             9 => Type::Nat.to(function),
             10 => function.to(Type::Nat),
             11 => function.clone().to(function),
-            12 => Type::Product(self.term_type().into(), Type::Nat.into()),
+            12..15 => Type::Product(self.term_type().into(), Type::Nat.into()),
             _ => self.data_type(),
         }
     }

@@ -10,6 +10,9 @@ pub struct Step {
     hypothesis: String,
 }
 
+/// A step always gets to spend a little, so with less than this inductions would nest for ever.
+pub const LEAST_INDUCTION: usize = 2;
+
 pub const RULES: [Rule<Step, Code>; 9] = [
     rule("hypothesis unused", 1, Generator::unused),
     rule("hypothesis first", 3, Generator::first),
@@ -24,7 +27,10 @@ pub const RULES: [Rule<Step, Code>; 9] = [
 
 impl Generator {
     pub fn induction(&mut self, goal: &Formula, budget: Budget) -> Option<Code> {
-        if !goal.is_writable() || budget.size < 2 || matches!(goal, Formula::Report(_)) {
+        if !goal.is_writable()
+            || budget.size < LEAST_INDUCTION
+            || matches!(goal, Formula::Report(_))
+        {
             return None;
         }
         let (count, base) = (self.count(1), self.proof(goal, budget.share(3)));
