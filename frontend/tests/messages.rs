@@ -229,6 +229,16 @@ messages! {
         def deep (n : Nat) : Nat := rec n { 0 => 1 | S (S k) => 2 }
         theorem twice (p : True \/ True) : True := case p { inl a => a | inl b => b }";
 
+    what_prints_alike_is_told_apart: r"
+        import std.nat
+        def max (a b : Nat) := 0
+        theorem item (a b : Nat) : a <= max a b := le_max_left a b
+        def a := 2
+        theorem two : a = 2 := refl
+        theorem variable (a : Nat) : a = 2 := two
+        data Box [T : Type] := empty
+        theorem types (h : empty[Nat] = empty) : empty[Nat -> Nat] = empty := h";
+
     no_help_repeats_what_is_written: r"
         def bound (f : True -> exists x : Nat, True) : Nat := let a := f () in wit a
         theorem sides (h : True <-> True) : True := h ()

@@ -42,7 +42,9 @@ impl<'a> Elaborator<'a> {
 
     /// Inner variables are named first, so it is the ones they hide that get a suffix.
     pub fn printer(&self) -> Printer<'a> {
-        let mut printer = Printer::new(self.program.signatures()).eliding_after(SHOWN_NODES);
+        let mut printer = Printer::new(self.program.signatures())
+            .seeing(self.namespace)
+            .eliding_after(SHOWN_NODES);
         let (written, made): (Vec<_>, Vec<_>) = self
             .locals
             .iter()

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Abstraction, Constructor, Form, Index, IndexKind, ItemId, Tag};
 
 use super::phrase::Phrase;
@@ -14,7 +15,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The arguments of an item show people its schema, if that holds only types.
-    pub(super) fn name_without_schema(&self, applied: &IndexKind) -> Option<&'a str> {
+    pub(super) fn name_without_schema(&self, applied: &IndexKind) -> Option<Name> {
         let IndexKind::Form(Form::Item {
             item, arguments, ..
         }) = applied
@@ -24,7 +25,7 @@ impl<'a> Printer<'a> {
         let signature = self.signatures.get(item.position())?;
         let mut kinds = signature.schema.iter().map(|one| one.classifier.kind());
         let are_types = kinds.all(|kind| matches!(kind, IndexKind::Form(Form::Type)));
-        (self.is_for_people && are_types && arguments.is_empty()).then_some(&signature.name)
+        (self.is_for_people && are_types && arguments.is_empty()).then(|| self.item_name(*item))
     }
 
     fn is_list(&self, item: ItemId) -> bool {

@@ -171,7 +171,7 @@ impl<'a> Printer<'a> {
             (_, []) => self.head(&head, level, is_proof),
             (kind, _) => self.bracket(level, Level::Application, |this| {
                 match this.name_without_schema(kind) {
-                    Some(name) => this.text(name),
+                    Some(name) => this.text(&name),
                     None => this.head(&head, Level::Application, false),
                 }
                 for argument in arguments.iter().rev() {
