@@ -33,7 +33,7 @@ pub(super) struct Bounds<'a> {
 
 pub(super) enum Progress {
     Done(Verdict),
-    Gap(Gap),
+    Gap(Box<Gap>),
 }
 
 /// Two bounds that leave room for an unknown, but not for an integer.
@@ -133,7 +133,7 @@ impl<'a> Bounds<'a> {
             self.values[unknown.0] = match self.interval(derivation, unknown)? {
                 [Some(least), Some(most)] if least.value > most.value => {
                     if let Some(gap) = self.resolve(derivation, unknown, [least, most])? {
-                        return Ok(Progress::Gap(gap));
+                        return Ok(Progress::Gap(gap.into()));
                     }
                     continue;
                 }

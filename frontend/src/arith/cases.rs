@@ -9,7 +9,8 @@ use dlpaw_kernel::operator::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::derivation::{Derivation, Row, Verdict};
-use super::products::{Factor, Novelty, Products, Split, View};
+use super::products::{Factor, Novelty, Products, Split};
+use super::view::View;
 use super::{Inspect, Model, integer};
 
 /// Decides the conjunction of formulas, each given with the step that concludes it.

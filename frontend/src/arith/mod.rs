@@ -15,6 +15,7 @@ mod slab;
 mod testing;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use dashu_int::IBig;
 use dlpaw_kernel::arith::linear::{Linear, Unknown};
@@ -49,8 +50,9 @@ const STEPS_FOR_A_FACT: u64 = 200;
 
 /// What is tried when the linear problem has a model that is no counterexample: the work allowed,
 /// the reach and the means. None of these need end by itself.
-const LAST_RESORTS: [(usize, usize, Means); 17] = [
+const LAST_RESORTS: [(usize, usize, Means); 18] = [
     (10_000, ALL, Means::LINEAR.with(Novelty::None)),
+    (200_000, 4, Means::OPERATIONS),
     (1_000_000, CONGRUENCE_REACH, Means::OPERATIONS),
     (WORK_LIMIT / 2, ALL, Means::OPERATIONS),
     (20_000, ALL, Means::LINEAR.with(Novelty::Equations)),
@@ -69,7 +71,7 @@ const LAST_RESORTS: [(usize, usize, Means); 17] = [
     (3_000_000, ALL, Means::LINEAR.with(Novelty::Bounds)),
 ];
 /// So many of those come before the search for a counterexample.
-const QUICK_RESORTS: usize = 8;
+const QUICK_RESORTS: usize = 9;
 /// A reach or a depth with no bound.
 const ALL: usize = usize::MAX;
 
@@ -191,7 +193,7 @@ struct Search<'a, 'b> {
 impl<'b> Search<'_, 'b> {
     fn run(&mut self) -> Result<Found, Failure> {
         let facts = self.sequent.facts;
-        let (mut unproved, is_abridged) = match self.linear() {
+        let (mut unproved, is_too_large) = match self.linear() {
             Ok(Ok(found)) => return Ok(found),
             Ok(Err(verdict)) => verdict,
             Err(Stop::Fault(fault)) => return Err(Failure::Fault(fault)),
@@ -199,11 +201,16 @@ impl<'b> Search<'_, 'b> {
                 let unproved = Unproved {
                     facts: Vec::from_iter(0..facts.len()),
                     counterexample: None,
-                    opaque: Opaque::default(),
+                    opaque: Opaque {
+                        products: true,
+                        ..Opaque::default()
+                    },
                 };
                 (unproved, true)
             }
         };
+        // A few of the facts may do, though all of them were too many.
+        self.budget.0 = self.budget.0.max(WORK_LIMIT / 10);
         let Opaque {
             products,
             recursions,
@@ -223,8 +230,11 @@ impl<'b> Search<'_, 'b> {
                 true => recursions,
                 false => products && !is_consistent,
             };
-            let is_repeated = reach != ALL && nearest(facts.len(), reach).len() == facts.len();
-            if !is_apt || is_repeated || (is_abridged && !means.operations) {
+            let is_worthwhile = match reach {
+                ALL => !is_too_large,
+                _ => is_too_large || nearest(facts.len(), reach).len() < facts.len(),
+            };
+            if !(is_apt && is_worthwhile) {
                 continue;
             }
             match self
@@ -241,7 +251,7 @@ impl<'b> Search<'_, 'b> {
         }
         (unproved.counterexample.iter_mut())
             .for_each(|values| values.sort_by_key(|(atom, _)| *atom));
-        Err(match is_abridged && unproved.counterexample.is_none() {
+        Err(match is_too_large && unproved.counterexample.is_none() {
             true => Failure::TooHard,
             false => Failure::Unproved(unproved),
         })

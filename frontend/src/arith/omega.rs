@@ -30,7 +30,7 @@ fn close_gaps(
         opposite,
     } = match bounds.advance(derivation)? {
         Progress::Done(verdict) => return Ok(verdict),
-        Progress::Gap(gap) => gap,
+        Progress::Gap(gap) => *gap,
     };
     if let Some(slab) = Slab::thinnest(derivation, bounds.rows())?
         && slab.width() <= slack

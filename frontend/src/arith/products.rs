@@ -15,6 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Inspect;
 use super::derivation::{Derivation, Row};
 use super::slab::strongest;
+use super::view::{Monomial, View};
 
 /// Which products may bring monomials that the problem does not have.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,13 +33,8 @@ pub(super) enum Novelty {
 const NEW_MONOMIALS: usize = 96;
 /// The most products that one repair adds.
 const BATCH: usize = 12;
-/// A factor that is at most this is split on before anything else.
-const SMALL_RANGE: usize = 32;
 /// How often a form is split near 0, before its range is halved instead.
 const SMALL_STEPS: usize = 4;
-
-/// Unknowns that are no products, in order.
-type Monomial = Vec<Unknown>;
 
 /// What the repairs on one path through the cases have done.
 #[derive(Clone)]
@@ -61,18 +57,6 @@ pub(super) struct Split {
     form: Linear,
     threshold: IBig,
     pub factor: Monomial,
-}
-
-/// The bounds of a path, with a model of them.
-pub(super) struct View<'a> {
-    meanings: &'a Meanings,
-    model: &'a [IBig],
-    /// The monomials that the model has wrong, oldest first.
-    wrong: Vec<Unknown>,
-    /// The strongest of the bounds that are no products.
-    bounds: Vec<&'a Row>,
-    /// The bounds whose opposite holds too, products included, each with that opposite.
-    equations: Vec<[&'a Row; 2]>,
 }
 
 /// What a bound is to be multiplied by.
@@ -442,87 +426,6 @@ impl Products {
         let multiples =
             multiples.map(|(term, coefficient)| (coefficient.clone(), self.naturals[term.0]));
         derivation.split_sum(&split.form, multiples.collect(), split.threshold.clone())
-    }
-}
-
-impl View<'_> {
-    /// Whether an unknown is a factor of a monomial that the model has wrong, or is one.
-    pub fn is_involved(&self, unknown: Unknown) -> bool {
-        let mut wrong = self.wrong.iter();
-        wrong.any(|monomial| *monomial == unknown || self.factors(monomial).contains(&unknown))
-    }
-
-    fn degree(&self, form: &Linear) -> usize {
-        let degrees = form.terms.iter().map(|(term, _)| self.factors(term).len());
-        degrees.max().unwrap_or(0)
-    }
-
-    fn has_small_range(&self, unknown: Unknown) -> bool {
-        self.bounds.iter().any(|Row { form, .. }| {
-            form.terms[..] == [(unknown, IBig::NEG_ONE)] && form.constant <= IBig::from(SMALL_RANGE)
-        })
-    }
-
-    fn factors<'b>(&'b self, unknown: &'b Unknown) -> &'b [Unknown] {
-        factors(self.meanings, unknown)
-    }
-
-    /// What is left of a monomial without a proper divisor.
-    fn divide(&self, monomial: Unknown, divisor: &[Unknown]) -> Option<Monomial> {
-        let factors = self.factors(&monomial);
-        if factors.len() <= divisor.len() || !factors.contains(&divisor[0]) {
-            return None;
-        }
-        let mut divisor = divisor.iter().peekable();
-        let rest = (factors.iter()).filter(|factor| divisor.next_if_eq(factor).is_none());
-        let rest = rest.copied().collect();
-        divisor.peek().is_none().then_some(rest)
-    }
-
-    fn unknown(&self, monomial: &[Unknown]) -> Option<Unknown> {
-        match monomial {
-            [factor] => Some(*factor),
-            _ => (self
-                .meanings
-                .get_index_of(&Meaning::Product(monomial.to_vec())))
-            .map(Unknown),
-        }
-    }
-
-    fn polynomial<'b>(&'b self, form: &'b Linear) -> Vec<(&'b [Unknown], &'b IBig)> {
-        let terms = form.terms.iter();
-        let terms = terms.map(|(term, coefficient)| (self.factors(term), coefficient));
-        let constant = (!form.constant.is_zero()).then_some((&[][..], &form.constant));
-        terms.chain(constant).collect()
-    }
-
-    /// The value of a product once it is multiplied out, and how many new monomials it has. Each
-    /// of those is taken at the product of its factors.
-    fn expand(&self, form: &Linear, factor: &[(&[Unknown], &IBig)]) -> (IBig, usize) {
-        let (mut value, mut new) = (IBig::ZERO, FxHashMap::<Monomial, IBig>::default());
-        for (one, coefficient) in self.polynomial(form) {
-            for &(other, multiple) in factor {
-                let mut monomial = [one, other].concat();
-                monomial.sort_unstable();
-                let coefficient = coefficient * multiple;
-                if let Some(unknown) = self.unknown(&monomial) {
-                    value += coefficient * &self.model[unknown.0];
-                    continue;
-                }
-                let factors = monomial.iter().map(|factor| &self.model[factor.0]);
-                value += &coefficient * factors.product::<IBig>();
-                if !monomial.is_empty() {
-                    *new.entry(monomial).or_default() += coefficient;
-                }
-            }
-        }
-        (value, new.values().filter(|sum| !sum.is_zero()).count())
-    }
-
-    /// How many new monomials a product has, if the model makes it negative.
-    fn breaks(&self, form: &Linear, factor: &[(&[Unknown], &IBig)]) -> Option<usize> {
-        let (value, added) = self.expand(form, factor);
-        (value < IBig::ZERO).then_some(added)
     }
 }
 

@@ -315,11 +315,15 @@ fn disjunctions_are_not_multiplied_out() {
 }
 
 #[test]
-fn a_hard_problem_reaches_the_limit() {
+fn a_hard_problem_reaches_the_limit_unless_a_few_facts_will_do() {
     let pigeons =
         (0..14).flat_map(|one| (0..one).map(move |other| format!("x{one} != x{other}; ")));
-    let text = pigeons.collect::<String>() + &chain(14, |at, _| format!("x{at} < 13")) + "False";
-    assert!(matches!(prove(&text), Err(Failure::TooHard)));
+    let hard = pigeons.collect::<String>() + &chain(14, |at, _| format!("x{at} < 13"));
+    assert!(matches!(
+        prove(&format!("{hard} False")),
+        Err(Failure::TooHard)
+    ));
+    assert_proves(&[&format!("{hard} a = b; c * a = c * b")]);
 }
 
 #[test]

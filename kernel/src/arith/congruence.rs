@@ -107,7 +107,7 @@ impl Problem<'_, '_> {
         let (mut pending, mut seen) = (vec![atoms], FxHashSet::default());
         let (mut pairs, mut bound) = (Vec::new(), Vec::new());
         while let Some(pair @ (one, other)) = pending.pop() {
-            if !seen.insert(pair) || self.normaliser.convertible(one, other)? {
+            if !seen.insert(pair) || self.normaliser.compare(one, other, self.reading.effort)? {
                 continue;
             } else if !self.normaliser.same_sort(one, other)? {
                 return Ok(None);

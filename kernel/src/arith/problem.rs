@@ -34,7 +34,7 @@ pub struct Problem<'a, 'b> {
     /// One of each class of convertible terms, in the order in which reading finishes them.
     pub terms: Vec<(Value, Linear)>,
     /// With the depth that is left.
-    reading: Reading,
+    pub(super) reading: Reading,
     /// The positions among `terms` that have each fingerprint.
     classes: FxHashMap<u32, Vec<usize>>,
     facts: FxHashMap<Value, Option<Formula>>,

@@ -34,6 +34,8 @@ pub struct Unproved {
 enum Unusable {
     /// With a premise that has a test.
     Implication,
+    /// With a premise that has none.
+    Untestable,
     Function,
     Stream,
     Existential,
@@ -188,7 +190,9 @@ impl Elaborator<'_> {
                 variable < induction.first_inside && formula.mentions(induction.subject)
             };
             let why = match self.unusable(classifier)? {
-                Some(why @ (Unusable::Implication | Unusable::Function)) => why,
+                Some(why @ (Unusable::Implication | Unusable::Untestable | Unusable::Function)) => {
+                    why
+                }
                 Some(_) if is_taken => continue,
                 Some(why) => why,
                 None if role == Role::Hypothesis && !is_taken => Unusable::Hypothesis,
@@ -204,6 +208,9 @@ impl Elaborator<'_> {
     fn unusable(&mut self, formula: Value) -> Result<Option<Unusable>> {
         Ok(match self.normaliser.view(formula)? {
             _ if self.without_implications(formula)? != formula => Some(Unusable::Implication),
+            Some(Form::Forall(premise, _)) if self.stratum(premise)? == Stratum::Proof => {
+                Some(Unusable::Untestable)
+            }
             Some(Form::Forall(..)) => Some(Unusable::Function),
             Some(Form::Exists(..)) => Some(Unusable::Existential),
             _ => self.normaliser.stream(formula)?.map(|_| Unusable::Stream),
@@ -259,6 +266,9 @@ impl Unusable {
                     "`{name}` may backtrack, so it is applied only if you ask: `arith [{name}]`"
                 )
             }
+            Unusable::Untestable => format!(
+                "`arith` tests only comparisons of naturals, so apply `{name}` to a proof of its premise"
+            ),
             Unusable::Function if name.ends_with('…') => {
                 format!("`{name}` is a fact only once it has all its arguments")
             }
