@@ -90,7 +90,7 @@ impl<'a> Elaborator<'a> {
             .filter(|local| local.role != Role::Scaffold)
             .map(|local| &local.binder.name);
         let items = self.program.signatures().iter().map(|item| &item.name);
-        let items = (items.rev().take(SPELLINGS)).filter(|item| self.namespace.contains_key(*item));
+        let items = (items.rev().take(SPELLINGS)).filter(|item| self.namespace.contains_key(item));
         let (tolerance, lowered) = (name.chars().count().min(12) / 3, name.to_lowercase());
         let similar = (locals.rev().take(SPELLINGS).chain(items))
             .filter(|candidate| {
