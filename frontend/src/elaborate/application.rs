@@ -113,7 +113,18 @@ pub fn spine(mut expression: &Expression) -> (&Expression, Arguments<'_>) {
 
 impl Elaborator<'_> {
     pub fn application(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        self.applied_further(expression, None, goal)
+    }
+
+    /// An application, perhaps to one more argument than is written.
+    pub fn applied_further(
+        &mut self,
+        expression: &Expression,
+        last: Option<Typed>,
+        goal: Goal,
+    ) -> Result<Typed> {
         let (head, mut arguments) = spine(expression);
+        arguments.extend(last.map(Argument::Typed));
         let function = match self.head(head)? {
             Head::Local(_, kind, Role::Schema | Role::Recursive | Role::Corecursive) => {
                 let found = if self.sort_of_kind(kind) == Sort::Type {

@@ -10,7 +10,7 @@ use super::application::{Argument, Arguments, Usage};
 use super::expression::Goal;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result, Sort};
-use super::state::{Elaborator, Typed};
+use super::state::{Elaborator, Role, Typed, anonymous};
 use super::unify::{Stage, Unification};
 use crate::connective::Connective;
 use crate::core::{ItemKind, Stratum};
@@ -363,8 +363,42 @@ impl Elaborator<'_> {
                 })
             }
             _ if ends_in_need_of_a_goal(written) => Ok(None),
+            (Kind::Name { .. } | Kind::Apply(..), Stage::Functions) => {
+                let typed = self.try_infer(written)?;
+                if typed.is_none() {
+                    self.match_range(problem, written, domain)?;
+                }
+                Ok(typed)
+            }
             _ => self.try_infer(written),
         }
+    }
+
+    /// A function such as `some` has no type by itself, but applied to a variable of the domain of
+    /// `pattern` it tells the range.
+    fn match_range(
+        &mut self,
+        problem: &mut Unification,
+        function: &Expression,
+        pattern: Value,
+    ) -> Result<()> {
+        let Some(Form::Arrow(domain, range)) = self.normaliser.view(pattern)? else {
+            return Ok(());
+        };
+        if self.is_open(problem, domain)? {
+            return Ok(());
+        }
+        let span = function.span;
+        let applied = self.attempt(|this| {
+            this.scoped(span, |this| {
+                this.assume(&anonymous(span), domain, Role::Value)?;
+                let argument = this.last_parameter(span)?;
+                this.applied_further(function, Some(argument), None)
+            })
+        })?;
+        applied.map_or(Ok(()), |applied| {
+            self.match_values(problem, range, applied.classifier)
+        })
     }
 
     /// Infers a `fun`, taking the domains of its bare parameters from `pattern`.
@@ -377,16 +411,26 @@ impl Elaborator<'_> {
         span: Span,
     ) -> Result<Typed> {
         let form = self.normaliser.view(pattern)?;
-        if let [syntax::Parameter::Bare(name), rest @ ..] = parameters
-            && let Some(Form::Forall(domain, result)) = form
+        if let [first, rest @ ..] = parameters
+            && let Some(Form::Forall(domain, _) | Form::Arrow(domain, _)) = form
+            && let Some(name) = untyped_name(first)
             && !self.is_open(problem, domain)?
         {
             let inner = |this: &mut Self, _| {
                 let parameter = this.last_parameter(name.span)?;
-                let result = this.result_at(result, domain, &parameter.core)?;
-                this.infer_function(problem, rest, body, result, span)
+                let result = match form {
+                    Some(Form::Forall(_, result)) => {
+                        this.result_at(result, domain, &parameter.core)?
+                    }
+                    _ => this.normaliser.range(pattern, domain)?,
+                };
+                let rest = |this: &mut Self| this.infer_function(problem, rest, body, result, span);
+                match first {
+                    syntax::Parameter::Tuple(parts) => this.bind_in(parameter, parts, rest, span),
+                    _ => rest(this),
+                }
             };
-            return self.infer_abstraction(name, domain, inner, span);
+            return self.infer_abstraction(&name, domain, inner, span);
         }
         self.function(parameters, body, None, span)
     }
@@ -420,6 +464,15 @@ impl Elaborator<'_> {
         }
         let formula = self.evaluate(&formula)?;
         self.match_values(problem, conclusion, formula)
+    }
+}
+
+/// What a parameter with no type binds first.
+fn untyped_name(parameter: &syntax::Parameter) -> Option<syntax::Identifier> {
+    match parameter {
+        syntax::Parameter::Bare(name) => Some(name.clone()),
+        syntax::Parameter::Tuple(parts) => Some(anonymous(parts.span())),
+        syntax::Parameter::Typed(_) => None,
     }
 }
 
