@@ -77,6 +77,45 @@ fn an_error_in_the_expression_is_placed_in_it() {
 }
 
 #[test]
+fn data_is_given_as_an_argument_and_printed_under_its_name() {
+    let files = folder(
+        "import std.list
+         data Own := nil | inline (first : Nat * Nat) (rest : Own)
+         data Held := held (f : Nat -> Nat)
+         inductive Even (n : Nat) := zero : Even 0
+         inductive Open (n : Nat) := open (f : Held) : Open 0
+         theorem same [T : Type] (x : T) : exists y : T, y = x := (x, refl)",
+    );
+    for engine in ENGINES {
+        let run = |words: &[&str]| {
+            let mut command = files.command(DLPAW);
+            let said = Said::by(
+                command
+                    .args(["run", "a.paw", "--engine", engine])
+                    .args(words),
+                "",
+            );
+            assert_eq!(said.err, "");
+            said.success().replace(
+                ": using its functions or streams further may change this result",
+                "",
+            )
+        };
+        assert_eq!(run(&["same", "[[3, 1], []]"]), "y = [[3, 1], []]");
+        assert_eq!(run(&["same (inline (1, 2) nil)"]), "y = inline (1, 2) nil");
+        assert_eq!(
+            run(&["same [held (fun x => x)]"]),
+            "y = [held <fun>]\nprovisional"
+        );
+        assert_eq!(run(&["zero"]), "<derivation>");
+        assert_eq!(
+            run(&["open (held (fun x => x))"]),
+            "<derivation>\nprovisional"
+        );
+    }
+}
+
+#[test]
 fn compare_gives_both_values() {
     let minimum = folder(MINIMUM);
     let said = minimum.dlpaw("compare --json a.paw").json(0);

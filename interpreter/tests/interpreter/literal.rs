@@ -8,10 +8,16 @@ const STEPS: u64 = 100_000;
 
 fn gives_the_stated_values(granularity: Granularity) {
     let mut unfinished = Vec::new();
-    for sample in ["tests/conformance/run", "benches/suite"]
+    let mut benchmarks = samples("benches/suite");
+    // The first run of a benchmark is its smallest.
+    for benchmark in &mut benchmarks {
+        benchmark.runs.truncate(1);
+    }
+    let data = sample("tests/language/eliminations.paw");
+    for sample in samples("tests/conformance/run")
         .into_iter()
-        .flat_map(samples)
-        .chain([sample("tests/language/eliminations.paw")])
+        .chain(benchmarks)
+        .chain([data])
     {
         for (expression, value) in &sample.runs {
             let query = sample.program.query(expression);

@@ -24,6 +24,7 @@ fn within(bytes: usize) -> Limits {
 }
 
 const MINIMUM: &str = "benches/suite/minimum.paw";
+const HIGMAN: &str = "benches/growth/higman.paw";
 const ENDLESS: &str = "main 1000000000000000000";
 
 #[test]
@@ -52,6 +53,33 @@ fn a_long_chain_of_closures_is_built_called_and_dropped() {
     let text = "def main : Nat :=
         rec 500000 return Nat -> Nat { 0 => fun x => x | S k, r => let f := r in fun x => S (f x) } 0";
     assert_eq!(Checked::new(text).query("main").value(), "500000");
+}
+
+#[test]
+fn a_long_list_is_built_backtracked_over_and_printed() {
+    let program = Checked::new(
+        "import std.list
+         prop Offer := nu X (n : Nat := 0), exists x : Nat, forall y : Nat, True
+         theorem main : exists items : List[Nat], True :=
+           let items := rec 200000 return List[Nat] { 0 => [] | S k, r => k :: r } in
+           let s : Offer := cofix _ (_ := 0) => catch k => (9, fun y => throw k (y, fun _ => ())) in
+           let _ := prf s 4 in
+           (wit s :: items, ())",
+    );
+    let outcome = program.query("main").executable().run(&Limits::default());
+    let Outcome { answer, statistics } = outcome.unwrap();
+    let text = answer.to_string();
+    assert!(text.starts_with("([4, 199999, 199998, ") && text.ends_with(", 1, 0], ())"));
+    assert_eq!(text.matches(',').count(), 200_001);
+    assert!(statistics.copies == 1 && statistics.nodes_copied < 100);
+}
+
+#[test]
+fn a_return_does_not_copy_the_continuations_of_earlier_returns() {
+    let outcome = run(HIGMAN, "main 14", &within(16 << 20)).unwrap();
+    assert_eq!(outcome.answer.to_string(), "(14, 15, refl, refl)");
+    let counts = outcome.statistics;
+    assert!(counts.nested_stubs > 0 && counts.nodes_copied < 2 * counts.cells_forced);
 }
 
 #[test]
