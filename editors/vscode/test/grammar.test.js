@@ -39,7 +39,7 @@ function tokenize(text) {
 const scopes = (text, word) =>
   tokenize(text).tokens.filter((token) => token.text === word).map((token) => token.scope);
 
-const samples = ["examples", "frontend/std", "benches", "tests/conformance/run", "tests/language"]
+const samples = ["examples", "frontend/std", "benches", "tests/conformance/run", "tests/data", "tests/language"]
   .flatMap((folder) => fs.readdirSync(path.join(ROOT, folder), { recursive: true }).map((name) => path.join(folder, name)))
   .filter((file) => file.endsWith(".paw"));
 
