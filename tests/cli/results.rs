@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{DLPAW, ENGINES, HALF, MINIMUM, folder};
+use crate::{DLPAW, ENGINES, HALF, MINIMUM, Said, folder};
 
 #[test]
 fn run_prints_witnesses_under_their_names() {
