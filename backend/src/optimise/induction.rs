@@ -4,7 +4,7 @@
 //! fun f(n) k { if n = 0 { base } else { p = n - 1; step } }
 //! ```
 //!
-//! It may have further parameters, which it passes on unchanged.
+//! It may have further parameters, which it passes on unchanged or has no use for.
 
 use dlpaw_kernel::deep::{Shared, grow};
 use rustc_hash::FxHashMap;
@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::Census;
 use crate::untyped::{
     Atom, Body, Comparison, Exit, Function, Join, Label, Operation, Operator, Program, Statement,
-    Supply, Test, Variable, atoms, passes_on,
+    Supply, Test, Variable, atoms,
 };
 
 struct Induction<'a> {
@@ -50,20 +50,16 @@ impl<'a> Induction<'a> {
         let Exit::Call(callee, arguments, label) = exit else {
             return None;
         };
-        let expected = self.parameters_with(self.predecessor);
-        let recurs = callee.is(self.function.variable) && passes_on(arguments, &expected);
-        recurs.then_some(*label)
-    }
-
-    fn parameters_with(&self, in_place_of_number: Variable) -> Vec<Variable> {
-        let replace = |&found: &Variable| {
-            if found == self.number {
-                in_place_of_number
-            } else {
-                found
-            }
+        let passes_on = |(argument, &parameter): (&Atom, &Variable)| match parameter == self.number
+        {
+            true => argument.is(self.predecessor),
+            false => argument.is(parameter) || *argument == Atom::Unit,
         };
-        self.function.parameters.iter().map(replace).collect()
+        let parameters = &self.function.parameters;
+        let recurs = callee.is(self.function.variable)
+            && arguments.len() == parameters.len()
+            && arguments.iter().zip(parameters).all(passes_on);
+        recurs.then_some(*label)
     }
 }
 
