@@ -29,7 +29,7 @@ pub fn growth(session: &mut Session) -> Result<()> {
 fn choice(session: &mut Session) -> Result<()> {
     const SIZES: [u32; 2] = [400_000, 4_000_000];
     for Benchmark { name, path, .. } in session.among(&READERS) {
-        let [small, large] = SIZES.map(|size| quickest(&path, &format!("main {size}")));
+        let [small, large] = SIZES.map(|size| quickest(&path, &[&format!("main {size}")]));
         let runs = [small?, large?];
         for (size, finished) in SIZES.iter().zip(&runs) {
             let (seconds, peak) = (finished.seconds, finished.peak_megabytes);
@@ -41,6 +41,7 @@ fn choice(session: &mut Session) -> Result<()> {
 }
 
 /// A proof that returns into its cells by copying, against the cells that it forces and its throws.
+/// The optimiser is off for that, since it would leave most of the forces uncounted.
 fn higman(session: &mut Session) -> Result<()> {
     let path = Path::new("benches/growth/higman.paw");
     let case = suite::first_case(path, "time")?;
@@ -50,11 +51,12 @@ fn higman(session: &mut Session) -> Result<()> {
         peak,
         512.0,
     );
-    let [small, large] = ["main 22", "main 46"].map(|expression| {
-        let statistics = &dlpaw("run", path, &[expression, "--stats"])?.json()?["stats"];
+    let [small, large] = ["main 30", "main 100"].map(|expression| {
+        let statistics =
+            &dlpaw("run", path, &[expression, "--no-optimise", "--stats"])?.json()?["stats"];
         let count = |name| statistics[name].as_f64().context("a count is missing");
         let work = count("cells_forced")? + count("throws")?;
-        let finished = quickest(path, expression)?;
+        let finished = quickest(path, &[expression, "--no-optimise"])?;
         let (seconds, peak) = (finished.seconds, finished.peak_megabytes);
         println!(
             "  higman {expression}   {work:8} forces and throws   {seconds:6.3} s   {peak:6.1} MB"
@@ -71,8 +73,8 @@ fn higman(session: &mut Session) -> Result<()> {
     Ok(())
 }
 
-fn quickest(path: &Path, expression: &str) -> Result<Finished> {
-    let runs = (0..3).map(|_| Ok(dlpaw("run", path, &[expression])?.on_processor()));
+fn quickest(path: &Path, words: &[&str]) -> Result<Finished> {
+    let runs = (0..3).map(|_| Ok(dlpaw("run", path, words)?.on_processor()));
     let runs = runs.collect::<Result<Vec<_>>>()?.into_iter();
     (runs.min_by(|left, right| left.seconds.total_cmp(&right.seconds))).context("no run")
 }

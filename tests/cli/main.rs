@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod embedding;
+mod choice;
 mod files;
 mod hosts;
 mod imports;
