@@ -108,6 +108,7 @@ impl Normaliser<'_> {
                 value
             }));
         };
+        self.count_call(*subject, effort)?;
         *subject = self.head(*subject, effort)?;
         Ok(match self.contract(*subject, &form)? {
             Some(reduct) => Step::Continue(reduct),
@@ -229,10 +230,8 @@ impl Normaliser<'_> {
                 return self.join(None, offset);
             }
         }
-        let (left, right) = (
-            self.join(left.stuck, left.offset)?,
-            self.join(right.stuck, right.offset)?,
-        );
+        let left = self.join(left.stuck, left.offset)?;
+        let right = self.join(right.stuck, right.offset)?;
         Ok(self.build(Form::Operate(operator, left, right)))
     }
 
@@ -289,10 +288,8 @@ impl Normaliser<'_> {
         if clash(&left, &right) || clash(&right, &left) {
             return Ok(None);
         }
-        Ok(Some((
-            self.join(left.stuck, left.offset)?,
-            self.join(right.stuck, right.offset)?,
-        )))
+        let left = self.join(left.stuck, left.offset)?;
+        Ok(Some((left, self.join(right.stuck, right.offset)?)))
     }
 
     fn natural(&mut self, value: Value) -> Result<Natural> {

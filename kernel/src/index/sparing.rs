@@ -5,7 +5,7 @@
 
 use std::mem::replace;
 
-use super::{Fault, ItemId, Normaliser, Result};
+use super::{Effort, Fault, Form, ItemId, Normaliser, Result, Value};
 
 /// An attempt that unfolds more items than this is taken to be running down a chain.
 const MANY: usize = 12;
@@ -49,6 +49,18 @@ impl Normaliser<'_> {
         self.folded = folded;
         self.end_era(before);
         result
+    }
+
+    /// Counts the item that a short application calls, since its own unfolding may be remembered.
+    pub(super) fn count_call(&mut self, mut function: Value, effort: Effort) -> Result<()> {
+        for _ in 0..MANY {
+            match self.form(function).filter(|_| effort != Effort::Glance) {
+                Some(&Form::Apply(inner, _)) => function = inner,
+                Some(&Form::Item { item, .. }) => return self.unfolds(item).map(drop),
+                _ => break,
+            }
+        }
+        Ok(())
     }
 
     /// Whether an item is to be unfolded. The error ends an attempt that has unfolded many.
