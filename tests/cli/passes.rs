@@ -124,3 +124,43 @@ fn a_shared_formula_stays_shared() {
         );
     }
 }
+
+const DATA: &str = r"import std.list
+data Tree := leaf | node (left : Tree) (label : Nat) (right : Tree)
+inductive Even (n : Nat) := | zero : Even 0 | step {k : Nat} (e : Even k) : Even (S (S k))
+def rec grow (n : Nat) : Tree := case n { 0 => leaf | S k => node (grow k) k leaf }
+theorem half {n : Nat} (e : Even n) : exists m : Nat, n = 2 * m :=
+  fix e { zero => (0, refl) | step _, ih => let (m, h) := ih in (S m, arith) }
+theorem main : exists (p : Nat * (Nat -> List[Nat])), (exists m : Nat, 2 = 2 * m) /\ Even 2 /\
+    forall n : Nat, exists t : Tree, t = grow n /\ snd p n = [n, fst p] :=
+  ((7, fun n => [n, 7]), half (step zero), step zero, fun n => catch k => throw k (grow n, refl, refl))";
+
+#[test]
+fn take_and_verify_see_data() {
+    for engine in ENGINES {
+        let line = format!("run --take 2 --verify --json --engine {engine} a.paw");
+        let said = folder(DATA).dlpaw(&line).json(0);
+        let pair = "p = (7, [[0, 7], [1, 7], ...])";
+        let expected = [pair, "m = 1", "t[0] = leaf", "t[1] = node leaf 0 leaf"];
+        assert_eq!(witnesses(&said), expected);
+        let claims = said["verified"].as_array().unwrap().iter();
+        let holds = Value::from_iter(claims.map(|claim| claim["holds"].clone()));
+        assert_eq!(holds, json!([true, null, true, true, true, true, null]));
+    }
+}
+
+#[test]
+fn core_text_has_declarations_and_keeps_the_notation_of_lists() {
+    let files = folder(DATA);
+    let core = files.dlpaw("emit core a.paw");
+    let core = core.success();
+    assert!(
+        core.contains("inductive Even") && !core.contains("As written"),
+        "{core}"
+    );
+    let run = "run --take 2 a.paw";
+    assert_eq!(
+        folder(core).dlpaw(run).success(),
+        files.dlpaw(run).success()
+    );
+}

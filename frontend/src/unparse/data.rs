@@ -1,9 +1,7 @@
 //! Declarations, their constructors and their eliminations, and the pairs of terms.
 
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{
-    Binder, Constructor, Declaration, Form, Index, IndexKind, ItemId, Signature, Tag,
-};
+use dlpaw_kernel::index::{Binder, Constructor, Declaration, Form, Index, IndexKind, ItemId, Tag};
 
 use super::expression::{Level, Mode};
 use super::writer::{Writer, is_ghost};
@@ -11,7 +9,8 @@ use crate::core::{Branch, Command, ContextKind, Elimination, Expression, Stratum
 
 impl<'a> Writer<'a> {
     /// What follows the schema of a `data` or an `inductive`.
-    pub fn declaration(&mut self, signature: &Signature, declaration: &Declaration) {
+    pub fn declaration(&mut self, item: ItemId, declaration: &Declaration) {
+        let signature = &self.signatures[item.position()];
         let mut kind = &signature.classifier;
         while let IndexKind::Form(Form::Arrow(domain, rest)) = kind.kind() {
             self.text(" (_ : ");
@@ -25,26 +24,39 @@ impl<'a> Writer<'a> {
             ..declaration.itself
         };
         self.printer.bind_as_written(&itself);
-        for constructor in &declaration.constructors {
-            self.indented(|this| this.constructor(constructor, !signature.declares_data()));
+        for (tag, constructor) in declaration.tagged() {
+            self.indented(|this| {
+                this.text("| ");
+                this.text(&constructor.name);
+                match signature.declares_data() {
+                    true => this.variant(item, tag),
+                    false => this.rule(constructor),
+                }
+            });
         }
         self.printer.unbind(&itself);
     }
 
-    fn constructor(&mut self, constructor: &Constructor, is_rule: bool) {
-        self.text("| ");
-        self.text(&constructor.name);
-        let (fields, conclusion) = fields(constructor);
-        for &(binder, classifier) in &fields {
-            let unnamed = self.fresh("x".into());
-            self.parameter(binder.unwrap_or(&unnamed), classifier);
-            self.printer.unbind(&unnamed);
+    /// The fields of a constructor of data, whose own item has their names.
+    fn variant(&mut self, item: ItemId, tag: Tag) {
+        let names = &self.program.constructor(item, tag).parameters;
+        let (fields, _) = fields(&self.constructors(item)[tag.position()]);
+        for (name, (_, classifier)) in names.iter().zip(fields) {
+            self.parameter(&name.binder, classifier);
+            self.printer.unbind(&name.binder);
         }
-        if is_rule {
-            self.text(" : ");
-            self.annotation(conclusion);
-        }
-        (fields.iter().flat_map(|field| field.0)).for_each(|binder| self.printer.unbind(binder));
+    }
+
+    fn rule(&mut self, rule: &Constructor) {
+        let (fields, conclusion) = fields(rule);
+        let fields = fields
+            .into_iter()
+            .filter_map(|(binder, it)| Some((binder?, it)));
+        let fields = Vec::from_iter(fields);
+        (fields.iter()).for_each(|(binder, classifier)| self.parameter(binder, classifier));
+        self.text(" : ");
+        self.annotation(conclusion);
+        (fields.iter()).for_each(|(binder, _)| self.printer.unbind(binder));
     }
 
     fn constructors(&self, item: ItemId) -> &'a [Constructor] {

@@ -17,7 +17,7 @@ const MAX_INDENTATION: usize = 24;
 const MAX_FORMULA: usize = 1 << 18;
 
 pub struct Writer<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
     pub signatures: &'a [Signature],
     pub printer: Printer<'a>,
     pub page: Page,
@@ -87,7 +87,7 @@ impl Writer<'_> {
         self.text(&signature.name);
         self.parameters(signature);
         match (&item.body, &signature.definition, &signature.declaration) {
-            (.., Some(declaration)) => self.declaration(signature, declaration),
+            (.., Some(declaration)) => self.declaration(id, declaration),
             (Some(body), ..) => {
                 self.text(" : ");
                 self.annotation(&signature.classifier);

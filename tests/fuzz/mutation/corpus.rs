@@ -33,14 +33,20 @@ impl Corpus {
             Vec::from_iter(texts.into_iter().map(|text| Original::new(origin, text)))
         };
         let library = STANDARD_LIBRARY.iter().map(|(_, text)| (*text).to_owned());
+        let mut language = programs_in("tests/language");
+        language.retain(|text| text.contains("-- run: "));
+        let words = ["data ", "inductive ", "theorem rec ", "-- error: ghost"];
+        let is_about_data = |text: &String| words.iter().any(|word| text.contains(word));
+        let (about_data, others) = sophisms().map(str::to_owned).partition(is_about_data);
         Corpus(vec![
             group("conformance, run", programs_in("tests/conformance/run")),
             group(
                 "conformance, reject",
                 programs_in("tests/conformance/reject"),
             ),
-            group("language", programs_in("tests/language")),
-            group("sophisms", sophisms().map(str::to_owned).collect()),
+            group("language", language),
+            group("sophisms", others),
+            group("sophisms about data", about_data),
             group(
                 "examples and library",
                 library.chain(programs_in("examples")).collect(),

@@ -26,7 +26,7 @@ const FAMILIES: [&str; 13] = [
 ];
 
 /// Contexts for a subtree `#`. Most keep its meaning, but change how the checker must get there.
-const WRAPPERS: [&str; 32] = [
+const WRAPPERS: [&str; 30] = [
     "let a := # in a",
     "let x := 0 in #",
     "if 0 = 0 then # else #",
@@ -35,8 +35,6 @@ const WRAPPERS: [&str; 32] = [
     "mu k => << # || k >>",
     "mu tp => << # || tp >>",
     "mu tp => << # || mu~ a => << a || tp >> >>",
-    "case 1 { 0 => # | S _ => # }",
-    "case h : (0, 1) { (S _, _) => # | (_, x) => # }",
     "mu k => << # || mu~ (x, a) => << (x, a) || k >> >>",
     "let (x, a) := # in (x, a)",
     "(wit #, prf #)",
@@ -62,7 +60,14 @@ const WRAPPERS: [&str; 32] = [
 ];
 
 /// This many of them, at the start, fit around most terms or proofs.
-const HARMLESS: usize = 10;
+const HARMLESS: usize = 8;
+
+/// These too fit around most terms or proofs.
+const CASES: [&str; 3] = [
+    "case 1 { 0 => # | S _ => # }",
+    "case (0, 1) { (S _, _) => # | (_, _) => # }",
+    "case 7 { 7 => # | _ => # }",
+];
 
 struct Site<'a> {
     random: &'a mut Rng,
@@ -75,7 +80,7 @@ struct Site<'a> {
 type Patch = (Range<usize>, String);
 type Edit = fn(&mut Site) -> Option<Patch>;
 
-const EDITS: [(&str, Edit); 12] = [
+const EDITS: [(&str, Edit); 13] = [
     ("a token dropped, doubled or added", |site| site.token()),
     ("a word for one of its family", |site| site.relative()),
     ("a name for another", |site| site.name()),
@@ -86,6 +91,7 @@ const EDITS: [(&str, Edit); 12] = [
     ("a subtree wrapped harmlessly", |site| {
         site.wrap(&WRAPPERS[..HARMLESS])
     }),
+    ("a subtree wrapped in a `case`", |site| site.wrap(&CASES)),
     ("a statement made false", |site| site.falsify()),
     ("two subtrees swapped", |site| site.swap()),
     ("a parameter made a ghost, or made to run", |site| {
