@@ -251,7 +251,7 @@ fn a_chain_is_still_unfolded_to_its_end_where_that_is_needed() {
     );
     let proof = |claim| format!("{text}theorem main : d100 0 = {claim} := refl");
     runs_to(&proof(100), "refl");
-    let refused = folder(&proof(99)).dlpaw("check --json a.paw");
+    let refused = folder(proof(99)).dlpaw("check --json a.paw");
     assert_eq!(refused.json(1)["errors"][0]["code"], "mismatch");
 }
 

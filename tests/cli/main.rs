@@ -2,8 +2,8 @@
 
 mod bench;
 mod build;
-mod embedding;
 mod choice;
+mod embedding;
 mod files;
 mod hosts;
 mod imports;
