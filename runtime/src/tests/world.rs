@@ -1,6 +1,7 @@
 //! What copying on demand costs, and what it keeps alive.
 
 use super::{build, machine};
+use crate::Statistics;
 use crate::layout::{CONTENT, Kind};
 use crate::machine::Machine;
 use crate::store::{Cell, Update};
@@ -165,4 +166,32 @@ fn a_world_keeps_only_what_its_stubs_reach() {
             .stub()
             .is_some()
     );
+}
+
+#[test]
+fn a_rewind_gives_way_to_a_world_that_would_survive_it() {
+    const OUTER: usize = 8;
+    let mut machine = machine(false);
+    make_cell(&mut machine);
+    let outer = machine.registers[0];
+    enter(&mut machine);
+    machine.registers[OUTER] = machine.registers[FRAME];
+    // While the outer cell runs, a world copies a cell whose suspension leads back to it.
+    copy(&mut machine, |machine| {
+        machine.registers[KEPT] = outer;
+        make_cell(machine);
+        machine.registers[NEXT] = machine.registers[0];
+    });
+    let copied = machine.registers[NEXT];
+    machine.registers[0] = copied;
+    machine.open(|cell| Cell(cell.expect_object())).unwrap();
+
+    machine.registers[FRAME] = machine.registers[OUTER];
+    for value in [Value::UNIT, copied] {
+        give(&mut machine, value);
+    }
+    let Statistics {
+        rewinds, copies, ..
+    } = machine.statistics;
+    assert_eq!((rewinds, copies), (0, 2));
 }
