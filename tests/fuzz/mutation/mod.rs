@@ -40,8 +40,8 @@ fn mutants_are_rejected_or_sound() {
         (1.0, "verdict: arith"),
         (0.3, "verdict: not-positive"),
         (0.3, "verdict: not-covered"),
-        (0.1, "verdict: not-decreasing"),
-        (0.1, "verdict: ghost"),
+        (0.3, "verdict: not-decreasing"),
+        (0.3, "verdict: ghost"),
     ] {
         campaign.expect_at_least(percent, fact);
     }
