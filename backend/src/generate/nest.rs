@@ -43,6 +43,10 @@ impl Nest {
         nest
     }
 
+    pub fn innermost(&self, block: BlockId) -> Option<BlockId> {
+        self.innermost[block]
+    }
+
     /// Whether the block heads a loop in which something is called.
     pub fn has_call(&self, header: BlockId) -> bool {
         self.has_call[header]

@@ -7,7 +7,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use cranelift_entity::SecondaryMap;
+
 use super::Plan;
+use super::nest::Nest;
 use super::ranges::Ranges;
 use super::widths::{Width, Widths, arithmetic};
 use crate::ir::{
@@ -47,7 +50,7 @@ impl Version {
     pub fn fast(plan: &Plan<'_>, id: FunctionId, flow: &Flow) -> Option<Version> {
         let function = &plan.program.functions[id];
         let widths = Widths::fast(plan, id, flow);
-        if !(widths.has_limbs() || repeats(id, function, flow)) {
+        if !(widths.has_limbs() || repeats_arithmetic(plan, id, flow)) {
             return None;
         }
         let mut fast = Version::new(function, flow, widths);
@@ -122,11 +125,26 @@ pub(super) fn ends_stretch(statement: &Statement) -> bool {
     }
 }
 
-/// Whether the function has a loop, or calls itself.
-fn repeats(id: FunctionId, function: &Function, flow: &Flow) -> bool {
-    flow.order.iter().any(|&block| {
-        let mut calls = function.blocks[block].statements.iter();
-        flow.is_loop_header(block)
-            || calls.any(|call| matches!(call, Statement::Call { callee, .. } if callee.function() == Some(id)))
-    })
+/// Whether one of the function's loops, or its recursion, does more with naturals that may be big
+/// than to count.
+fn repeats_arithmetic(plan: &Plan<'_>, id: FunctionId, flow: &Flow) -> bool {
+    let function = &plan.program.functions[id];
+    let (general, nest) = (Widths::general(plan, id), Nest::of(function, flow));
+    let mut statements = function.blocks.values().flat_map(|block| &block.statements);
+    let recurs = statements.any(
+        |found| matches!(found, Statement::Call { callee, .. } if callee.function() == Some(id)),
+    );
+    let mut counts = SecondaryMap::<BlockId, usize>::new();
+    for &block in &flow.order {
+        if let Some(header) = recurs.then_some(Function::ENTRY).or(nest.innermost(block)) {
+            let operations = function.blocks[block]
+                .statements
+                .iter()
+                .filter_map(arithmetic);
+            let doubtful = operations
+                .filter(|&(result, _, operands)| general.operation(result, operands) == Width::Any);
+            counts[header] += doubtful.count();
+        }
+    }
+    counts.values().any(|&count| count > 1)
 }

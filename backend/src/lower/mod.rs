@@ -3,6 +3,7 @@
 //! Afterwards no [`crate::ir::Operation::ForceClassical`] is left, and no function is so long
 //! that Cranelift would be slow on it.
 
+mod accumulate;
 mod cycle;
 mod destination;
 mod graft;
@@ -26,8 +27,9 @@ const PASSES: &[fn(&mut Program)] = &[
     // Before the passes whose cost grows faster than a function's length.
     split::run,
     guess::run,
-    // Before `loops`, since it makes tail calls.
+    // These two before `loops`, since they make tail calls.
     destination::run,
+    accumulate::run,
     loops::run,
     tidy::run,
     // Before inlining and unrolling, which would give a walk other ways out.

@@ -192,7 +192,7 @@ fn an_overflow_loses_no_work() {
         b0: jump b1(0, 1)
         b1(v0, v1): if v0 < 100 then b3 else b2
         b2: halt v1
-        b3: count_throw  v2 = v1 + v1  v3 = v0 + 1  jump b1(v3, v2)
+        b3: count_throw  v4 = v1 * 3  v2 = v4 - v1  v3 = v0 + 1  jump b1(v3, v2)
         }";
     assert_eq!(gives(text, &(1_u128 << 100).to_string()).throws, 100);
 }
