@@ -11,11 +11,12 @@ use std::process::{Command, ExitCode};
 use libtest_mimic::{Arguments, Failed, Trial};
 use serde_json::Value;
 
-const FOLDERS: [&str; 5] = [
+const FOLDERS: [&str; 6] = [
     "tests/conformance",
     "tests/language",
     "tests/data",
     "benches/suite",
+    "benches/data",
     "examples",
 ];
 

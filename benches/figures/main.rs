@@ -23,12 +23,13 @@ const DATA: &str = "benches/data";
 type Group = fn(&mut Session) -> Result<()>;
 
 /// A child's peak memory starts from ours, so the groups that make this process large come last.
-const GROUPS: [(&str, Group); 11] = [
+const GROUPS: [(&str, Group); 12] = [
     ("chez", speed::against_chez),
     ("data", speed::data_against_chez),
     ("words", speed::against_c),
     ("interpreter", speed::against_interpreter),
     ("evidence", speed::against_bare_loop),
+    ("widening", speed::against_small_loop),
     ("startup", speed::startup),
     ("memory", memory::bounded),
     ("growth", growth::growth),

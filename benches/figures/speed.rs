@@ -113,9 +113,23 @@ pub fn against_interpreter(session: &mut Session) -> Result<()> {
 
 /// A loop that proves a lemma by induction at each step, against the loop alone.
 pub fn against_bare_loop(session: &mut Session) -> Result<()> {
-    let bare = Path::new("benches/peers/bare_loop.paw");
+    against_plainer(session, "lemmas", "benches/peers/bare_loop.paw", 1.1)
+}
+
+/// A loop that outgrows a word at its end, against one that does not.
+pub fn against_small_loop(session: &mut Session) -> Result<()> {
+    against_plainer(
+        session,
+        "late_overflow",
+        "benches/peers/no_overflow.paw",
+        1.2,
+    )
+}
+
+fn against_plainer(session: &mut Session, name: &str, bare: &str, bound: f64) -> Result<()> {
+    let bare = Path::new(bare);
     let case = suite::first_case(bare, "time")?;
-    for Benchmark { path, large, .. } in session.among(&["lemmas"]) {
+    for Benchmark { path, large, .. } in session.among(&[name]) {
         ensure!(
             case.expression == large.expression,
             "the two loops differ in length"
@@ -125,8 +139,8 @@ pub fn against_bare_loop(session: &mut Session) -> Result<()> {
             theirs,
             ratio,
         } = duel(9, || run(&path, &large), || run(bare, &case))?;
-        println!("  with the lemma {ours:.3} s   without {theirs:.3} s");
-        session.at_most("ratio", ratio, 1.1);
+        println!("  with it {ours:.3} s   without {theirs:.3} s");
+        session.at_most("ratio", ratio, bound);
     }
     Ok(())
 }

@@ -137,7 +137,7 @@ pub mod offset {
     /// The highest that [`TOP`] may go.
     pub const LIMIT: i32 = offset_of!(Context, limit) as i32;
     /// The lowest that the stack pointer may go. Another thread raises it to stop the run, so it
-    /// is read atomically, and every cycle that does not allocate must test it.
+    /// is read anew each time, and every cycle that could run long without allocating must test it.
     pub const STACK_LIMIT: i32 = offset_of!(Context, stack_limit) as i32;
     pub const NURSERY_START: i32 = offset_of!(Context, nursery_start) as i32;
     pub const NURSERY_BYTES: i32 = offset_of!(Context, nursery_bytes) as i32;

@@ -1,7 +1,9 @@
 //! What the optimiser must do, and what it must not, on programs given as source text.
 //! The verifier runs after each pass, and work is judged by the code and the counters, never by time.
 
+mod data;
 mod harness;
+mod sharing;
 
 use dlpaw_backend::Options;
 use harness::{Proof, assert_bare_loop};

@@ -117,6 +117,7 @@ fn every_operation_agrees_with_a_library() {
 }
 
 /// The range analysis must keep each of these tests, though it comes within one of dropping it.
+/// The loop, which never turns, is there to ask for a fast version.
 #[test]
 fn a_branch_proves_no_more_than_it_says() {
     let largest = (1_u64 << 62) - 1;
@@ -136,7 +137,7 @@ fn a_branch_proves_no_more_than_it_says() {
             "entry f0 control f0 main() {{
             b0: v0 = tuple({x}, {y})  jump b3(v0)
             b1: v3 = {operation}  halt v3
-            b2: v5 = tuple(v2, v1)  jump b3(v5)
+            b2: v6 = v1 + v2  v7 = v6 + v2  v5 = tuple(v6, v7)  jump b3(v5)
             b3(v4): v1 = field 0 v4  v2 = field 1 v4  if {test} then b1 else b2
             }}"
         );
