@@ -58,8 +58,6 @@ pub enum Service {
     Halt,
     /// The stack pointer is below [`offset::STACK_LIMIT`].
     Poll,
-    /// Code that handles only small naturals met a larger one.
-    Overflow,
     Unreachable,
 }
 
@@ -71,7 +69,7 @@ pub struct Request {
 }
 
 impl Request {
-    const SERVICES: [Service; 17] = [
+    const SERVICES: [Service; 16] = [
         Service::Collect,
         Service::Arithmetic(Operator::Add),
         Service::Arithmetic(Operator::Subtract),
@@ -87,7 +85,6 @@ impl Request {
         Service::View,
         Service::Halt,
         Service::Poll,
-        Service::Overflow,
         Service::Unreachable,
     ];
 

@@ -75,9 +75,6 @@ pub enum Stop {
     NoStack,
     #[error("the thread that watches the run cannot start")]
     NoThread,
-    /// The code asked for [`Service::Overflow`].
-    #[error("a natural does not fit in a word")]
-    Overflow,
     #[error("{0}")]
     Internal(String),
 }
@@ -299,7 +296,6 @@ impl<'code> Session<'code, '_> {
             (Service::Skip, _) => machine.skip()?,
             (Service::View, _) => machine.view()?,
             (Service::Poll, _) => return Err(Stop::Memory),
-            (Service::Overflow, _) => return Err(Stop::Overflow),
             (Service::Unreachable, _) => {
                 return Err(Stop::Internal("unreachable code was reached".into()));
             }

@@ -51,22 +51,6 @@ fn a_constructor_of_the_fields_just_read_is_not_built() {
 }
 
 #[test]
-fn a_recursion_under_constructors_takes_no_stack() {
-    let source = "
-        def rec deal (xs : List) : List * List :=
-          case xs { nil => (nil, nil) | cons x rest => let (a, b) := deal rest in (cons x b, a) }
-        def main (n : Nat) : Nat := let (a, b) := deal (upto n) in total a 0 - total b 0";
-    let (value, statistics) = on_lists(source, "main 200000").run();
-    assert_eq!(value, "100000");
-    // A deep stack would have made the nursery larger than its first megabyte.
-    let collections = statistics.minor_collections + statistics.major_collections;
-    assert!(
-        collections >= statistics.bytes_allocated >> 20,
-        "{statistics:?}"
-    );
-}
-
-#[test]
 fn a_derivation_that_nothing_looks_at_is_not_built() {
     let source = "
         inductive Even (n : Nat) := zero : Even 0 | step {k : Nat} (e : Even k) : Even (S (S k))

@@ -72,7 +72,7 @@ impl From<Invalid> for Error {
 impl From<Stop> for Error {
     fn from(stop: Stop) -> Error {
         match stop {
-            Stop::Overflow | Stop::Internal(_) => Error::internal(stop),
+            Stop::Internal(_) => Error::internal(stop),
             _ => Error::Stopped(stop),
         }
     }

@@ -15,6 +15,38 @@ fn a_recursion_may_be_ten_million_deep() {
     assert_eq!(run(&deep_recursion(10_000_000)), "10000000");
 }
 
+/// `upto` recurs under a constructor, `deal` under one for two results, and `sum` under a sum.
+#[test]
+fn recursions_on_a_list_become_loops() {
+    let text = "entry f0
+        control f0 main() {
+        b0: v0 = call f1(100)  v1, v2 = call f2(v0)  v3 = call f3(v1)  halt v3
+        }
+        pure(1) f1 upto(v0) {
+        b0: if v0 = 0 then b1 else b2  b1: return 0
+        b2: v1 = v0 - 1  v2 = call f1(v1)  v3 = construct 1(v0, v2)  return v3
+        }
+        pure(2) f2 deal(v0) {
+        b0: if v0 = 0 then b1 else b2  b1: return 0, 0
+        b2: v1 = field 0 v0  v2 = field 1 v0  v3, v4 = call f2(v2)  v5 = construct 1(v1, v4)
+            return v5, v3
+        }
+        pure(1) f3 sum(v0) {
+        b0: if v0 = 0 then b1 else b2  b1: return 0
+        b2: v1 = field 0 v0  v2 = field 1 v0  v3 = call f3(v2)  v4 = v1 + v3  return v4
+        }";
+    gives(text, "2550");
+    let mut program = crate::ir::parse::program(text);
+    crate::lower::lower(&mut program).unwrap();
+    for (id, function) in program.functions.iter() {
+        let mut statements = function.blocks.values().flat_map(|block| &block.statements);
+        assert!(
+            statements.all(|found| found.function() != Some(id)),
+            "{program}"
+        );
+    }
+}
+
 #[test]
 fn a_million_continuations_may_wait() {
     let text = "entry f0
