@@ -18,7 +18,7 @@ const GROWTH: usize = 3;
 pub(crate) struct Heap {
     pub nursery: Space,
     pub old: Space,
-    /// The previous old space, kept while it is small, to save mapping one at each collection.
+    /// The previous old space, kept while it is small, to save mapping one and faulting it in.
     spare: Option<Space>,
     /// Old objects that may point into the nursery.
     remembered: Vec<Object>,
@@ -180,7 +180,9 @@ impl Heap {
         trace: impl FnOnce(&mut Collector<'_>),
     ) -> Result<(), Stop> {
         let held = self.old.used() + self.nursery.used();
-        let size = (held * GROWTH + 4 * NURSERY).min(ceiling).max(held + TINY);
+        // Rounded, so that the spare is likely to fit the next time too.
+        let wanted = (held * GROWTH + 4 * NURSERY).next_power_of_two();
+        let size = wanted.min(ceiling).max(held + TINY);
         let mut next = match self.spare.take() {
             Some(spare) if spare.extent.bytes >= size => spare,
             _ => Space::map(size.next_multiple_of(NURSERY))?,
@@ -191,7 +193,8 @@ impl Heap {
         if self.stress {
             previous.poison();
         }
-        if previous.used() <= NURSERY && previous.extent.bytes <= 16 * NURSERY {
+        let most = (ceiling / 64).clamp(NURSERY, 8 * NURSERY);
+        if previous.used() <= most && previous.extent.bytes <= 16 * most {
             previous.clear();
             self.spare = Some(previous);
         }

@@ -27,7 +27,8 @@ const PASSES: &[fn(&mut Program)] = &[
     // Before the passes whose cost grows faster than a function's length.
     split::run,
     guess::run,
-    // These two before `loops`, since they make tail calls.
+    // These two need a call and what follows it in one block, and make tail calls for `loops`.
+    tidy::run,
     destination::run,
     accumulate::run,
     loops::run,
