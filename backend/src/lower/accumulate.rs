@@ -1,4 +1,4 @@
-//! Makes a loop of a recursion under a sum, by carrying what is still to be added.
+//! Makes a loop of a recursion on data under a sum, by carrying what is still to be added.
 //!
 //! ```text
 //! f(x)    { …  return v       …  r = call f(y); s = r + a; return s }
@@ -41,22 +41,17 @@ pub(super) fn run(program: &mut Program) {
     }
 }
 
-/// Whether it is a recursion on data, or one that branches. Any other may be as deep as a natural
-/// is large, and is left to meet the limit on memory.
+/// Only a recursion on data does. One on a natural is faster unrolled, which a loop would prevent.
 fn gains(id: FunctionId, function: &Function) -> bool {
     let blocks = || function.blocks.values();
-    let statements = || blocks().flat_map(|block| &block.statements);
+    let mut statements = blocks().flat_map(|block| &block.statements);
     let is_read = |found: &_| matches!(found, Statement::Let(_, Operation::Field(..)));
     let leaves = |block: &Block| matches!(&block.exit, Exit::TailCall(callee, _) if callee.function() != Some(id));
     function.kind == (Kind::Pure { results: 1 })
         && function.environment.is_none()
         && !blocks().any(leaves)
         && blocks().any(|block| summed_call(id, block).is_some())
-        && (statements().any(is_read)
-            || statements()
-                .filter(|found| found.function() == Some(id))
-                .count()
-                > 1)
+        && statements.any(is_read)
 }
 
 /// The position of a recursive call whose result only has something added, and is returned.
