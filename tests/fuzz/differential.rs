@@ -1,5 +1,6 @@
 //! Generated programs give one value on every engine, and would not if an engine were wrong.
 
+use std::process::Command;
 use std::time::Duration;
 
 use dlpaw_backend::Options;
@@ -14,6 +15,8 @@ use crate::generator::{ENTRY, generate, rule_names};
 use crate::pipeline::{Engine, Fault, Query, check, guarded, jit};
 
 const PROGRAMS: u64 = 200;
+const OVERWRITE: &str = "overwrite_cells";
+const ERASE: &str = "erase_throwing_proofs";
 /// The literal machine copies its whole closure at each return from a cell, so it gets a bound.
 const LITERAL_STEPS: u64 = 100_000;
 /// Collecting at every allocation takes quadratic time, so only runs this short are stressed.
@@ -57,27 +60,21 @@ fn generated_programs_give_one_value_on_every_engine() {
 
 #[test]
 fn the_generator_catches_a_cell_overwritten_in_place() {
-    catches(Options {
-        overwrite_cells: true,
-        ..jit(true)
-    });
+    catches(OVERWRITE);
 }
 
 #[test]
 fn the_generator_catches_an_erased_proof_that_could_throw() {
-    catches(Options {
-        erase_throwing_proofs: true,
-        ..jit(true)
-    });
+    catches(ERASE);
 }
 
 #[test]
 fn shrinking_keeps_a_fault_and_drops_most_of_the_program() {
-    let faulty = Options {
-        erase_throwing_proofs: true,
-        ..jit(true)
-    };
-    let mut programs = (0..PROGRAMS).map(generate);
+    let faulty = ERASE;
+    // A short program is mostly the items of the prelude, which are not shrunk.
+    let mut programs = (0..PROGRAMS)
+        .map(generate)
+        .filter(|program| program.text().len() > 3_000);
     let program = programs.find(|program| exposes(&program.text(), faulty));
     let program = program.expect("some program exposes the fault");
     let length = program.text().len();
@@ -195,7 +192,7 @@ fn examine_samples(
 }
 
 /// Several of the programs that `cargo test` runs would fail if the compiler had this fault.
-fn catches(faulty: Options) {
+fn catches(faulty: &str) {
     const ENOUGH: usize = 3;
     let caught = (0..PROGRAMS).filter(|&seed| exposes(&generate(seed).text(), faulty));
     let caught = Vec::from_iter(caught.take(ENOUGH));
@@ -204,7 +201,34 @@ fn catches(faulty: Options) {
 }
 
 /// Whether the JIT gives a wrong value with these options, and the right one with no fault.
-fn exposes(text: &str, faulty: Options) -> bool {
+/// Unsound code may crash, so it runs in a process of its own.
+fn exposes(text: &str, fault: &str) -> bool {
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    child.env("RUST_BACKTRACE", "0").args([
+        "--ignored",
+        "--exact",
+        "differential::this_program_exposes_this_fault",
+    ]);
+    let ended = child
+        .env("DLPAW_PROGRAM", text)
+        .env("DLPAW_FAULT", fault)
+        .output()
+        .unwrap();
+    String::from_utf8_lossy(&ended.stdout).contains("ok. 1 passed")
+}
+
+#[test]
+#[ignore = "`exposes` runs it"]
+fn this_program_exposes_this_fault() {
+    let [text, fault] = ["DLPAW_PROGRAM", "DLPAW_FAULT"].map(|name| std::env::var(name).unwrap());
+    let (text, faulty) = (
+        &text,
+        Options {
+            overwrite_cells: fault == OVERWRITE,
+            erase_throwing_proofs: fault == ERASE,
+            ..jit(true)
+        },
+    );
     let verdict = guarded(|| {
         let mut query = check(text)?.query(ENTRY)?;
         let reference = query.interpret()?;
@@ -223,7 +247,7 @@ fn exposes(text: &str, faulty: Options) -> bool {
         Ok(matches!(faulted, Err(Fault::Disagreement { .. }))
             && query.confirm_natively(&reference.answer, jit(true)).is_ok())
     });
-    matches!(verdict, Ok(true))
+    assert!(matches!(verdict, Ok(true)));
 }
 
 fn holds_a_big_natural(answer: &Answer) -> bool {

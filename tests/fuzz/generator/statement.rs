@@ -24,7 +24,7 @@ pub struct Lemma {
 }
 
 /// Statements that put something new in scope.
-pub const MAKING: [Rule<(), Statement>; 13] = [
+pub const MAKING: [Rule<(), Statement>; 14] = [
     rule("let a cell", 20, Generator::cell),
     rule("let a cell that reads", 24, Generator::reading_cell),
     rule("let a stream", 7, Generator::any_stream),
@@ -37,6 +37,7 @@ pub const MAKING: [Rule<(), Statement>; 13] = [
     rule("let a dependent proof", 12, |this, (), budget| {
         this.choose(&dependent::MAKING, &(), budget)
     }),
+    rule("outdated reading", 8, Generator::outdated_reading),
     rule("minimal sequence", 4, Generator::minimal_sequence),
     rule("let by way of data", 14, |this, (), budget| {
         this.choose(&data::STATEMENTS, &(), budget)

@@ -10,6 +10,23 @@ use super::statement::Statement;
 use super::{Budget, Generator};
 
 impl Generator {
+    /// A cell that has read a guess, and is read again once that guess has been refuted.
+    pub fn outdated_reading(&mut self, (): &(), budget: Budget) -> Option<Statement> {
+        self.may_backtrack(budget).then_some(())?;
+        let number = Formula::exists(Type::Nat);
+        let (guess, reading) = (Formula::Guess.lazy(), number.clone().lazy());
+        let challenge = self.random.u8(..3);
+        let [start, offset] = [(); 2].map(|()| self.natural(0));
+        let value = code!(
+            "let s : {guess} := cofix _ (_ := 0) => guess (# + 3) in\n\
+             let t : {reading} := cofix _ (_ := 0) => (wit s + #, ()) in\n\
+             let _ := wit s + wit t in let _ := prf s {challenge} in (wit t, ())",
+            start,
+            offset,
+        );
+        Some(self.stated(&number, value, budget))
+    }
+
     pub fn minimal_sequence(&mut self, (): &(), budget: Budget) -> Option<Statement> {
         (self.may_backtrack(budget) && self.repetition == 0).then_some(())?;
         let function = Type::Nat.to(Type::Nat);
