@@ -23,6 +23,8 @@ const FOLDERS: [&str; 6] = [
 /// Stress verifies the whole heap at each allocation, and unoptimised code keeps its frames there.
 /// The two together take quadratic time, so they are tried on runs of at most this many bytes.
 const SMALL_RUN: u64 = 200_000;
+/// For the same reason, a run that keeps a list of a million is not stressed.
+const SMALL_HEAP: u64 = 8 << 20;
 
 fn main() -> ExitCode {
     let programs = FOLDERS
@@ -85,8 +87,10 @@ fn test(path: &Path) -> Result<(), Failed> {
             Ok::<_, Failed>(said)
         };
         run(&["--engine", "interpreter", "--verify"])?;
-        run(&["--engine", "jit"])?;
-        run(&["--stress-collector"])?;
+        let native = run(&["--engine", "jit", "--stats"])?;
+        if native["stats"]["peak_heap_bytes"].as_u64() <= Some(SMALL_HEAP) {
+            run(&["--stress-collector"])?;
+        }
         let unoptimised = run(&["--no-optimise", "--stats"])?;
         if unoptimised["stats"]["bytes_allocated"].as_u64() <= Some(SMALL_RUN) {
             run(&["--no-optimise", "--stress-collector"])?;

@@ -354,9 +354,9 @@ impl Elaborator<'_> {
                 }
                 Ok(None)
             }
-            // A rule uses its goal only for matching, so it can use the known parts of this one.
+            // An application uses its goal only for matching, so it can use the known parts of this one.
             (Kind::Name { .. } | Kind::Apply(..) | Kind::Supply { .. }, Stage::Last)
-                if self.normaliser.declared(domain)?.is_some() =>
+                if self.normaliser.view(domain)?.is_some() =>
             {
                 let regrouped = self.regroup(written);
                 let written = regrouped.as_ref().unwrap_or(written);
