@@ -82,7 +82,11 @@ impl Elaborator<'_> {
         mut target: Value,
     ) -> Result<()> {
         let flexible = self.normaliser.whnf(pattern)?;
-        if problem.stage == Stage::Last && problem.unknown(self.unapply(flexible).0).is_none() {
+        if problem.stage == Stage::Last
+            && problem
+                .unknown(self.normaliser.unapply(flexible).0)
+                .is_none()
+        {
             let (patterns, targets) = (self.unfoldings(pattern)?, self.unfoldings(target)?);
             let common = patterns.len().min(targets.len());
             (pattern, target) = (
@@ -114,12 +118,12 @@ impl Elaborator<'_> {
             return Ok(());
         }
         // Names are tried first, since a definition may not use all of its arguments.
-        let (head, applied) = self.unapply(pattern);
+        let (head, applied) = self.normaliser.unapply(pattern);
         let item = |this: &Self, head| match this.normaliser.form(head) {
             Some(Form::Item { item, .. }) => Some(*item),
             _ => None,
         };
-        let (target_head, target_applied) = self.unapply(target);
+        let (target_head, target_applied) = self.normaliser.unapply(target);
         let (pattern, target) = match item(self, head) {
             Some(name)
                 if item(self, target_head) == Some(name)
@@ -129,7 +133,7 @@ impl Elaborator<'_> {
             }
             _ => {
                 let pattern = self.normaliser.whnf(pattern)?;
-                let (head, applied) = self.unapply(pattern);
+                let (head, applied) = self.normaliser.unapply(pattern);
                 if let Some(position) = problem.unknown(head) {
                     return self.solve(problem, position, &applied, target);
                 }
@@ -149,7 +153,7 @@ impl Elaborator<'_> {
         pattern: Value,
         target: Value,
     ) -> Result<bool> {
-        let head = problem.unknown(self.unapply(pattern).0);
+        let head = problem.unknown(self.normaliser.unapply(pattern).0);
         let is_schema = |position| position < problem.unknowns.len() - problem.blanks.len();
         if head.is_some_and(is_schema) {
             return Ok(false);
@@ -282,16 +286,6 @@ impl Elaborator<'_> {
             Err(_) => {}
         }
         Ok(())
-    }
-
-    fn unapply(&self, mut value: Value) -> (Value, Vec<Value>) {
-        let mut arguments = Vec::new();
-        while let Some(&Form::Apply(function, argument)) = self.normaliser.form(value) {
-            arguments.push(argument);
-            value = function;
-        }
-        arguments.reverse();
-        (value, arguments)
     }
 }
 
