@@ -4,6 +4,7 @@
 //! peer is a ratio between processes that alternate in one run. The status is 1 if a figure is missed.
 //! `$DLPAW`, `$CHEZ` and `$CC` name other binaries to use.
 
+mod built;
 mod checking;
 mod editing;
 mod growth;
@@ -23,7 +24,7 @@ const DATA: &str = "benches/data";
 type Group = fn(&mut Session) -> Result<()>;
 
 /// A child's peak memory starts from ours, so the groups that make this process large come last.
-const GROUPS: [(&str, Group); 12] = [
+const GROUPS: [(&str, Group); 13] = [
     ("chez", speed::against_chez),
     ("data", speed::data_against_chez),
     ("words", speed::against_c),
@@ -31,6 +32,7 @@ const GROUPS: [(&str, Group); 12] = [
     ("evidence", speed::against_bare_loop),
     ("widening", speed::against_small_loop),
     ("startup", speed::startup),
+    ("built", built::against_jit),
     ("memory", memory::bounded),
     ("growth", growth::growth),
     ("checking", checking::throughput),
