@@ -1,6 +1,7 @@
 //! The command line. Each command has a file, with its arguments at the top.
 
 mod arguments;
+mod before_main;
 mod bench;
 mod build;
 mod built;
@@ -69,7 +70,7 @@ pub fn command_line() -> ExitCode {
 }
 
 /// The whole of a program that `dlpaw build` wrote.
-pub fn built_program() -> u8 {
+fn built_program() -> u8 {
     main(|words| built::execute(words).map_err(Failure::with_no_interpreter))
 }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxBuildHasher;
 
-use super::start::MARK;
+use super::mark::MARK;
 use crate::Error;
 
 const TRAILER: usize = 16;

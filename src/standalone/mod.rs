@@ -7,8 +7,8 @@
 mod argument;
 mod file;
 mod interface;
+mod mark;
 mod shapes;
-mod start;
 
 use std::path::Path;
 use std::time::Duration;
@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::argument::Misfit;
 use self::interface::Interface;
+pub use self::mark::MARK;
 use crate::guard::guarded;
 use crate::native::{self, Compiled};
 use crate::query::Query;

@@ -1,4 +1,4 @@
-//! How a built program comes to run its package, and not the `main` of the program that built it.
+//! The byte that tells a built program from the executable that it is a copy of.
 
 #![allow(unsafe_code)]
 
@@ -28,6 +28,11 @@ pub static MARK: Mark = {
 };
 
 impl Mark {
+    /// Whether this process is a built program.
+    pub fn is_set(&self) -> bool {
+        read(&self.is_built) != 0
+    }
+
     /// Marks a copy of the running executable, unless this library is no part of it.
     pub fn set_in(&self, executable: &mut [u8]) -> bool {
         let signature = self.signature.each_ref().map(read);
@@ -41,29 +46,4 @@ impl Mark {
 fn read(byte: &AtomicU8) -> u8 {
     // SAFETY: the byte is alive, and nothing writes to it.
     unsafe { byte.as_ptr().read_volatile() }
-}
-
-/// The system's loader calls this before `main`. In any but a built program it tests one byte.
-#[used]
-#[cfg_attr(
-    target_vendor = "apple",
-    unsafe(link_section = "__DATA,__mod_init_func")
-)]
-#[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]
-#[cfg_attr(
-    all(unix, not(target_vendor = "apple")),
-    unsafe(link_section = ".init_array")
-)]
-static BEFORE_MAIN: extern "C" fn() = divert;
-
-extern "C" fn divert() {
-    if read(&MARK.is_built) == 0 {
-        return;
-    }
-    #[cfg(unix)]
-    // SAFETY: no handler is involved. Rust does the same before `main`, so that a closed pipe is an error.
-    unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_IGN);
-    }
-    std::process::exit(crate::cli::built_program().into());
 }
