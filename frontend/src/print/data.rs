@@ -29,9 +29,8 @@ impl<'a> Printer<'a> {
     }
 
     fn is_list(&self, item: ItemId) -> bool {
-        let outline = self.constructors(item).iter();
-        let outline = outline.map(|constructor| (&*constructor.name, constructor.fields.len()));
-        &*self.signatures[item.position()].name == "List" && outline.eq([("nil", 0), ("cons", 2)])
+        let declaration = self.signatures[item.position()].declaration.as_ref();
+        declaration.is_some_and(|declaration| declaration.is_list)
     }
 
     pub(super) fn construction(
