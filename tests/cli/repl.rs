@@ -1,9 +1,9 @@
 //! `dlpaw repl`, driven through a pipe.
 
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Write};
 use std::process::Child;
 
-use crate::{DLPAW, HALF, MINIMUM, SPIN, folder};
+use crate::{DLPAW, HALF, MINIMUM, folder};
 
 #[test]
 fn a_session_defines_runs_and_outlives_its_errors() {
@@ -108,7 +108,7 @@ fn interrupt(repl: &Child) {
 /// Sends an input that would take long, and interrupts it.
 #[cfg(unix)]
 fn outlives_an_interrupt(input: &str) {
-    let files = folder(SPIN);
+    let files = folder(crate::SPIN);
     let mut command = files.command(DLPAW);
     let mut repl = command.args(["repl", "--timeout", "60"]).spawn().unwrap();
     assert_eq!(ask(&mut repl, ":load a.paw"), "a.paw: 1 item loaded");
@@ -140,6 +140,8 @@ fn an_interrupt_stops_checking() {
 #[test]
 #[cfg(unix)]
 fn an_interrupt_stops_printing() {
+    use std::io::Read;
+
     let twice = r"theorem twice [A : Prop] (a : A) : A /\ A := (a, a)";
     let files = folder(twice);
     let mut command = files.command(DLPAW);
