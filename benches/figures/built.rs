@@ -12,7 +12,7 @@ use crate::suite::Benchmark;
 const LARGE: u64 = 1 << 31;
 
 /// Each program of both suites takes its sizes from the command line, where the JIT has them as
-/// literals. Then it takes each with [`LARGE`] added, and subtracts that to do the same work.
+/// literals. Then it takes a multiple of each above [`LARGE`], and divides to do the same work.
 pub fn against_jit(session: &mut Session) -> Result<()> {
     let mut worst = [0.0_f64; 2];
     for benchmark in session.suite.iter().chain(&session.data) {
@@ -28,14 +28,16 @@ pub fn against_jit(session: &mut Session) -> Result<()> {
     Ok(())
 }
 
-fn against(Benchmark { name, path, large }: &Benchmark, offset: u64) -> Result<Duel> {
+fn against(Benchmark { name, path, large }: &Benchmark, least: u64) -> Result<Duel> {
     let mut words = large.expression.split_whitespace();
     let mut body = words.next().context("no expression")?.to_owned();
     let (mut parameters, mut arguments) = (String::new(), Vec::new());
     for (position, size) in words.enumerate() {
+        let size: u64 = size.parse()?;
+        let factor = least / size + 1;
         parameters += &format!("x{position} ");
-        body += &format!(" (x{position} - {offset})");
-        arguments.push((size.parse::<u64>()? + offset).to_string());
+        body += &format!(" (x{position} / {factor})");
+        arguments.push((size * factor).to_string());
     }
     let folder = tempfile::tempdir()?;
     let program = folder.path().join(name);
