@@ -164,3 +164,27 @@ fn core_text_has_declarations_and_keeps_the_notation_of_lists() {
         files.dlpaw(run).success()
     );
 }
+
+#[test]
+fn core_text_writes_the_proofs_inside_formulas_or_else_copies_the_item() {
+    let statement = |proof: &str| {
+        let files = folder(&format!(
+            r"prop Number := exists n : Nat, n = n
+              theorem use (f : 0 = 0 -> 0 = 0) : Number := (1, refl)
+              theorem t (c : True \/ True) : wit {proof} = 1 -> True := fun _ => ()"
+        ));
+        let core = files.dlpaw("emit core a.paw");
+        let (before, after) = core.success().split_once("theorem t ").unwrap();
+        (after.to_owned(), before.contains("As written"))
+    };
+    let (text, is_copied) = statement("((2, refl) : Number)");
+    assert!(text.contains(": 2 = 1 -> True") && !is_copied, "{text}");
+    let (text, is_copied) =
+        statement("(case c { inl _ => (1, refl) | inr _ => (2, arith) } : Number)");
+    assert!(
+        text.contains("} : exists _ : Nat, 0 = 0)") && !is_copied,
+        "{text}"
+    );
+    let (text, is_copied) = statement("(use (fun h => h))");
+    assert!(text.contains("fun h => h") && is_copied, "{text}");
+}

@@ -6,7 +6,7 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Abstraction, Constructor, Form, Index, IndexKind, ItemId, Tag};
 
 use super::phrase::Phrase;
-use super::{Level, Printer};
+use super::{Level, Printer, Reader};
 
 impl<'a> Printer<'a> {
     fn constructors(&self, item: ItemId) -> &'a [Constructor] {
@@ -25,7 +25,8 @@ impl<'a> Printer<'a> {
         let signature = self.signatures.get(item.position())?;
         let mut kinds = signature.schema.iter().map(|one| one.classifier.kind());
         let are_types = kinds.all(|kind| matches!(kind, IndexKind::Form(Form::Type)));
-        (self.is_for_people && are_types && arguments.is_empty()).then(|| self.item_name(*item))
+        (self.reader == Reader::Person && are_types && arguments.is_empty())
+            .then(|| self.item_name(*item))
     }
 
     fn is_list(&self, item: ItemId) -> bool {
@@ -40,10 +41,14 @@ impl<'a> Printer<'a> {
         [schema, fields]: [&[Index]; 2],
         level: Level,
     ) {
-        if self.is_for_people && self.is_list(item) {
+        if self.reader == Reader::Person && self.is_list(item) {
             return self.list(phrase.clone(), level);
         }
-        let schema = if self.is_for_people { &[] } else { schema };
+        let schema = if self.reader == Reader::Person {
+            &[]
+        } else {
+            schema
+        };
         let name = &self.constructors(item)[tag.position()].name;
         self.usage(phrase, name, [schema, fields], level);
     }

@@ -4,6 +4,7 @@ mod data;
 mod names;
 mod notation;
 mod phrase;
+mod proof;
 
 use std::fmt::Write;
 
@@ -27,9 +28,18 @@ pub struct Printer<'a> {
     suffixes: FxHashMap<Name, u32>,
     budget: usize,
     left: usize,
-    /// People need no schema on a constructor, and like the notation of lists.
-    is_for_people: bool,
+    reader: Reader,
     out: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reader {
+    /// Sees each form as it is.
+    Literal,
+    /// Needs no schema on a constructor, and likes the notation of lists.
+    Person,
+    /// Must be able to infer what it is not told.
+    Checker,
 }
 
 /// From loosest to tightest.
@@ -62,7 +72,7 @@ impl<'a> Printer<'a> {
             suffixes: FxHashMap::default(),
             budget: usize::MAX,
             left: 0,
-            is_for_people: false,
+            reader: Reader::Literal,
             out: String::new(),
         }
     }
@@ -75,13 +85,13 @@ impl<'a> Printer<'a> {
 
     /// Prints `…` for whatever follows the first `nodes` nodes of each index.
     pub fn eliding_after(mut self, nodes: usize) -> Self {
-        self.is_for_people = true;
-        self.within(nodes)
+        (self.reader, self.budget) = (Reader::Person, nodes);
+        self
     }
 
     /// Likewise, but until then it prints all that the checker needs.
     pub fn within(mut self, nodes: usize) -> Self {
-        self.budget = nodes;
+        (self.reader, self.budget) = (Reader::Checker, nodes);
         self
     }
 
@@ -211,7 +221,7 @@ impl<'a> Printer<'a> {
             IndexKind::Let(value, body) => self.bracket(level, Level::Binder, |this| {
                 this.under(phrase, body, |this, names, body| {
                     let _ = write!(this.out, "let {} := ", names[0]);
-                    this.phrase(&phrase.part(value), Level::Binder, false);
+                    this.inferred(&phrase.part(value), Level::Binder, false);
                     this.text(" in ");
                     this.phrase(body, Level::Binder, is_proof);
                 });

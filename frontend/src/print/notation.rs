@@ -3,11 +3,12 @@
 use std::fmt::Write;
 
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, IndexKind, Projection};
+use dlpaw_kernel::index::{Abstraction, Evidence, Form, Index, IndexKind};
 use dlpaw_kernel::operator::Operator;
 
 use super::phrase::{Meaning, Phrase};
-use super::{Level, Printer};
+use super::proof::keyword;
+use super::{Level, Printer, Reader};
 use crate::connective::Connective;
 
 impl Printer<'_> {
@@ -60,6 +61,9 @@ impl Printer<'_> {
             Form::Opaque(Evidence::Unit) => self.text("()"),
             Form::Opaque(Evidence::Refl) => self.text("refl"),
             Form::Opaque(Evidence::Arith) => self.text("arith"),
+            Form::Opaque(Evidence::Function) if self.reader == Reader::Checker => {
+                self.text("(fun _ => ())")
+            }
             Form::Opaque(Evidence::Function) => self.text("<fun>"),
             Form::Opaque(Evidence::Derivation) => self.text("<derivation>"),
             Form::Arrow(from, to) => infix(self, from, "->", &phrase.part(to), Level::Arrow),
@@ -125,6 +129,9 @@ impl Printer<'_> {
                 this.release(&start);
             }),
             Form::Successor(term) => prefix(self, "S", term, false),
+            Form::Project(..) if self.reader == Reader::Checker => {
+                self.projection(phrase, level, is_proof)
+            }
             Form::Project(projection, pair) => prefix(self, keyword(*projection), pair, true),
             Form::Inject { side, payload, .. } => {
                 prefix(self, side.pick("inl", "inr"), payload, true)
@@ -273,7 +280,7 @@ impl Printer<'_> {
         }
         self.bracket(level, Level::Application, |this| {
             this.text("case ");
-            this.phrase(&subject, Level::Application, true);
+            this.inferred(&subject, Level::Application, true);
             this.branch(phrase, " { inl ", left, true);
             this.branch(phrase, " | inr ", right, true);
             this.text(" }");
@@ -299,14 +306,5 @@ impl Printer<'_> {
             }
             _ => false,
         }
-    }
-}
-
-fn keyword(projection: Projection) -> &'static str {
-    match projection {
-        Projection::Fst => "fst",
-        Projection::Snd => "snd",
-        Projection::Wit => "wit",
-        Projection::Prf => "prf",
     }
 }
