@@ -44,6 +44,25 @@ fn a_tuple_has_ten_thousand_parts() {
 }
 
 #[test]
+fn cases_nest_in_a_branch_that_is_reached_in_two_ways() {
+    const DEPTH: usize = 24;
+    let nest = |[first, innermost, last]: [&str; 3]| {
+        let open = format!("case (a, xs) {{ (0, []) => {first} | (a, _ :: xs) => ");
+        open.repeat(DEPTH) + innermost + &format!(" | _ => {last} }}").repeat(DEPTH)
+    };
+    let term = nest(["1", "100 + walk a xs", "2"]);
+    let proof = nest(["(0, arith)", "(a, arith)", "(0, arith)"]);
+    let text = format!(
+        "import std.list
+         def rec walk (a : Nat) (xs : List[Nat]) : Nat := {term}
+         theorem keep (a : Nat) (xs : List[Nat]) : exists r : Nat, r <= a := {proof}
+         theorem converts : wit (keep 5 (range 0 30)) = 5 := refl
+         def main : Nat * Nat := (walk 0 (range 0 50), walk 1 (range 0 24))"
+    );
+    runs_to(&text, "(201, 102)");
+}
+
+#[test]
 fn a_numeral_has_ten_thousand_digits() {
     let text = format!("def main : Nat := {} + 1", "9".repeat(10_000));
     runs_to(&text, &format!("1{}", "0".repeat(10_000)));

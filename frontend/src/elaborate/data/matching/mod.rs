@@ -3,25 +3,26 @@
 //! The tree knows more on the way to a body than that body's own shape says. So the equations are
 //! only collected on the way down, and a body gets those that its shape asked for.
 
-mod fallback;
-
-use std::collections::VecDeque;
+mod row;
+mod sharing;
+mod uncovered;
 
 use dashu_int::UBig;
 use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{Form, Node, Tag, Value, Variable};
 use dlpaw_kernel::operator::{Comparison, Side};
 
+use self::row::Row;
 use super::Place;
-use super::construction::{CONS, FALSE, TRUE};
-use super::elimination::{Entered, Family, Heading, Motive, Outline, SUCCESSOR, ZERO};
+use super::construction::{FALSE, TRUE};
+use super::elimination::{Entered, Family, Heading, Motive};
 use super::equation::Solution;
 use super::problem::DataProblem;
 use super::shapes::{PAIR, Test};
 use crate::core::{self, Stratum};
 use crate::elaborate::binding::Cuts;
 use crate::elaborate::expression::Goal;
-use crate::elaborate::problem::{Problem, Result};
+use crate::elaborate::problem::Result;
 use crate::elaborate::state::{Elaborator, Role, Typed, anonymous};
 use crate::span::Span;
 use crate::syntax::{self, Expression, Identifier, Pattern};
@@ -34,9 +35,12 @@ struct Matching<'s> {
     subject: Place,
     evidence: Option<&'s Identifier>,
     clauses: &'s [Clause<'s>],
-    is_reached: Vec<bool>,
+    /// How many ways have led to each clause.
+    ways: Vec<usize>,
+    /// True while the tree is built with no bodies, to count those.
+    is_counting: bool,
     /// A clause whose body is written once, and the cell that suspends it.
-    fallback: Option<(usize, Place)>,
+    shared: Option<(usize, Place)>,
     /// What the tree has found on the way to here, to describe what no shape takes.
     path: Vec<(Variable, Found)>,
     /// False while a clause that is never taken is checked on its own.
@@ -48,16 +52,6 @@ enum Found {
     Node(Tag, Vec<Place>),
     Number(UBig),
     NotNumber(UBig),
-}
-
-/// A clause that still fits.
-#[derive(Clone)]
-struct Row {
-    clause: usize,
-    /// The tests that remain, from the left.
-    pending: VecDeque<(Place, Test)>,
-    /// The places that it has tested, each with the equation that the test gave.
-    passed: Vec<(Variable, Option<(Variable, Value)>)>,
 }
 
 impl Elaborator<'_> {
@@ -103,8 +97,9 @@ impl Elaborator<'_> {
                 subject: this.place_of(subject, cuts)?,
                 evidence,
                 clauses,
-                is_reached: vec![false; clauses.len()],
-                fallback: None,
+                ways: vec![0; clauses.len()],
+                is_counting: false,
+                shared: None,
                 path: Vec::new(),
                 must_cover: true,
                 span,
@@ -114,7 +109,7 @@ impl Elaborator<'_> {
             if !this.is_copying_a_body() {
                 matching.must_cover = false;
                 for clause in 0..clauses.len() {
-                    if !matching.is_reached[clause] {
+                    if matching.ways[clause] == 0 {
                         let rows = vec![matching.row(clause)];
                         this.tree(&mut matching, rows, Some(tree.classifier))?;
                     }
@@ -341,8 +336,11 @@ impl Elaborator<'_> {
 
     fn leaf(&mut self, matching: &mut Matching, row: Row, goal: Goal) -> Result<Typed> {
         let (span, (test, body)) = (matching.span, &matching.clauses[row.clause]);
-        matching.is_reached[row.clause] = true;
-        if let Some((_, cell)) = matching.fallback.as_ref().filter(|it| it.0 == row.clause) {
+        matching.ways[row.clause] += 1;
+        if let Some(goal) = goal.filter(|_| matching.is_counting) {
+            return self.unknown("_".into(), goal, span);
+        }
+        if let Some((_, cell)) = matching.shared.as_ref().filter(|it| it.0 == row.clause) {
             return self.recall(&cell.binder, cell.classifier, span);
         }
         let mut solution = Solution::default();
@@ -415,90 +413,6 @@ impl Elaborator<'_> {
         };
         Ok(self.normaliser.build(form))
     }
-
-    fn uncovered(&mut self, matching: &mut Matching, goal: Goal) -> Result<Typed> {
-        let (span, subject) = (matching.span, matching.subject.clone());
-        if let Some(goal) = goal.filter(|_| !matching.must_cover) {
-            return self.unknown("_".into(), goal, span);
-        }
-        let missing = self.missing(matching, &subject, false)?;
-        let head = self.head_for(&missing, &subject)?;
-        Problem::NotCovered { missing, head }.at(span)
-    }
-
-    /// The head of a last branch that takes a missing shape. It names the fields where it can, and
-    /// takes all the numbers that are left, where the shape has only the least.
-    fn head_for(&mut self, missing: &str, subject: &Place) -> Result<String> {
-        let family = self.family(subject.classifier)?;
-        let outlines = family.map_or_else(Vec::new, |family| self.outlines(&family));
-        let is_whole = |outline: &&Outline| {
-            missing == "_"
-                || missing == format!("{}{}", outline.name, " _".repeat(outline.fields.len()))
-        };
-        let head = match outlines.iter().find(is_whole) {
-            Some(outline) => outline.model(false),
-            None => missing.to_owned(),
-        };
-        let words = head
-            .split_inclusive(|sign: char| " ,()".contains(sign))
-            .map(
-                |word| match word.starts_with(|digit| ('1'..='9').contains(&digit)) {
-                    true => format!(
-                        "_{}",
-                        word.trim_start_matches(|digit: char| digit.is_ascii_digit())
-                    ),
-                    false => word.to_owned(),
-                },
-            );
-        Ok(match &*head {
-            "1" => "S k".into(),
-            "_ :: _" => "first :: rest".into(),
-            _ => words.collect(),
-        })
-    }
-
-    /// What the tree has found at a place, as a shape.
-    fn missing(&mut self, matching: &Matching, place: &Place, is_atom: bool) -> Result<String> {
-        let here = || {
-            (matching
-                .path
-                .iter()
-                .filter(|(one, _)| *one == place.variable()))
-            .map(|(_, found)| found)
-        };
-        let (tag, fields) = match here().next_back() {
-            None => return Ok("_".into()),
-            Some(Found::Number(number)) => return Ok(number.to_string()),
-            Some(Found::NotNumber(_)) => {
-                let is_free = |number: &usize| {
-                    !here().any(|found| matches!(found, Found::NotNumber(one) if *one == UBig::from(*number)))
-                };
-                return Ok((0..).find(is_free).unwrap_or_default().to_string());
-            }
-            Some(Found::Node(tag, fields)) => (*tag, fields),
-        };
-        let family = self.family(place.classifier)?;
-        let is_list = matches!(&family, Some(Family::Declared(data)) if Some(data.item) == self.namespace.standard("List"));
-        let mut words = Vec::new();
-        for (position, field) in fields.iter().enumerate() {
-            let is_atom = family.is_some() && !(is_list && position == 1);
-            words.push(grow(|| self.missing(matching, field, is_atom))?);
-        }
-        let text = match family {
-            None => return Ok(format!("({})", words.join(", "))),
-            Some(_) if is_list && tag == CONS => words.join(" :: "),
-            Some(_) if is_list => "[]".into(),
-            Some(family) => {
-                words.insert(0, self.outlines(&family)[tag.position()].name.to_string());
-                words.join(" ")
-            }
-        };
-        Ok(if is_atom && !fields.is_empty() {
-            format!("({text})")
-        } else {
-            text
-        })
-    }
 }
 
 impl Matching<'_> {
@@ -515,55 +429,5 @@ impl Matching<'_> {
             Found::Node(_, fields) if *one == place => Some(&**fields),
             _ => None,
         })
-    }
-}
-
-impl Row {
-    fn refutable(&self) -> impl Iterator<Item = (usize, &(Place, Test))> {
-        (self.pending.iter().enumerate()).filter(|(_, (_, test))| !matches!(test, Test::Any(_)))
-    }
-
-    fn next_test(&self) -> Option<&Place> {
-        self.refutable().next().map(|(_, (place, _))| place)
-    }
-
-    fn position_of(&self, variable: Variable) -> Option<usize> {
-        let found = self
-            .refutable()
-            .find(|(_, (place, _))| place.variable() == variable);
-        found.map(|(position, _)| position)
-    }
-
-    fn test_of(&self, variable: Variable) -> Option<&Test> {
-        Some(&self.pending[self.position_of(variable)?].1)
-    }
-
-    /// Puts the tests of a place's fields for its own.
-    fn pass(
-        &mut self,
-        place: &Place,
-        fields: Vec<(Place, Test)>,
-        equation: Option<(Variable, Value)>,
-    ) {
-        let position = self
-            .position_of(place.variable())
-            .expect("the row tests the place");
-        self.pending.remove(position);
-        for field in fields.into_iter().rev() {
-            self.pending.insert(position, field);
-        }
-        self.passed.push((place.variable(), equation));
-    }
-}
-
-impl Test {
-    /// The tests of the fields, if this fits the constructor.
-    fn fields_at(&self, tag: Tag) -> Option<Vec<Test>> {
-        match self {
-            Test::Node(own, fields) => (*own == tag).then(|| fields.to_vec()),
-            Test::Number(number) if number.is_zero() => (tag == ZERO).then(Vec::new),
-            Test::Number(number) => (tag == SUCCESSOR).then(|| vec![Test::Number(number - 1u8)]),
-            Test::Any(_) => None,
-        }
     }
 }
