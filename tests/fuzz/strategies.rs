@@ -73,6 +73,28 @@ fn classical_laws_and_induction_run_under_every_strategy() {
 }
 
 #[test]
+fn a_measure_runs_under_every_strategy() {
+    let text = "
+        data Tree := leaf | node (left : Tree) (right : Tree)
+        prop Number := exists x : Nat, True
+        theorem rec halvings (n : Nat) (p : Number) : Number decreasing n :=
+          if n = 0 then (0, ()) else let (k, _) := halvings (n / 2) p in (S k, ())
+        theorem rec zigzags (t : Tree) (p : Number) : Number :=
+          case t { node (node _ u) _ => let (k, _) := zigzags u p in (S k, ()) | _ => p }
+        theorem rec once (n : Nat) (h : 0 < n) : Number decreasing n :=
+          if more : 0 < n - 1 then once (n - 1) more else (n, ())
+        theorem unread : Number := catch k => once 3 (throw k (7, ()))
+        theorem counted : Number := catch k => halvings 9 (throw k (7, ()))
+        theorem deep : Number := zigzags (node (node leaf (node leaf leaf)) leaf) (4, ())";
+    assert_eq!(
+        values_of(text, "counted"),
+        ["(7, ())", "(4, ())", "(4, ())"]
+    );
+    assert_eq!(values_of(text, "unread"), ["(7, ())", "(1, ())", "(1, ())"]);
+    assert_eq!(values_of(text, "deep"), ["(5, ())"; 3]);
+}
+
+#[test]
 fn an_item_may_be_called_delayed() {
     let text = "prop Delayed := True\ntheorem main : Delayed := let a : Delayed := () in a";
     assert_eq!(values_of(text, "main"), ["()"; 3]);
@@ -116,6 +138,12 @@ fn a_refusal_names_the_construct_and_points_at_it() {
             "theorem main : True := let s : Lazy := cofix b (n := 0) => () in ()",
             "`cofix`",
             "cofix b (n := 0) => ()",
+        ),
+        (
+            "theorem rec down (n : Nat) (h : 0 < n) : 0 < n decreasing n := arith
+             theorem main : 0 < 1 := down 1 refl",
+            "`arith`",
+            "arith",
         ),
         ("theorem main : Lazy -> True := fun _ => ()", "`nu`", "Lazy"),
         (

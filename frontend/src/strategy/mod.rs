@@ -16,6 +16,7 @@
 //! The kernel checks the result like any other core, so nothing here is trusted, and there is no
 //! second back end.
 
+mod arithmetic;
 mod command;
 mod formula;
 mod induction;
@@ -31,6 +32,7 @@ use dlpaw_kernel::index::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::arithmetic::Measure;
 use self::formula::{Memory, Types};
 use self::refusal::Construct;
 use crate::connective::Connective;
@@ -115,6 +117,7 @@ struct Frame {
     delayed: FxHashSet<Variable>,
     /// The variables that say what the subject is, in each `case` around here.
     equations: FxHashSet<Variable>,
+    measure: Option<Measure>,
     forgotten: Vec<Span>,
 }
 
@@ -125,6 +128,7 @@ impl Frame {
             types: Types::default(),
             delayed: FxHashSet::default(),
             equations: FxHashSet::default(),
+            measure: None,
             forgotten: Vec::new(),
         }
     }
@@ -170,6 +174,7 @@ impl Translator<'_> {
         signature.classifier = self.formula(&signature.classifier)?;
         signature.definition = match (&mut item.body, &signature.definition) {
             (Some(body), _) => {
+                self.frame.measure = Measure::of(body);
                 *body = self.expression(body)?;
                 body.purity.index().cloned()
             }

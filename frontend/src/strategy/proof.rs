@@ -81,13 +81,12 @@ impl Translator<'_> {
     }
 
     fn proof(&mut self, proof: &Expression) -> Result<Expression> {
+        if let Some(measure) = &mut self.frame.measure {
+            measure.notice(proof);
+        }
         match &*proof.kind {
-            // A `case` proves with `arith` what follows from its shapes, and they are never delayed.
-            Kind::Arith { facts, .. }
-                if self.frame.equations.is_empty()
-                    || (facts.iter()).any(|(fact, _)| !self.frame.equations.contains(fact)) =>
-            {
-                return self.refuse(Construct::Arith);
+            Kind::Arith { facts, certificate } => {
+                return self.arith(proof, facts, certificate);
             }
             Kind::Cofix(_) => return self.refuse(Construct::Cofix),
             Kind::Fold(_) | Kind::Force(_) => return self.refuse(Construct::Nu),
