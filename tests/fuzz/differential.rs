@@ -48,7 +48,7 @@ fn generated_programs_give_one_value_on_every_engine() {
         (5.0, "plain code: copies a cell"),
         (3.0, "run: reaches worlds inside worlds"),
         (3.0, "run: ends in a big natural"),
-        (70.0, "core: no item is copied"),
+        (99.0, "core: no item is copied"),
         (10.0, "take: has something to sample"),
         (3.0, "take: verifies an equation in a sample"),
         (1.0, "take: takes a witness back"),
@@ -191,9 +191,9 @@ fn examine_samples(
     Ok(())
 }
 
-/// Several of the programs that `cargo test` runs would fail if the compiler had this fault.
+/// Many of the programs that `cargo test` runs would fail if the compiler had this fault.
 fn catches(faulty: &str) {
-    const ENOUGH: usize = 3;
+    const ENOUGH: usize = 10;
     let caught = (0..PROGRAMS).filter(|&seed| exposes(&generate(seed).text(), faulty));
     let caught = Vec::from_iter(caught.take(ENOUGH));
     println!("caught by the seeds {caught:?}");

@@ -10,17 +10,25 @@ use super::statement::Statement;
 use super::{Budget, Generator};
 
 impl Generator {
-    /// A cell that has read a guess, and is read again once that guess has been refuted.
+    /// A cell that has read a guess, and is read again once that guess has been refuted. The guess
+    /// is mostly in a stream, since the optimiser removes a cell of which it sees every use.
     pub fn outdated_reading(&mut self, (): &(), budget: Budget) -> Option<Statement> {
         self.may_backtrack(budget).then_some(())?;
         let number = Formula::exists(Type::Nat);
-        let (guess, reading) = (Formula::Guess.lazy(), number.clone().lazy());
-        let challenge = self.random.u8(..3);
+        let (challenge, position) = (self.random.u8(..3), self.random.u8(1..3));
+        let (holder, rest, guess) = match self.chance(70) {
+            true => (
+                "From[Guess] 0",
+                ", b (S n)",
+                format!("(nth[Guess] {position} s)"),
+            ),
+            false => ("Lazy[Guess]", "", "s".to_owned()),
+        };
         let [start, offset] = [(); 2].map(|()| self.natural(0));
         let value = code!(
-            "let s : {guess} := cofix _ (_ := 0) => guess (# + 3) in\n\
-             let t : {reading} := cofix _ (_ := 0) => (wit s + #, ()) in\n\
-             let _ := wit s + wit t in let _ := prf s {challenge} in (wit t, ())",
+            "let s : {holder} := cofix b (n := 0) => (guess (# + 3){rest}) in\n\
+             let t : Lazy[{number}] := cofix _ (_ := 0) => (wit {guess} + #, ()) in\n\
+             let _ := wit {guess} + wit t in let _ := prf {guess} {challenge} in (wit t, ())",
             start,
             offset,
         );
