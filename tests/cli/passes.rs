@@ -150,6 +150,36 @@ fn take_and_verify_see_data() {
 }
 
 #[test]
+fn take_samples_the_functions_inside_data() {
+    let files = folder(
+        r"import std.list
+          data Tree := leaf (pair : Nat * (Nat -> List[Nat])) | other (f : List[Nat] -> Nat) | node (a b : Tree)
+          def tree : Tree := node (leaf (7, fun n => range 0 n)) (other (fun _ => 0))
+          theorem doubles : exists fs : List[Nat -> Nat], (case fs { f :: _ => f 1 | [] => 0 }) = 2 :=
+            ([fun n => 2 * n, fun n => n], refl)
+          prop Lazy := nu X (n : Nat := 0), exists x : Nat, True
+          theorem retracts : exists fs : List[Nat -> Nat], True :=
+            catch k =>
+            let s : Lazy := cofix _ (_ := 0) => throw k ([fun n => 9], ()) in
+            ([fun n => n, fun n => if n < 2 then n else wit s], ())",
+    );
+    for engine in ENGINES {
+        let run = |words: &str| {
+            let line = format!("run --verify --json --engine {engine} a.paw {words}");
+            files.dlpaw(&line).json(0)
+        };
+        let tree = "node (leaf (7, [[], [0], [0, 1], ...])) (other <fun>)";
+        assert_eq!(run("tree --take 3")["value"], tree);
+        let doubles = run("doubles --take 2");
+        assert_eq!(witnesses(&doubles), ["fs = [[0, 2, ...], [0, 1, ...]]"]);
+        assert_eq!(doubles["verified"][0]["holds"], true);
+        let [before, after] = ["2", "3"].map(|count| run(&format!("retracts --take {count}")));
+        assert_eq!(witnesses(&before), ["fs = [[0, 1, ...], [0, 1, ...]]"]);
+        assert_eq!(witnesses(&after), ["fs = [[9, 9, 9, ...]]"]);
+    }
+}
+
+#[test]
 fn core_text_has_declarations_and_keeps_the_notation_of_lists() {
     let files = folder(DATA);
     let core = files.dlpaw("emit core a.paw");

@@ -4,6 +4,7 @@
 //! run. Instead a new item of core runs the expression, samples them all and gives the samples. The
 //! kernel checks it as it does any other.
 
+mod data;
 mod plan;
 mod read;
 mod wrap;

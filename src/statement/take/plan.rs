@@ -8,8 +8,9 @@ use dlpaw_frontend::core::{Program, Stratum};
 use dlpaw_frontend::quote::Scope;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{
-    Binder, Category, Fault, Form, Index, ItemId, Normaliser, Stream, Value,
+    Binder, Category, Declared, Fault, Field, Form, Index, ItemId, Normaliser, Stream, Value,
 };
+use rustc_hash::FxHashSet;
 
 /// The most parts of a result that are looked at.
 const MAX_SEEN: usize = 100_000;
@@ -52,6 +53,8 @@ pub struct Part {
 pub enum PartKind {
     /// A natural or data, which is shown whole.
     Datum,
+    /// Data that holds something to sample, or that is inside such data.
+    Data(Data),
     /// Once there is a value at all, the statement alone says which.
     Plain(Answer),
     /// With the bound name, for an `exists`.
@@ -65,6 +68,14 @@ pub enum PartKind {
         number: usize,
         unfolding: PartId,
     },
+}
+
+pub struct Data {
+    pub item: ItemId,
+    pub schema: Box<[Index]>,
+    pub is_list: bool,
+    /// Each constructor, with a part for each field that is not recursive.
+    pub variants: Vec<(Name, Vec<Option<PartId>>)>,
 }
 
 impl Plan {
@@ -86,6 +97,7 @@ impl Plan {
         let root = Place {
             around: Vec::new(),
             repeats: 1,
+            is_in_data: false,
         };
         planner.schedule(statement, &root)?;
         while let Some((id, formula, place)) = planner.pending.pop_front() {
@@ -101,7 +113,11 @@ impl Plan {
 
     /// Whether the samples would show any number or data.
     pub fn reaches_a_datum(&self) -> bool {
-        (self.parts.iter()).any(|part| matches!(part.kind, PartKind::Datum))
+        (self.parts.iter()).any(|part| matches!(part.kind, PartKind::Datum | PartKind::Data(_)))
+    }
+
+    pub(super) fn looks_inside_data(&self) -> bool {
+        (self.parts.iter()).any(|part| matches!(part.kind, PartKind::Data(_)))
     }
 }
 
@@ -118,8 +134,9 @@ impl std::ops::Index<PartId> for Plan {
 struct Place {
     /// Outermost first.
     around: Vec<Enclosure>,
-    /// How many times the part is looked at.
+    /// How many times the part is looked at, for each constructor of any data that it is in.
     repeats: usize,
+    is_in_data: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -152,10 +169,10 @@ impl Planner<'_> {
             return Err(TakeError::TooManyCells);
         }
         let id = PartId(self.parts.len());
-        let written = self.scope.quote(&self.normaliser, classifier);
+        let written = self.quote(classifier)?;
         self.parts.push(Part {
             binder: self.build.binder("x"),
-            classifier: written.map_err(|_| Fault::IllFormed("it mentions no witness"))?,
+            classifier: written,
             stratum: match self.normaliser.category(classifier)? {
                 Category::Formula => Stratum::Proof,
                 _ => Stratum::Term,
@@ -164,6 +181,11 @@ impl Planner<'_> {
         });
         self.pending.push_back((id, classifier, place.clone()));
         Ok(id)
+    }
+
+    fn quote(&mut self, value: Value) -> Result<Index, Fault> {
+        let written = self.scope.quote(&self.normaliser, value);
+        written.map_err(|_| Fault::IllFormed("it mentions no witness"))
     }
 
     /// An unknown that formulas call by this binder's name.
@@ -179,6 +201,9 @@ impl Planner<'_> {
         }
         if let Some(declared) = self.normaliser.declared(classifier)? {
             return Ok(match declared.is_data() {
+                true if place.is_in_data || self.has_samples(classifier)? => {
+                    self.data(&declared, place)?
+                }
                 true => PartKind::Datum,
                 false => PartKind::Plain(Answer::Derivation),
             });
@@ -201,7 +226,7 @@ impl Planner<'_> {
                 PartKind::Pair(Some(name), witness, self.schedule(rest, &place)?)
             }
             Some(Form::Arrow(domain, _) | Form::Forall(domain, _))
-                if self.normaliser.view(domain)? != Some(Form::Nat) =>
+                if !self.is_natural(domain)? =>
             {
                 PartKind::Plain(Answer::Function)
             }
@@ -217,6 +242,61 @@ impl Planner<'_> {
             }
             _ => PartKind::Plain(Answer::Unit),
         })
+    }
+
+    /// Whether a term of this type can hold a function on naturals, outside all other functions.
+    fn has_samples(&mut self, classifier: Value) -> Result<bool, Fault> {
+        let (mut pending, mut seen) = (vec![classifier], FxHashSet::default());
+        while let Some(classifier) = pending.pop() {
+            if !seen.insert(classifier) {
+                continue;
+            }
+            if let Some(data) = self.normaliser.declared(classifier)? {
+                pending.extend(self.fields(&data)?.into_iter().flatten().flatten());
+            }
+            match self.normaliser.view(classifier)? {
+                Some(Form::Arrow(domain, _)) if self.is_natural(domain)? => return Ok(true),
+                Some(Form::Product(first, second)) => pending.extend([first, second]),
+                _ => {}
+            }
+        }
+        Ok(false)
+    }
+
+    fn is_natural(&mut self, classifier: Value) -> Result<bool, Fault> {
+        Ok(self.normaliser.view(classifier)? == Some(Form::Nat))
+    }
+
+    /// For each constructor, the type of each field that is not recursive.
+    fn fields(&mut self, data: &Declared) -> Result<Vec<Vec<Option<Value>>>, Fault> {
+        let mut variants = Vec::new();
+        for (tag, constructor) in data.declaration.tagged() {
+            let mut rest = self.normaliser.constructor_at(data, tag, data.head)?;
+            let types = constructor.fields.iter().map(|field| {
+                let unknown = self.normaliser.arbitrary(rest)?;
+                rest = self.normaliser.range(rest, unknown.value)?;
+                Ok((*field == Field::Plain).then_some(unknown.classifier))
+            });
+            variants.push(types.collect::<Result<_, Fault>>()?);
+        }
+        Ok(variants)
+    }
+
+    fn data(&mut self, data: &Declared, mut place: Place) -> Result<PartKind, TakeError> {
+        place.is_in_data = true;
+        let mut variants = Vec::new();
+        for (constructor, types) in data.declaration.constructors.iter().zip(self.fields(data)?) {
+            let part = |field: Option<_>| field.map(|it| self.schedule(it, &place)).transpose();
+            let parts = types.into_iter().map(part).collect::<Result<_, _>>()?;
+            variants.push((constructor.name.clone(), parts));
+        }
+        let schema = data.schema.iter().map(|&argument| self.quote(argument));
+        Ok(PartKind::Data(Data {
+            item: data.item,
+            schema: schema.collect::<Result<_, _>>()?,
+            is_list: data.declaration.is_list,
+            variants,
+        }))
     }
 
     fn samples(

@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use dlpaw_frontend::answer::Answer;
+use dlpaw_frontend::answer::{Answer, Construction};
 use dlpaw_kernel::deep::{Shared, grow};
 
-use super::plan::{PartId, PartKind, Plan};
+use super::plan::{Data, PartId, PartKind, Plan};
 use crate::Witness;
 
 /// A result with its samples in it.
@@ -51,6 +51,65 @@ impl Plan {
         }
         Some(samples)
     }
+
+    /// A part that is data or inside it, from its `Seen`.
+    fn term(&self, id: PartId, seen: &Answer) -> Option<Answer> {
+        grow(|| match &self[id].kind {
+            PartKind::Datum => fields(seen)?.first().cloned(),
+            PartKind::Plain(answer) => Some(answer.clone()),
+            &PartKind::Pair(_, first, second) => {
+                let [left, right] = row(seen).try_into().ok()?;
+                let (left, right) = (self.term(first, left)?, self.term(second, right)?);
+                Some(Answer::Pair(left.into(), right.into()))
+            }
+            &PartKind::Samples(_, sample) => {
+                let samples = row(seen).into_iter().map(|seen| self.term(sample, seen));
+                Some(Answer::Samples(samples.collect::<Option<Vec<_>>>()?.into()))
+            }
+            PartKind::Data(data) if data.is_list => self.list(data, seen),
+            PartKind::Data(data) => {
+                let row = row(seen);
+                let [Answer::Natural(tag)] = fields(row.first()?)? else {
+                    return None;
+                };
+                let tag = usize::try_from(tag).ok()?;
+                let (name, parts) = data.variants.get(tag)?;
+                let fields = parts.iter().zip(&row[1..]);
+                let fields = fields.map(|(part, seen)| self.term(part.unwrap_or(id), seen));
+                let (name, fields) = (name.clone(), fields.collect::<Option<_>>()?);
+                Some(Answer::Construct(Construction { tag, name, fields }.into()))
+            }
+            PartKind::Sum(..) | PartKind::Cell { .. } => None,
+        })
+    }
+
+    fn list(&self, list: &Data, mut seen: &Answer) -> Option<Answer> {
+        let (_, cons) = list.variants.last()?;
+        let (part, mut entries) = ((*cons.first()?)?, Vec::new());
+        while let [_, first, rest] = row(seen)[..] {
+            entries.push(self.term(part, first)?);
+            seen = rest;
+        }
+        Some(Answer::List(entries.into()))
+    }
+}
+
+fn fields(seen: &Answer) -> Option<&[Answer]> {
+    match seen {
+        Answer::Construct(construction) => Some(&construction.fields),
+        _ => None,
+    }
+}
+
+/// The entries of `⟨a, b, …⟩`.
+fn row(mut seen: &Answer) -> Vec<&Answer> {
+    let mut entries = Vec::new();
+    while let Some([earlier, last]) = fields(seen) {
+        entries.push(last);
+        seen = earlier;
+    }
+    entries.reverse();
+    entries
 }
 
 struct Reader<'a> {
@@ -63,6 +122,7 @@ impl Reader<'_> {
     fn read(&mut self, id: PartId, seen: &Answer, numbers: &[usize]) -> Option<Answer> {
         grow(|| match (&self.plan[id].kind, seen) {
             (PartKind::Datum, Answer::Pair(datum, _)) => Some(Answer::clone(datum)),
+            (PartKind::Data(_), Answer::Pair(seen, _)) => self.plan.term(id, seen),
             (PartKind::Plain(answer), _) => Some(answer.clone()),
             (PartKind::Pair(name, first, second), Answer::Pair(left, right)) => {
                 let left = self.read(*first, left, numbers)?;

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! see(Nat)            =  (x, ())                                                likewise data
+//! see(D)              =  (t, ())                              with the `t` of `data.rs`, if D holds functions
 //! see(A /\ B)         =  let (x, y) := x in (see(A), let x := y in see(B))      likewise any pair
 //! see(A \/ B)         =  case x { inl x => inl see(A) | inr x => inr see(B) }
 //! see(nu X. A)        =  let x := force x in see(A[nu X. A])
@@ -20,9 +21,10 @@ use dlpaw_frontend::core::{
 use dlpaw_frontend::elaborate::Entry;
 use dlpaw_frontend::shape::shape;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Binder, Fault, Form, Index, Signature};
+use dlpaw_kernel::index::{Abstraction, Binder, Fault, Form, Index, ItemId, Signature};
 use dlpaw_kernel::operator::Side;
 
+use super::data::{self, Walker};
 use super::plan::{PartId, PartKind, Plan};
 
 impl Plan {
@@ -33,6 +35,7 @@ impl Plan {
         let mut wrapper = Wrapper {
             plan: self,
             build: Builder { variables, span },
+            seen: (self.looks_inside_data()).then(|| data::declare(program, span)),
         };
         let result = wrapper.entry(program.signature(self.entry));
         let body = wrapper.named(Self::ROOT, result);
@@ -70,6 +73,8 @@ impl Plan {
 struct Wrapper<'a> {
     plan: &'a Plan,
     build: Builder,
+    /// The type of the samples from inside data, if there are any.
+    seen: Option<ItemId>,
 }
 
 /// `sₕ : forall n : Nat, A`, where `A` is the formula of `2^h` samples from `n` on.
@@ -114,10 +119,11 @@ impl Wrapper<'_> {
         let held = self.build.variable(variable, part.stratum, classifier);
         let binder = |id: PartId| plan[id].binder.clone();
         grow(|| match part.kind {
-            PartKind::Datum => {
-                let truth = self.build.constant("v", Index::form(Form::True));
-                let formula = Index::form(Form::Exists(part.classifier.clone(), truth));
-                self.build.pair(held, self.build.unit(), formula)
+            PartKind::Datum => self.witness(held),
+            PartKind::Data(_) => {
+                let (build, seen) = (&mut self.build, self.seen.expect("the plan has data"));
+                let samples = Walker { plan, build, seen }.see(id);
+                self.witness(samples)
             }
             PartKind::Plain(_) => self.build.unit(),
             PartKind::Cell { unfolding, .. } => {
@@ -146,6 +152,13 @@ impl Wrapper<'_> {
             }
             PartKind::Samples(ref argument, sample) => self.samples(held, argument, sample),
         })
+    }
+
+    /// `(term, ())`
+    fn witness(&mut self, term: Expression) -> Expression {
+        let truth = self.build.constant("v", Index::form(Form::True));
+        let formula = Index::form(Form::Exists(term.classifier.clone(), truth));
+        self.build.pair(term, self.build.unit(), formula)
     }
 
     fn samples(&mut self, function: Expression, argument: &Binder, sample: PartId) -> Expression {
