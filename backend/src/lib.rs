@@ -117,7 +117,7 @@ pub fn compile(
 /// Compiles an item for [`Compiled::load`], in this process or another. Its statement must begin
 /// with these parameters, and go on in this layout.
 ///
-/// The first image serves for small arguments, and the last for any.
+/// Each image serves for larger arguments than the one before, and the last for any.
 pub fn build(
     kernel: &Kernel,
     entry: ItemId,
@@ -125,16 +125,14 @@ pub fn build(
     layout: &Layout,
     options: Options,
 ) -> Result<Vec<Image>, Error> {
-    let image = |is_small| {
-        let input = Input {
-            parameters,
-            is_small,
-        };
+    let image = |bound| {
+        let input = Input { parameters, bound };
         let program = untyped(kernel, entry, input, layout, options, &mut Vec::new())?;
         jit::build(close::close(program, options), options.for_jit())
     };
-    let kinds = [true, false].into_iter().skip(parameters.is_empty().into());
-    kinds.map(image).collect()
+    let bounds = erase::BOUNDS.into_iter();
+    let bounds = bounds.filter(|bound| bound.is_none() || !parameters.is_empty());
+    bounds.map(image).collect()
 }
 
 impl Compiled {
@@ -150,11 +148,7 @@ impl Compiled {
         input: Vec<UBig>,
         options: Options,
     ) -> Result<Compiled, Error> {
-        let image = &images[if erase::is_small(&input) {
-            0
-        } else {
-            images.len() - 1
-        }];
+        let image = &images[erase::least_bound(&input)];
         // SAFETY: the caller vouches for both.
         let executable = unsafe { jit::Executable::load(image, input, options.for_jit()) }?;
         Ok(Compiled {

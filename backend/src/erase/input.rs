@@ -16,20 +16,24 @@ use crate::untyped::{
     atoms,
 };
 
-/// A product of two naturals below this fits a word.
-const SMALL: u64 = 1 << 31;
+/// A built program has code for input below each of these. Below the first a product of two naturals
+/// fits a word, and below the second a sum does. Neither is a power of two, as Cranelift would make
+/// a mask of the remainder by it, and apply that again at each use.
+pub const BOUNDS: [Option<u64>; 3] = [Some((1 << 31) - 1), Some((1 << 61) - 1), None];
 
 /// What the entry is applied to.
 #[derive(Clone, Copy, Default)]
 pub struct Input<'a> {
     pub parameters: &'a [Layout],
-    /// Whether the code is only for input that [`is_small`]. It then needs no more tests of tags or
-    /// for overflow than code for literal arguments does.
-    pub is_small: bool,
+    /// The code is only for input below this. It then needs no more tests of tags or for overflow
+    /// than code for literal arguments does.
+    pub bound: Option<u64>,
 }
 
-pub fn is_small(input: &[UBig]) -> bool {
-    input.iter().all(|natural| *natural < UBig::from(SMALL))
+/// The position of the first of [`BOUNDS`] that all the input is below.
+pub fn least_bound(input: &[UBig]) -> usize {
+    let is_reached = |&&bound: &&u64| input.iter().any(|natural| *natural >= UBig::from(bound));
+    BOUNDS.iter().flatten().take_while(is_reached).count()
 }
 
 /// `halt (main () a₁ … aₙ)`, after the functions that it adds to `out`.
@@ -42,7 +46,7 @@ pub fn start(
 ) -> Exit {
     let mut decoder = Decoder {
         supply,
-        is_small: input.is_small,
+        bound: input.bound,
         functions: Vec::new(),
         known: FxHashMap::default(),
     };
@@ -66,7 +70,7 @@ pub fn start(
 
 struct Decoder<'a> {
     supply: &'a mut Supply,
-    is_small: bool,
+    bound: Option<u64>,
     /// Each calls only itself and those before it.
     functions: Vec<Statement>,
     /// The reader of each layout so far, by its address.
@@ -159,9 +163,9 @@ impl Decoder<'_> {
     ) -> Body {
         let (mut natural, next) = (self.supply.variable(), self.supply.label());
         let mut statements = vec![Statement::Let(natural, Operation::Input(position))];
-        if self.is_small {
+        if let Some(bound) = self.bound {
             // This changes nothing, but shows the bound to the analysis of ranges.
-            let bound = Atom::Natural(SMALL.into());
+            let bound = Atom::Natural(bound.into());
             let bounded = Operation::Arithmetic(Operator::Remainder, natural.into(), bound);
             natural = self.supply.variable();
             statements.push(Statement::Let(natural, bounded));

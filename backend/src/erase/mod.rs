@@ -17,7 +17,7 @@ use dlpaw_kernel::index::{Binder, ItemId};
 use dlpaw_kernel::target::{Local, Term, TermKind, Value};
 use dlpaw_kernel::{Kernel, Name};
 use environment::Environment;
-pub use input::{Input, is_small};
+pub use input::{BOUNDS, Input, least_bound};
 use pending::{Argument, Computation, Pending, Stack, Suspended};
 
 use crate::untyped::{
