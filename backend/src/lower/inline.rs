@@ -34,7 +34,10 @@ pub(super) fn base_cases(program: &mut Program) {
         for &id in &flow.order {
             let block = &callee.blocks[id];
             size += block.statements.len() + 1;
-            is_quick[id] = flow.predecessors[id].iter().all(|&from| is_quick[from])
+            // The first turn of a loop counts, short of any way back.
+            let is_reached = |&from: &BlockId| is_quick[from] || flow.is_back_edge(from, id);
+            is_quick[id] = flow.predecessors[id].iter().all(is_reached)
+                && !(block.exit.targets()).any(|target| flow.is_back_edge(id, target.block))
                 && size <= SMALL / 2
                 && block.statements.iter().all(is_cheap)
                 && !matches!(block.exit, Exit::TailCall(..));
