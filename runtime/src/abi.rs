@@ -8,6 +8,8 @@
 //! values that the collector must see, then a [`Request`]. It calls [`offset::SERVE`], in the C
 //! convention, on the context and the frame pointer of the caller, whose own frame holds no root.
 //! Results and moved values are read back from the context.
+//!
+//! The services that every classical cell needs each have a [`Shortcut`], which is tried first.
 
 use std::cell::Cell;
 use std::mem::offset_of;
@@ -61,6 +63,18 @@ pub enum Service {
     Unreachable,
 }
 
+/// The common case of the service of that name, as a C function of the context and the operands. It
+/// never collects. It gives 0, and has done nothing, if the service is needed after all.
+#[derive(Clone, Copy)]
+pub enum Shortcut {
+    /// Gives the cell.
+    MakeCell,
+    /// Gives the frame, on which the cell's [`SUSPENSION`](crate::layout::SUSPENSION) is to be called.
+    Enter,
+    /// Gives the continuation.
+    Return,
+}
+
 /// A service, and how many registers are in use, packed into a word that fits an immediate.
 #[derive(Clone, Copy)]
 pub struct Request {
@@ -111,6 +125,7 @@ pub struct Context {
     pub(crate) nursery_start: Cell<usize>,
     pub(crate) nursery_bytes: Cell<usize>,
     pub(crate) serve: usize,
+    pub(crate) shortcuts: [usize; 3],
     pub(crate) request: Cell<u64>,
     pub(crate) throws: Cell<u64>,
     pub(crate) thunks_forced: Cell<u64>,
@@ -126,7 +141,7 @@ pub struct Context {
 
 /// Where generated code finds the words of a [`Context`].
 pub mod offset {
-    use super::{Context, offset_of};
+    use super::{Context, Shortcut, offset_of};
     use crate::layout::WORD;
 
     /// The first free address of the nursery. Code allocates by raising it.
@@ -150,6 +165,10 @@ pub mod offset {
     pub const CELLS_SKIPPED: i32 = offset_of!(Context, cells_skipped) as i32;
     /// The first [`Window`](super::Window).
     pub const WINDOWS: i32 = offset_of!(Context, windows) as i32;
+
+    pub const fn shortcut(shortcut: Shortcut) -> i32 {
+        (offset_of!(Context, shortcuts) + shortcut as usize * WORD) as i32
+    }
 
     pub const fn register(index: usize) -> i32 {
         (offset_of!(Context, registers) + index * WORD) as i32

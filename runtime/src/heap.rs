@@ -1,33 +1,42 @@
 //! The two generations, and the policy that sizes them and says which to collect.
 //!
 //! Everything is allocated in the nursery. A minor collection moves its survivors to the old
-//! space; a major one moves the survivors of both to a new old space.
+//! space; a major one slides the survivors of both to its start.
 
-use crate::collector::Collector;
+use std::ops::Range;
+
+use crate::collector::{Collector, Compaction, Evacuation};
 use crate::layout::{Kind, header};
 use crate::space::Space;
 use crate::value::{Flag, Object, Value, object_bytes};
 use crate::{Statistics, Stop};
 
-const NURSERY: usize = 1 << 20;
+/// The least size of the nursery, which stays in a processor's second cache.
+const NURSERY: usize = 256 << 10;
+/// The most that it grows to because much survives.
+const WIDEST_NURSERY: usize = 16 << 20;
 /// Copying this much costs nothing to speak of.
 const TINY: usize = 4 << 10;
+/// The old space may always grow by this much.
+const SMALL: usize = 2 << 20;
 /// The old space is collected when it has grown to this many times what was live.
 const GROWTH: usize = 3;
 
 pub(crate) struct Heap {
     pub nursery: Space,
     pub old: Space,
-    /// The previous old space, kept while it is small, to save mapping one and faulting it in.
-    spare: Option<Space>,
-    /// Old objects that may point into the nursery.
-    remembered: Vec<Object>,
+    /// The size of nursery that the survivors call for.
+    width: usize,
+    /// Old objects that may point into the nursery, or have a hole.
+    pub remembered: Vec<Object>,
     /// What survived the last major collection, with the tables that it had to scan.
     live: usize,
     /// What the last minor collection copied, fading with each major one.
     promoted: usize,
     /// The size of the old space that calls for a major collection.
     threshold: usize,
+    /// The memory limit of the run.
+    limit: usize,
     pub stress: bool,
 }
 
@@ -38,32 +47,32 @@ pub(crate) struct Demand {
     pub stack: usize,
     /// What the tables of streams take. They grow and die as if they were in the old space.
     pub tables: usize,
-    /// The most that the heap may take, with the room to copy it.
+    /// Whether the nursery is full of classical cells.
+    pub has_cells: bool,
+    /// The most that the heap may take, with the room to collect it.
     pub budget: usize,
 }
 
 impl Heap {
-    pub fn new(budget: usize, stress: bool) -> Result<Heap, Stop> {
-        let nursery = nursery_size(0, budget);
+    pub fn new(limit: usize, stress: bool) -> Result<Heap, Stop> {
+        let nursery = nursery_size(NURSERY, 0, limit);
         Ok(Heap {
             nursery: Space::map(nursery)?,
-            old: Space::map(nursery)?,
-            spare: None,
+            old: Space::map(old_size(0, limit))?,
+            width: NURSERY,
             remembered: Vec::new(),
             live: 0,
             promoted: 0,
             threshold: 0,
+            limit,
             stress,
         })
     }
 
     /// Needs room, from `Machine::reserve`.
     pub fn allocate(&mut self, kind: Kind, fields: &[Value]) -> Object {
-        let object = self.allocate_blank(kind, fields.len());
-        for (index, &field) in fields.iter().enumerate() {
-            object.set(index, field);
-        }
-        object
+        let room = self.nursery.take(object_bytes(fields.len()));
+        room.initialise(header(kind, fields.len()), fields)
     }
 
     /// An object of the same kind and length as another.
@@ -95,6 +104,7 @@ impl Heap {
     }
 
     /// The object that a value points to, unless it is known to reach no part of the store.
+    #[inline]
     pub fn unsettled(&self, value: Value) -> Option<Object> {
         let object = self.object(value)?;
         (!object.has(Flag::Inert) && !object.is(Kind::Big)).then_some(object)
@@ -109,9 +119,14 @@ impl Heap {
         is_inert
     }
 
+    /// The free part of the old space.
+    pub fn frontier(&self) -> Range<usize> {
+        self.old.top..self.old.extent.end()
+    }
+
     /// The bytes in use, or set aside for the nursery.
     pub fn footprint(&self) -> usize {
-        self.nursery.extent.bytes + self.old.used()
+        self.nursery.resident().max(self.nursery.extent.bytes) + self.old.used()
     }
 
     pub fn account(&self, statistics: &mut Statistics) {
@@ -120,7 +135,7 @@ impl Heap {
         statistics.peak_heap = statistics.peak_heap.max(held as u64);
     }
 
-    /// Collects. `trace` forwards the roots, drains the collector and then sweeps weak pointers.
+    /// Collects. `trace` takes the collector through its steps.
     pub fn collect(
         &mut self,
         demand: &Demand,
@@ -128,25 +143,42 @@ impl Heap {
         trace: impl FnOnce(&mut Collector<'_>),
     ) -> Result<(), Stop> {
         self.account(statistics);
-        let nursery = nursery_size(demand.stack, demand.budget).max(demand.room * 2);
-        // Half of what the nursery leaves, since a major collection needs the other half.
-        let ceiling = demand.budget.checked_sub(nursery).ok_or(Stop::Memory)? / 2;
-        if self.needs_major(ceiling, demand.tables, statistics) {
+        let nursery = nursery_size(self.width, demand.stack, demand.budget).max(demand.room * 2);
+        // An eighth of what the nursery leaves is for the marks of a major collection.
+        let ceiling = demand.budget.checked_sub(nursery).ok_or(Stop::Memory)? / 8 * 7;
+        let survivors = if self.needs_major(ceiling, demand.tables, statistics) {
             statistics.major_collections += 1;
-            self.major(ceiling, demand.tables, trace)?;
+            // Under stress, a pointer that was missed must not be right because nothing moved.
+            let must_move = self.stress && statistics.major_collections.is_multiple_of(2);
+            self.major(ceiling, demand, must_move, trace)?
         } else {
             statistics.minor_collections += 1;
-            self.minor(trace);
-        }
-        self.remembered.clear();
+            self.minor(trace)
+        };
+        self.adapt(survivors + demand.stack / 2, demand.has_cells);
         if self.stress {
-            self.nursery.poison();
+            self.nursery.poison(self.nursery.extent.start);
         }
-        self.nursery.clear();
-        if !(nursery..=nursery * 4).contains(&self.nursery.extent.bytes) {
-            self.nursery = Space::map(nursery.next_multiple_of(TINY))?;
+        self.nursery.end_at(self.nursery.extent.start);
+        let widest = WIDEST_NURSERY.min(self.limit / 16);
+        let bytes = nursery.next_multiple_of(TINY);
+        if !(bytes..(bytes * 4).max(widest + 1)).contains(&self.nursery.capacity()) {
+            // It takes the addresses of the widest, so that no page is faulted in twice as it grows.
+            self.nursery = Space::map(bytes.max(widest))?;
         }
+        self.nursery.extent.bytes = bytes;
         Ok(())
+    }
+
+    /// A wide nursery gives objects time to die, and a narrow one stays in the cache. That counts
+    /// for more with cells, since the store's sweeps read even the dead ones.
+    fn adapt(&mut self, work: usize, has_cells: bool) {
+        let young = self.nursery.used();
+        if has_cells || work < young / 256 {
+            self.width = NURSERY.max(self.width / 2);
+        } else if work > TINY.max(young / 16) {
+            self.width = WIDEST_NURSERY.min(self.width * 2);
+        }
     }
 
     fn needs_major(&self, ceiling: usize, tables: usize, statistics: &Statistics) -> bool {
@@ -159,58 +191,73 @@ impl Heap {
             // A dead old cell keeps alive the whole of the stream that was unrolled from it, and
             // gets a successor promoted in its turn. So when a major collection is no dearer than
             // the last minor one was, prefer it.
-            self.old.used() + tables > self.threshold || self.live <= self.promoted.max(TINY)
+            self.old.used() + tables > self.threshold || 2 * self.live <= self.promoted.max(TINY)
         }
     }
 
-    fn minor(&mut self, trace: impl FnOnce(&mut Collector<'_>)) {
-        let before = self.old.used();
-        let mut collector = Collector::new(self.nursery.occupied(), None, &mut self.old);
-        for &object in &self.remembered {
-            collector.scan(object);
-        }
-        trace(&mut collector);
+    /// Gives the bytes of the nursery that have survived.
+    fn minor(&mut self, trace: impl FnOnce(&mut Collector<'_>)) -> usize {
+        let (young, before) = (self.nursery.occupied(), self.old.used());
+        let evacuation = Evacuation::new(young, &mut self.old, &mut self.remembered);
+        trace(&mut Collector::Minor(evacuation));
         self.promoted = self.old.used() - before;
+        self.promoted
     }
 
+    /// Gives the bytes of the nursery that have survived.
     fn major(
         &mut self,
         ceiling: usize,
-        tables: usize,
+        demand: &Demand,
+        must_move: bool,
         trace: impl FnOnce(&mut Collector<'_>),
-    ) -> Result<(), Stop> {
+    ) -> Result<usize, Stop> {
         let held = self.old.used() + self.nursery.used();
-        // Rounded, so that the spare is likely to fit the next time too.
-        let wanted = (held * GROWTH + 4 * NURSERY).next_power_of_two();
-        let size = wanted.min(ceiling).max(held + TINY);
-        let mut next = match self.spare.take() {
-            Some(spare) if spare.extent.bytes >= size => spare,
-            _ => Space::map(size.next_multiple_of(NURSERY))?,
-        };
-        let (young, old) = (self.nursery.occupied(), self.old.occupied());
-        trace(&mut Collector::new(young, Some(old), &mut next));
-        let mut previous = std::mem::replace(&mut self.old, next);
-        if self.stress {
-            previous.poison();
+        let size = old_size(held, self.limit);
+        let is_outgrown = self.old.extent.bytes < size.min(held * GROWTH);
+        let next = (is_outgrown || must_move).then(|| Space::map(size));
+        let next = next.transpose()?;
+        let target = next.as_ref().unwrap_or(&self.old).extent.start;
+        let mut compaction = Compaction::new(
+            self.old.occupied(),
+            self.nursery.occupied(),
+            target,
+            held < ceiling / 2,
+        );
+        trace(&mut Collector::Major(&mut compaction));
+        let top = compaction.slide(&mut self.remembered);
+        match next {
+            Some(next) => self.old = next,
+            None if self.stress => self.old.poison(top),
+            None => {}
         }
-        let most = (ceiling / 64).clamp(NURSERY, 8 * NURSERY);
-        if previous.used() <= most && previous.extent.bytes <= 16 * most {
-            previous.clear();
-            self.spare = Some(previous);
-        }
-        self.live = self.old.used() + tables;
+        self.old.end_at(top);
+        self.live = self.old.used() + demand.tables;
         self.promoted -= self.promoted / 16;
-        self.threshold = self.live * GROWTH + 2 * NURSERY;
+        // Cells that have all lived so far are a choice function, which is likely to go on growing.
+        let growth = GROWTH * (1 + usize::from(compaction.stays() && demand.has_cells));
+        self.threshold = self.live * growth + SMALL.max(2 * self.width);
+        // Resident memory may be a quarter over the limit.
+        (self.old).trim((4 * self.threshold).min(demand.budget / 8));
         // Any closer to the ceiling, the run would do little but collect.
         if self.old.used() > ceiling - ceiling / 8 {
             return Err(Stop::Memory);
         }
-        Ok(())
+        Ok(compaction.promoted())
     }
 }
 
 /// Every collection scans the whole stack. A nursery of its size keeps that linear overall.
-fn nursery_size(stack: usize, budget: usize) -> usize {
-    let wanted = NURSERY.max(stack.next_power_of_two() / 2);
-    wanted.min(budget / 4).max(TINY)
+fn nursery_size(width: usize, stack: usize, budget: usize) -> usize {
+    let wanted = NURSERY.max(width.min(budget / 16));
+    (wanted.max(stack.next_power_of_two() / 2).min(budget / 4)).max(TINY)
+}
+
+/// Moving to a larger space takes the memory of both, so once it is large it takes all that it may
+/// need. Windows sets memory aside for every address, so there that comes later.
+fn old_size(held: usize, limit: usize) -> usize {
+    let wanted = (held * GROWTH + SMALL).next_power_of_two();
+    let is_large = wanted > limit / 4 || cfg!(not(windows)) && wanted > 4 * SMALL;
+    let size = if is_large { limit } else { wanted };
+    size.max(held + TINY).next_multiple_of(NURSERY)
 }

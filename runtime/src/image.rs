@@ -17,7 +17,7 @@ pub struct Image {
     pub bytes: Vec<u8>,
     /// Where the words lie that hold an offset, which loading turns into an address.
     pub pointers: Vec<u32>,
-    /// The offset after a call, with the distances of its roots below the frame pointer. A call
+    /// The offset after a call, with the distinct distances of its roots below the frame pointer. A call
     /// with none may be left out.
     pub calls: Vec<(u32, Box<[u32]>)>,
     /// In bytes. The stack needs a margin, since a frame is pushed before it tests the limit.

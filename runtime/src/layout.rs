@@ -11,6 +11,10 @@ pub const POINTER_TAG: u64 = 1;
 /// A small natural is thus non-negative as a signed word, and a sum of two cannot wrap.
 pub const SMALL_LIMIT: u64 = 1 << 62;
 
+/// Stands in a field that is yet to be assigned. That needs no write barrier, since the collector
+/// remembers every old object in which it has seen one.
+pub const HOLE: u64 = u64::MAX - 1;
+
 /// The most fields that a header can count.
 pub const MAX_FIELDS: usize = (1 << 23) - 1;
 
@@ -18,6 +22,9 @@ pub const MAX_FIELDS: usize = (1 << 23) - 1;
 pub const CODE: usize = 0;
 /// The field that holds the value of any cell whose kind has [`READY`].
 pub const CONTENT: usize = 0;
+/// The field of a classical cell that holds its suspension. That is kept after the cell is filled,
+/// since it may be emptied again.
+pub const SUSPENSION: usize = 1;
 /// The bit of a header that says that a cell has its value.
 pub const READY: u8 = 0x80;
 
@@ -72,7 +79,7 @@ impl Kind {
     }
 }
 
-/// The top byte is zero, until the runtime sets flags in it.
+/// The bits above the count of fields are zero, and are the runtime's own.
 pub const fn header(kind: Kind, fields: usize) -> u64 {
     counting(kind as u8, fields)
 }

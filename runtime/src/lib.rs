@@ -19,6 +19,8 @@ mod order;
 mod reentry;
 mod rewind;
 mod run;
+mod session;
+mod shortcut;
 mod space;
 mod stack;
 mod store;
@@ -26,6 +28,7 @@ mod survey;
 mod table;
 mod value;
 mod verify;
+mod watch;
 mod world;
 
 #[cfg(test)]

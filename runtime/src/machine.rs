@@ -58,15 +58,17 @@ impl<'a> Machine<'a> {
         let demand = Demand {
             room,
             stack,
+            has_cells: self.store.young_bytes() > self.heap.nursery.used() / 32,
             tables: self.store.tables.footprint(),
             budget: self.options.memory.saturating_sub(outside),
         };
         (self.heap).collect(&demand, &mut self.statistics, |collector| {
-            for root in &mut self.registers[..self.live] {
-                *root = collector.forward(*root);
-            }
-            self.stack.update(|root| collector.forward(root));
-            self.store.collect(collector);
+            self.store.collect(collector, |collector| {
+                for root in &mut self.registers[..self.live] {
+                    *root = collector.forward(*root);
+                }
+                self.stack.update(|root| collector.forward(root));
+            });
         })?;
         if self.heap.stress {
             verify::heap(self).map_err(Stop::Internal)?;
@@ -84,11 +86,7 @@ impl<'a> Machine<'a> {
 
     /// The bytes that the memory limit leaves to the stack.
     pub fn stack_budget(&self) -> usize {
-        // A major collection copies the heap. An eighth of the limit may go uncounted, as resident
-        // memory may be a quarter over it.
-        let heap = self.heap.footprint();
-        let copy = heap.saturating_sub(self.options.memory / 8);
-        let taken = heap + copy + self.store.footprint();
+        let taken = self.heap.footprint() + self.store.footprint();
         self.options.memory.saturating_sub(taken)
     }
 }

@@ -11,9 +11,25 @@ use crate::space::reserve;
 /// A range of `2^i` labels is sparse enough if it holds at most `DENSITY^i` positions.
 const DENSITY: f64 = 1.42;
 const LABEL_BITS: u32 = 63;
+/// The most nodes that are set up at a time.
+const BATCH: u32 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Position(pub u32);
+pub(crate) struct Position(u32);
+
+impl Position {
+    /// So many are left in the header of a cell.
+    pub const BITS: u32 = 29;
+
+    pub fn bits(self) -> u64 {
+        self.0.into()
+    }
+
+    /// Undoes [`Position::bits`], and ignores any higher ones.
+    pub fn from_bits(bits: u64) -> Position {
+        Position((bits % (1 << Position::BITS)) as u32)
+    }
+}
 
 struct Node {
     label: u64,
@@ -24,11 +40,12 @@ struct Node {
 /// The list is a ring through [`Order::END`].
 pub(crate) struct Order {
     nodes: Vec<Node>,
-    /// How many hold each position: its cell, and the worlds that compare or place cells by it.
-    holders: Vec<u32>,
+    /// How many hold each position besides its cell: the worlds that compare or place cells by it.
+    /// It stops short where none ever has.
+    sharers: Vec<u32>,
     /// The head of a chain, through `next`, of nodes to reuse.
     unused: Position,
-    /// The last to be linked.
+    /// The last to be linked, or what followed it if it has gone, so that a run outlasts a rewind.
     latest: Position,
 }
 
@@ -44,7 +61,7 @@ impl Order {
         };
         Order {
             nodes: vec![end],
-            holders: vec![1],
+            sharers: Vec::new(),
             unused: Order::END,
             latest: Order::END,
         }
@@ -61,91 +78,142 @@ impl Order {
 
     /// The caller holds the new position.
     pub fn insert_before(&mut self, successor: Position) -> Result<Position, Stop> {
-        let position = self.fresh()?;
-        self.hold(position);
-        self.link(position, successor);
+        if self.unused == Order::END {
+            self.grow()?;
+        }
+        let position = self.fresh();
+        self.put(position, successor);
         Ok(position)
     }
 
-    pub fn move_before(&mut self, position: Position, successor: Position) {
-        self.unlink(position);
-        self.link(position, successor);
+    /// The same, if a node and a label are at hand.
+    #[inline(always)]
+    pub fn try_insert_before(&mut self, successor: Position) -> Option<Position> {
+        let (label, is_free) = self.label_before(successor);
+        (is_free && self.unused != Order::END).then(|| {
+            let position = self.fresh();
+            self.link(position, label, successor);
+            position
+        })
     }
 
-    pub fn hold(&mut self, position: Position) {
-        self.holders[position.0 as usize] += 1;
+    pub fn move_before(&mut self, position: Position, successor: Position) {
+        let is_in_run = self.latest == self.node(successor).previous;
+        self.unlink(position);
+        // What moves is mostly the next cell of a stream, whose run then goes on.
+        if !is_in_run {
+            self.latest = successor;
+        }
+        self.put(position, successor);
+    }
+
+    pub fn hold(&mut self, position: Position) -> Result<(), Stop> {
+        if self.sharers.len() <= position.0 as usize {
+            let missing = self.nodes.len() - self.sharers.len();
+            reserve(&mut self.sharers, missing)?;
+            self.sharers.resize(self.nodes.len(), 0);
+        }
+        self.sharers[position.0 as usize] += 1;
+        Ok(())
     }
 
     /// Removes the position when its last holder lets go.
+    #[inline(always)]
     pub fn release(&mut self, position: Position) {
-        let holders = &mut self.holders[position.0 as usize];
-        *holders -= 1;
-        if *holders == 0 {
+        if self.is_shared(position) {
+            self.sharers[position.0 as usize] -= 1;
+        } else {
             self.unlink(position);
             self.node_mut(position).next = self.unused;
             self.unused = position;
         }
     }
 
+    #[inline(always)]
     pub fn is_shared(&self, position: Position) -> bool {
-        self.holders[position.0 as usize] > 1
+        (self.sharers.get(position.0 as usize)).is_some_and(|&count| count > 0)
     }
 
     pub fn footprint(&self) -> usize {
-        self.nodes.capacity() * (size_of::<Node>() + size_of::<u32>())
+        self.nodes.capacity() * size_of::<Node>() + self.sharers.capacity() * size_of::<u32>()
     }
 
-    fn fresh(&mut self) -> Result<Position, Stop> {
-        let reused = self.unused;
-        if reused != Order::END {
-            self.unused = self.node(reused).next;
-            return Ok(reused);
+    /// Starts the chain of unused nodes anew.
+    fn grow(&mut self) -> Result<(), Stop> {
+        let first = self.nodes.len() as u32;
+        let end = first + first.min(BATCH);
+        if end > 1 << Position::BITS {
+            return Err(Stop::Memory);
         }
-        let index = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
-        reserve(&mut self.holders, 1)?;
-        self.holders.push(0);
-        reserve(&mut self.nodes, 1)?;
-        self.nodes.push(Node {
+        reserve(&mut self.nodes, (end - first) as usize)?;
+        self.nodes.extend((first..end).map(|index| Node {
             label: 0,
             previous: Order::END,
-            next: Order::END,
-        });
-        Ok(Position(index))
+            next: Position(index + 1),
+        }));
+        self.node_mut(Position(end - 1)).next = Order::END;
+        self.unused = Position(first);
+        Ok(())
     }
 
+    #[inline(always)]
+    fn fresh(&mut self) -> Position {
+        let next = self.node(self.unused).next;
+        std::mem::replace(&mut self.unused, next)
+    }
+
+    #[inline(always)]
     fn unlink(&mut self, position: Position) {
         let &Node { previous, next, .. } = self.node(position);
+        if self.latest == position {
+            self.latest = next;
+        }
         self.node_mut(previous).next = next;
         self.node_mut(next).previous = previous;
     }
 
-    fn link(&mut self, position: Position, next: Position) {
+    fn put(&mut self, position: Position, next: Position) {
+        let (label, is_free) = self.label_before(next);
+        self.link(position, label, next);
+        if !is_free {
+            self.relabel(position);
+        }
+    }
+
+    /// A label for a new position, and whether it differs from that of the one before.
+    #[inline(always)]
+    fn label_before(&self, next: Position) -> (u64, bool) {
         let previous = self.node(next).previous;
         let low = match previous {
             Order::END => 0,
             _ => self.label(previous),
         };
-        let high = self.label(next);
+        let gap = self.label(next) - low;
         // Insertions come in runs: the cells of a stream each before the last, those of a loop each
         // after it. A stride near the square root of the gap lets a run go on for as many steps.
-        let stride = (high - low) >> ((high - low).max(1).ilog2() / 2).max(1);
-        let label = match std::mem::replace(&mut self.latest, position) {
-            latest if latest == next && stride > 0 => high - stride,
-            latest if latest == previous => low + stride,
-            _ => low.midpoint(high),
+        let stride = gap >> ((gap | 4).ilog2() / 2);
+        let offset = match self.latest {
+            _ if gap < 2 => 0,
+            latest if latest == next => gap - stride,
+            latest if latest == previous => stride,
+            _ => gap / 2,
         };
+        (low + offset, gap >= 2)
+    }
+
+    #[inline(always)]
+    fn link(&mut self, position: Position, label: u64, next: Position) {
+        let previous = std::mem::replace(&mut self.node_mut(next).previous, position);
+        self.node_mut(previous).next = position;
         *self.node_mut(position) = Node {
             label,
             previous,
             next,
         };
-        self.node_mut(previous).next = position;
-        self.node_mut(next).previous = position;
-        if label == low {
-            self.relabel(position);
-        }
+        self.latest = position;
     }
 
+    #[cold]
     fn relabel(&mut self, crowded: Position) {
         let label = self.label(crowded);
         let (mut first, mut last, mut count) = (crowded, crowded, 1_u64);
@@ -171,10 +239,14 @@ impl Order {
     }
 
     fn node(&self, position: Position) -> &Node {
-        &self.nodes[position.0 as usize]
+        debug_assert!((position.0 as usize) < self.nodes.len());
+        // SAFETY: a run has one order, which hands out every position and never drops a node.
+        unsafe { self.nodes.get_unchecked(position.0 as usize) }
     }
 
     fn node_mut(&mut self, position: Position) -> &mut Node {
-        &mut self.nodes[position.0 as usize]
+        debug_assert!((position.0 as usize) < self.nodes.len());
+        // SAFETY: as for `node`.
+        unsafe { self.nodes.get_unchecked_mut(position.0 as usize) }
     }
 }

@@ -1,7 +1,7 @@
-//! The services that enter a classical cell and return from one.
+//! The services that make a classical cell, enter it and return from it.
 
 use crate::Stop;
-use crate::layout::CONTENT;
+use crate::layout::{CONTENT, SUSPENSION};
 use crate::machine::Machine;
 use crate::rewind::rewind;
 use crate::store::{Cell, Update};
@@ -11,8 +11,9 @@ use crate::world::{Copied, Copier, Deferred, Interruption};
 impl Machine<'_> {
     pub fn make_cell(&mut self) -> Result<(), Stop> {
         self.reserve(Cell::BYTES)?;
-        let cell = self.store.make(&mut self.heap, self.registers[0])?;
-        self.registers[0] = cell.0.into();
+        self.store.reserve()?;
+        let (position, room) = (self.store.append()?, self.heap.nursery.take(Cell::BYTES));
+        self.registers[0] = self.store.make(room, position, self.registers[0]).0.into();
         Ok(())
     }
 
@@ -27,8 +28,9 @@ impl Machine<'_> {
         self.reserve(Update::BYTES)?;
         self.statistics.cells_forced += 1;
         let [operand, continuation, code, ..] = self.registers;
-        let frame = (self.store).enter(&mut self.heap, cell(operand), code, continuation);
-        self.registers[0] = cell(operand).0.get(Cell::SUSPENSION);
+        let room = self.heap.nursery.take(Update::BYTES);
+        let frame = self.store.enter(room, cell(operand), code, continuation);
+        self.registers[0] = cell(operand).0.get(SUSPENSION);
         self.registers[1] = frame.0.into();
         self.resolve()
     }
@@ -48,7 +50,9 @@ impl Machine<'_> {
             self.open(|operand| frame(operand).cell())?;
         }
         let (target, value) = (frame(self.registers[0]), self.registers[1]);
-        self.registers[0] = self.store.fill(&mut self.heap, target, value)?;
+        self.store.reserve()?;
+        self.heap.remember(target.cell().0)?;
+        self.registers[0] = self.store.fill(target, value);
         self.resolve()
     }
 

@@ -11,7 +11,7 @@ use crate::Stop;
 use crate::heap::Heap;
 use crate::layout::CONTENT;
 use crate::store::{Cell, Store, Time, Update};
-use crate::survey::{Survey, Verdict};
+use crate::survey::{Few, Survey, Verdict};
 use crate::value::{Object, Value};
 
 /// Puts the frame's cell and those after it back as they were when it was forced, if neither
@@ -27,52 +27,54 @@ pub(crate) fn rewind(
     }
     let recent = store.trail_since(frame.time());
     let mut survey = Survey::new(heap);
-    let Some(mut newcomers) = newcomers(store, &mut survey, frame, value, recent)? else {
-        return Ok(false);
-    };
-    store.undo(frame, recent);
-    newcomers.sort_unstable_by_key(|&cell| store.label(cell));
-    store.renew(frame, &newcomers);
-    for cell in newcomers {
-        (store.order).move_before(cell.position(), frame.cell().position());
-    }
-    Ok(true)
-}
-
-/// The cells after the frame's that survive a rewind, if all of them are new and were never forced.
-fn newcomers(
-    store: &Store,
-    survey: &mut Survey<'_>,
-    frame: Update,
-    value: Value,
-    recent: usize,
-) -> Result<Option<Vec<Cell>>, Stop> {
+    let mut newcomers = Few::new();
     let mut judge = Judge {
         store,
         forced: frame.time(),
         boundary: store.label(frame.cell()),
-        newcomers: Vec::new(),
+        newcomers: &mut newcomers,
     };
-    if !survey.explore(value, |object| judge.object(object))? {
-        return Ok(None);
+    if !judge.allows(&mut survey, value, recent)? {
+        return Ok(false);
     }
-    for &cell in &store.trail()[recent..] {
-        let survives = judge.is_old(cell) && !judge.is_later(cell);
-        if survives && !survey.explore(cell.0.get(CONTENT), |object| judge.object(object))? {
-            return Ok(None);
-        }
+    store.undo(frame, recent);
+    newcomers.sort_unstable_by_key(|&cell| store.label(cell));
+    store.renew(frame, &newcomers);
+    for cell in &newcomers {
+        (store.order).move_before(cell.position(), frame.cell().position());
     }
-    Ok(Some(judge.newcomers))
+    Ok(true)
 }
 
 struct Judge<'a> {
     store: &'a Store,
     forced: Time,
     boundary: u64,
-    newcomers: Vec<Cell>,
+    /// The cells after the frame's that survive.
+    newcomers: &'a mut Few<Cell>,
 }
 
 impl Judge<'_> {
+    /// Whether every cell after the frame's that would survive a rewind is new and was never forced.
+    fn allows(
+        &mut self,
+        survey: &mut Survey<'_>,
+        value: Value,
+        recent: usize,
+    ) -> Result<bool, Stop> {
+        if !survey.explore(value, |object| self.object(object))? {
+            return Ok(false);
+        }
+        for cell in self.store.trail(recent) {
+            let survives = self.is_old(cell) && !self.is_later(cell);
+            if survives && !survey.explore(cell.0.get(CONTENT), |object| self.object(object))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline]
     fn object(&mut self, object: Object) -> Verdict {
         match (Cell::of(object), Update::of(object)) {
             (Some(cell), _) => self.cell(cell),

@@ -1,34 +1,30 @@
 //! One run of generated code, on a fresh heap and a stack of its own.
 
-use std::cell::Cell;
 use std::collections::TryReserveError;
 use std::marker::PhantomData;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{OnceLock, mpsc};
-use std::time::{Duration, Instant};
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc;
+use std::time::Instant;
 use std::{mem, ptr, thread};
 
 use dashu_int::UBig;
 
-use crate::abi::{Context, REGISTERS, Request, Service};
+use crate::abi::Context;
 use crate::heap::Heap;
 use crate::host::{ExecutableMemory, Exit, RunStack};
 use crate::input::Input;
 use crate::layout::{Kind, TAGS, tag};
 use crate::machine::Machine;
+use crate::session::{Link, Session, serve};
 use crate::space::Space;
 use crate::stack::{RUST_STACK, Stack};
 use crate::value::Value;
-use crate::{Loaded, Statistics, natural};
-
-/// How soon an interruption is noticed.
-const WATCH_PERIOD: Duration = Duration::from_millis(10);
+use crate::watch::Watch;
+use crate::{Loaded, Statistics, natural, shortcut};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    /// In bytes, for the stack, the heap, the room to copy it and the store's tables together.
+    /// In bytes, for the stack, the heap, the room to collect it and the store's tables together.
     pub memory: usize,
     /// The most bits that a sum or product may have. Up to 128 are always allowed.
     pub natural_bits: usize,
@@ -150,16 +146,17 @@ impl Loaded {
             outermost: 0,
         };
         let (input, mut surplus) = (Input::new(input), vec![Value::UNIT; self.surplus]);
-        let alarm = OnceLock::new();
+        let watch = Watch::default();
         let mut session = Session {
             machine: Machine::new(options, stack)?,
             stack_base: run_stack.base(),
             stack_reach: 0,
-            alarm: &alarm,
+            watch: &watch,
             ending: None,
         };
         let context = Context {
             serve: (serve as *const ()).expose_provenance(),
+            shortcuts: shortcut::addresses(),
             inputs: input.values.as_ptr().expose_provenance(),
             surplus: surplus.as_mut_ptr().expose_provenance(),
             ..Context::default()
@@ -170,8 +167,8 @@ impl Loaded {
         let start = unsafe { mem::transmute::<*const (), extern "C" fn(&Context)>(start) };
         thread::scope(|scope| {
             let (_running, ended) = mpsc::channel();
-            let (alarm, limit) = (&alarm, &context.stack_limit);
-            let watcher = move || watch(&ended, options.deadline, interrupt, alarm, limit);
+            let (watch, limit) = (&watch, &context.stack_limit);
+            let watcher = move || watch.keep(&ended, options, interrupt, limit);
             let thread = thread::Builder::new().stack_size(64 << 10);
             (thread.spawn_scoped(scope, watcher)).map_err(|_| Stop::NoThread)?;
             let work = |exit: Exit<'_>| {
@@ -207,130 +204,7 @@ fn provide(memory: &mut usize, margin: usize) -> Result<RunStack, Stop> {
     }
 }
 
-/// Waits for the run to end, and stops it if it is interrupted or late.
-fn watch(
-    ended: &mpsc::Receiver<()>,
-    deadline: Option<Instant>,
-    interrupt: &AtomicBool,
-    alarm: &OnceLock<Stop>,
-    stack_limit: &AtomicUsize,
-) {
-    loop {
-        if interrupt.load(Relaxed) {
-            alarm.get_or_init(|| Stop::Interrupted);
-        } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            alarm.get_or_init(|| Stop::Timeout);
-        }
-        if alarm.get().is_some() {
-            // On every round, since a service may just have written the limit.
-            stack_limit.store(usize::MAX, std::sync::atomic::Ordering::Release);
-        }
-        if ended.recv_timeout(WATCH_PERIOD) != Err(mpsc::RecvTimeoutError::Timeout) {
-            return;
-        }
-    }
-}
-
-struct Session<'code, 'run> {
-    machine: Machine<'code>,
-    stack_base: usize,
-    /// How many bytes of the stack may have been touched, and not released since.
-    stack_reach: usize,
-    alarm: &'run OnceLock<Stop>,
-    ending: Option<Result<Value, Stop>>,
-}
-
-/// What [`serve`] finds through the context.
-type Link<'a, 'code, 'run> = (&'a mut Session<'code, 'run>, Exit<'a>);
-
-/// What generated code calls, with its own frame pointer. It returns only if the run goes on.
-unsafe extern "C" fn serve(context: &Context, frame: usize) {
-    let link = ptr::with_exposed_provenance_mut::<Link<'_, '_, '_>>(context.link.get());
-    // SAFETY: `run` stored this address, and leaves the session alone while the code runs.
-    let (session, exit) = unsafe { &mut *link };
-    session.machine.stack.innermost = frame;
-    session.machine.stack.outermost = context.outermost.get();
-    // A panic must not unwind into generated code.
-    match catch_unwind(AssertUnwindSafe(|| session.serve(context))) {
-        Ok(Ok(())) => {}
-        Ok(Err(stop)) => session.ending = Some(Err(stop)),
-        Err(_) => session.ending = Some(Err(Stop::Internal("the runtime panicked".into()))),
-    }
-    if session.ending.is_some() {
-        exit.take();
-    }
-}
-
-/// Moves the live registers. Most requests have few, and a fixed number of moves needs no loop.
-#[inline(always)]
-fn exchange(live: usize, from: &[Cell<Value>; REGISTERS], to: &[Cell<Value>; REGISTERS]) {
-    const FEW: usize = 4;
-    // SAFETY: the pointer is that of a cell. The read is volatile so that it is not merged with its
-    // neighbours: a wide load of words that were just stored one by one stalls the processor.
-    let transfer = |at: usize| to[at].set(unsafe { from[at].as_ptr().read_volatile() });
-    (0..FEW).for_each(transfer);
-    (FEW..live).for_each(transfer);
-}
-
 impl<'code> Session<'code, '_> {
-    fn serve(&mut self, context: &Context) -> Result<(), Stop> {
-        let Request { service, registers } = Request::decode(context.request.get());
-        let machine = &mut self.machine;
-        machine.heap.nursery.top = context.top.get();
-        machine.live = registers;
-        exchange(registers, &context.registers, machine.shared_registers());
-        let [first, second, ..] = machine.registers;
-        match (service, self.alarm.get()) {
-            (Service::Halt, _) => self.ending = Some(Ok(first)),
-            (_, Some(stop)) => return Err(stop.clone()),
-            (Service::Collect, _) => machine.make_room(first.number() as usize)?,
-            (Service::Arithmetic(operator), _) => machine.arithmetic(operator)?,
-            (Service::Compare, _) => {
-                let order = natural::compare(first, second) as i8 + 1;
-                machine.registers[0] = Value::small(order as u64);
-            }
-            (Service::Remember, _) => machine.heap.remember(first.expect_object())?,
-            (Service::MakeCell, _) => machine.make_cell()?,
-            (Service::Enter, _) => machine.enter()?,
-            (Service::Return, _) => machine.return_to_frame()?,
-            (Service::Skip, _) => machine.skip()?,
-            (Service::View, _) => machine.view()?,
-            (Service::Poll, _) => return Err(Stop::Memory),
-            (Service::Unreachable, _) => {
-                return Err(Stop::Internal("unreachable code was reached".into()));
-            }
-        }
-        exchange(registers, machine.shared_registers(), &context.registers);
-        machine.store.tables.show(&context.windows);
-        context.top.set(machine.heap.nursery.top);
-        if std::mem::take(&mut machine.has_collected) {
-            self.publish(context);
-        }
-        Ok(())
-    }
-
-    /// Tells generated code where the nursery and the stack end, which only a collection changes.
-    #[inline(never)]
-    fn publish(&mut self, context: &Context) {
-        let machine = &self.machine;
-        let nursery = &machine.heap.nursery;
-        context.top.set(nursery.top);
-        context.limit.set(match machine.heap.stress {
-            true => 0,
-            false => nursery.extent.end(),
-        });
-        context.nursery_start.set(nursery.extent.start);
-        context.nursery_bytes.set(nursery.extent.bytes);
-        let budget = machine.stack_budget();
-        (context.stack_limit).store(self.stack_base - budget, Relaxed);
-        self.stack_reach = self.stack_reach.max(budget);
-        // Pages that a deep recursion once touched would stay resident beside a heap that has grown.
-        if self.stack_reach - budget > machine.options.memory / 16 {
-            machine.stack.release(machine.options.memory);
-            self.stack_reach = budget;
-        }
-    }
-
     fn finish(self, context: &Context, input: Input) -> Result<Finished<'code>, Stop> {
         let ending = self.ending;
         let result = ending.unwrap_or_else(|| Err(Stop::Internal("the run did not end".into())))?;

@@ -3,8 +3,8 @@
 use memmap2::{MmapMut, MmapOptions};
 
 use crate::Stop;
-use crate::host::prefer_huge_pages;
-use crate::value::{Object, Value};
+use crate::host::{prefer_huge_pages, release_pages};
+use crate::value::{CHUNK, Object, Value};
 
 /// A range of addresses.
 #[derive(Clone, Copy, Default)]
@@ -32,12 +32,17 @@ pub(crate) struct Space {
     pub extent: Extent,
     /// The first free address.
     pub top: usize,
+    /// How many bytes were used before `top` last fell, and are still resident.
+    reach: usize,
 }
 
 impl Space {
     /// Takes addresses now, and memory only as it is touched.
     pub fn map(bytes: usize) -> Result<Space, Stop> {
-        let mapping = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
+        let mapping = MmapOptions::new()
+            .len(bytes.saturating_add(CHUNK))
+            .no_reserve_swap()
+            .map_anon();
         let mut mapping = mapping.map_err(|_| Stop::Memory)?;
         let start = mapping.as_mut_ptr().expose_provenance();
         prefer_huge_pages(start..start + bytes);
@@ -45,7 +50,13 @@ impl Space {
             mapping,
             extent: Extent { start, bytes },
             top: start,
+            reach: 0,
         })
+    }
+
+    /// The most that the extent may be set to.
+    pub fn capacity(&self) -> usize {
+        self.mapping.len() - CHUNK
     }
 
     pub fn used(&self) -> usize {
@@ -71,13 +82,29 @@ impl Space {
     }
 
     /// Makes any pointer that still leads here useless, so that a missed root shows at once.
-    pub fn poison(&mut self) {
-        let used = self.used();
-        self.mapping[..used].fill(0xff);
+    pub fn poison(&mut self, from: usize) {
+        let (start, used) = (self.extent.start, self.used());
+        self.mapping[used.min(from - start)..used].fill(0xff);
     }
 
-    pub fn clear(&mut self) {
-        self.top = self.extent.start;
+    /// Frees everything from an address on, or takes everything up to it.
+    pub fn end_at(&mut self, top: usize) {
+        self.reach = self.resident();
+        self.top = top;
+    }
+
+    /// The bytes that may have been touched.
+    pub fn resident(&self) -> usize {
+        self.reach.max(self.used())
+    }
+
+    /// Gives the system back what has been touched, but for so many free bytes.
+    pub fn trim(&mut self, spare: usize) {
+        if self.reach > self.used() + spare {
+            // SAFETY: this part of the mapping is free.
+            unsafe { release_pages(self.top + spare..self.extent.start + self.reach) };
+            self.reach = self.used() + spare;
+        }
     }
 }
 
@@ -96,4 +123,22 @@ fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<(), Stop> {
     let start = items.as_ptr().expose_provenance();
     prefer_huge_pages(start..start + items.capacity() * size_of::<T>());
     Ok(())
+}
+
+/// `Vec::retain_mut`, on the items from `start` onwards.
+#[inline(always)]
+pub(crate) fn retain_from<T: Copy>(
+    items: &mut Vec<T>,
+    start: usize,
+    mut keep: impl FnMut(&mut T) -> bool,
+) {
+    let (tail, mut kept) = (&mut items[start..], 0);
+    for index in 0..tail.len() {
+        let mut item = tail[index];
+        if keep(&mut item) {
+            tail[kept] = item;
+            kept += 1;
+        }
+    }
+    items.truncate(start + kept);
 }

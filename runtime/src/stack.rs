@@ -4,7 +4,7 @@ use std::ptr;
 
 use rustc_hash::FxHashMap;
 
-use crate::host::RunStack;
+use crate::host::release_pages;
 use crate::layout::WORD;
 use crate::value::Value;
 
@@ -34,7 +34,7 @@ impl Stack<'_> {
     pub fn release(&self, memory: usize) {
         if self.innermost != 0 {
             // SAFETY: a run's stack reaches further than its limit below the outermost frame.
-            unsafe { RunStack::release(self.outermost - memory..self.innermost - RUST_STACK) };
+            unsafe { release_pages(self.outermost - memory..self.innermost - RUST_STACK) };
         }
     }
 

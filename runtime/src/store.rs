@@ -7,9 +7,9 @@
 use crate::Stop;
 use crate::collector::Collector;
 use crate::heap::Heap;
-use crate::layout::{CONTENT, Kind};
+use crate::layout::{CONTENT, Kind, SUSPENSION, header};
 use crate::order::{Order, Position};
-use crate::space::reserve;
+use crate::space::{reserve, retain_from};
 use crate::table::Tables;
 use crate::value::{Flag, Object, Value, object_bytes};
 use crate::world::{World, Worlds};
@@ -29,14 +29,17 @@ impl From<Time> for Value {
 pub(crate) struct Cell(pub Object);
 
 impl Cell {
-    pub const FIELDS: usize = 5;
+    pub const FIELDS: usize = 4;
     pub const BYTES: usize = object_bytes(Cell::FIELDS);
-    /// Kept after the cell is filled, since it may be emptied again.
-    pub const SUSPENSION: usize = 1;
-    const POSITION: usize = 2;
-    const MADE: usize = 3;
+    const MADE: usize = 2;
     /// When it was last filled, if it is. Otherwise 0 only if it has never been forced.
-    const TOUCHED: usize = 4;
+    const TOUCHED: usize = 3;
+    /// Its position is in its header, from this bit up to the flags.
+    const POSITION: u32 = Flag::ALL.trailing_zeros() - Position::BITS;
+
+    pub fn header(kind: Kind, position: Position) -> u64 {
+        header(kind, Cell::FIELDS) | position.bits() << Cell::POSITION
+    }
 
     pub fn of(object: Object) -> Option<Cell> {
         let kinds = [Kind::Cell, Kind::FilledCell, Kind::Stub];
@@ -44,7 +47,7 @@ impl Cell {
     }
 
     pub fn position(self) -> Position {
-        Position(self.0.get(Cell::POSITION).number() as u32)
+        Position::from_bits(self.0.header() >> Cell::POSITION)
     }
 
     pub fn made(self) -> Time {
@@ -63,7 +66,7 @@ impl Cell {
     /// Its world and its original, if it is a stub.
     pub fn stub(self) -> Option<(World, Cell)> {
         let field = |index| self.0.get(index).expect_object();
-        (self.0.is(Kind::Stub)).then(|| (World(field(Cell::SUSPENSION)), Cell(field(CONTENT))))
+        (self.0.is(Kind::Stub)).then(|| (World(field(SUSPENSION)), Cell(field(CONTENT))))
     }
 
     pub fn fill(self, time: Time, value: Value) {
@@ -127,38 +130,37 @@ pub(crate) struct Store {
 /// A list of cells that holds them weakly.
 #[derive(Default)]
 struct Ledger {
-    cells: Vec<Cell>,
+    cells: Vec<Object>,
     /// How many, from the first, are known to be in the old space.
     settled: usize,
 }
 
 impl Ledger {
-    #[inline]
-    fn push(&mut self, cell: Cell) -> Result<(), Stop> {
-        reserve(&mut self.cells, 1)?;
-        self.cells.push(cell);
-        Ok(())
+    #[inline(always)]
+    fn has_room(&self) -> bool {
+        self.cells.len() < self.cells.capacity()
+    }
+
+    fn from(&self, start: usize) -> impl DoubleEndedIterator<Item = Cell> + ExactSizeIterator {
+        self.cells[start..].iter().map(|&cell| Cell(cell))
+    }
+
+    /// It needs room. `Vec::push` would make it, by a call that costs a shortcut its registers.
+    #[inline(always)]
+    fn push(&mut self, cell: Cell) {
+        self.cells.spare_capacity_mut()[0].write(cell.0);
+        // SAFETY: the new item has just been written.
+        unsafe { self.cells.set_len(self.cells.len() + 1) };
     }
 
     fn retain_from(&mut self, start: usize, mut keep: impl FnMut(Cell) -> bool) {
-        retain_from(&mut self.cells, start, |cell| keep(*cell));
+        retain_from(&mut self.cells, start, |cell| keep(Cell(*cell)));
         self.settled = self.settled.min(start);
     }
 
     fn sweep(&mut self, collector: &Collector<'_>, mut bury: impl FnMut(Cell)) {
-        let start = if collector.is_major() {
-            0
-        } else {
-            self.settled
-        };
-        retain_from(&mut self.cells, start, |cell| {
-            let survivor = collector.survivor(cell.0);
-            match survivor {
-                Some(moved) => cell.0 = moved,
-                None => bury(*cell),
-            }
-            survivor.is_some()
-        });
+        let start = collector.first_exposed(self.settled);
+        collector.sweep(&mut self.cells, start, |dead| bury(Cell(dead)));
         self.settled = self.cells.len();
     }
 }
@@ -177,12 +179,30 @@ impl Store {
         }
     }
 
-    /// Puts a new cell at the end of the store. Needs room for [`Cell::BYTES`].
-    pub fn make(&mut self, heap: &mut Heap, suspension: Value) -> Result<Cell, Stop> {
-        let position = Value::small(self.append()?.0.into());
-        let made = self.tick().into();
-        let fields = [Value::UNIT, suspension, position, made, Value::UNIT];
-        self.count(Cell(heap.allocate(Kind::Cell, &fields)))
+    /// Makes room in the store's own lists to make one cell and to fill one.
+    pub fn reserve(&mut self) -> Result<(), Stop> {
+        reserve(&mut self.census.cells, 1)?;
+        reserve(&mut self.trail.cells, 1)
+    }
+
+    #[inline(always)]
+    pub fn can_fill(&self) -> bool {
+        self.trail.has_room()
+    }
+
+    /// [`Store::append`], if that and [`Store::make`] need no room made.
+    #[inline(always)]
+    pub fn try_append(&mut self) -> Option<Position> {
+        self.census.has_room().then_some(())?;
+        self.order.try_insert_before(self.owner_position())
+    }
+
+    /// `room` has [`Cell::BYTES`], and the position is new.
+    #[inline(always)]
+    pub fn make(&mut self, room: Object, position: Position, suspension: Value) -> Cell {
+        self.census.push(Cell(room));
+        let fields = [Value::UNIT, suspension, self.tick().into(), Value::UNIT];
+        Cell(room.initialise(Cell::header(Kind::Cell, position), &fields))
     }
 
     /// Needs room for [`Cell::BYTES`].
@@ -194,13 +214,13 @@ impl Store {
         position: Position,
         made: Time,
     ) -> Result<Cell, Stop> {
-        let (position, made) = (Value::small(position.0.into()), made.into());
-        let fields = [original.0.into(), world.0.into(), position, made, made];
-        self.count(Cell(heap.allocate(Kind::Stub, &fields)))
-    }
-
-    fn count(&mut self, cell: Cell) -> Result<Cell, Stop> {
-        self.census.push(cell).map(|()| cell)
+        self.reserve()?;
+        let fields = [original.0.into(), world.0.into(), made.into(), made.into()];
+        let room = heap.nursery.take(Cell::BYTES);
+        self.census.push(Cell(room));
+        Ok(Cell(
+            room.initialise(Cell::header(Kind::Stub, position), &fields),
+        ))
     }
 
     /// A new position at the end of the store.
@@ -208,29 +228,35 @@ impl Store {
         self.order.insert_before(self.owner_position())
     }
 
-    /// Starts to evaluate an unfilled cell. Needs room for [`Update::BYTES`].
-    pub fn enter(&mut self, heap: &mut Heap, cell: Cell, code: Value, next: Value) -> Update {
+    /// Starts to evaluate an unfilled cell. `room` has [`Update::BYTES`].
+    #[inline(always)]
+    pub fn enter(&mut self, room: Object, cell: Cell, code: Value, next: Value) -> Update {
         let owner = std::mem::replace(&mut self.owner, cell.0.into());
         self.last_turn = self.tick();
         let now = self.last_turn.into();
         cell.0.set(Cell::TOUCHED, now);
-        Update(heap.allocate(Kind::Update, &[code, cell.0.into(), owner, next, now]))
+        let fields = [code, cell.0.into(), owner, next, now];
+        Update(room.initialise(header(Kind::Update, Update::FIELDS), &fields))
     }
 
     /// Whether the cell and those after it are still as they were when it was forced.
+    #[inline(always)]
     pub fn is_undisturbed(&self, cell: Cell) -> bool {
-        cell.0.is(Kind::Cell) && self.order.label(self.owner_position()) <= self.label(cell)
+        let is_owner = self.owner == cell.0.into();
+        cell.0.is(Kind::Cell)
+            && (is_owner || self.order.label(self.owner_position()) <= self.label(cell))
     }
 
-    /// Fills the frame's cell, and gives the continuation to go on with.
-    pub fn fill(&mut self, heap: &mut Heap, frame: Update, value: Value) -> Result<Value, Stop> {
+    /// Fills the frame's cell, and gives the continuation to go on with. The write barrier is left
+    /// to the caller.
+    #[inline(always)]
+    pub fn fill(&mut self, frame: Update, value: Value) -> Value {
         let cell = frame.cell();
+        self.trail.push(cell);
         self.last_turn = self.tick();
         cell.fill(self.last_turn, value);
-        heap.remember(cell.0)?;
-        self.trail.push(cell)?;
         self.owner = frame.0.get(Update::OWNER);
-        Ok(frame.0.get(Update::CONTINUATION))
+        frame.0.get(Update::CONTINUATION)
     }
 
     /// Empties the frame's cell and the later ones that the trail lists from `recent` on. A cell that
@@ -247,7 +273,7 @@ impl Store {
         });
         self.tables.cut(forced);
         // Its position goes at once, or the gap before the frame's cell would shrink at each rewind.
-        let cells = self.census.cells.iter();
+        let cells = self.census.from(0);
         let new = cells.rev().take_while(|cell| cell.made() > forced).count();
         (self.census).retain_from(self.census.cells.len() - new, |cell| {
             if is_garbage(cell) {
@@ -272,14 +298,14 @@ impl Store {
         self.order.label(cell.position())
     }
 
-    pub fn trail(&self) -> &[Cell] {
-        &self.trail.cells
+    pub fn trail(&self, start: usize) -> impl Iterator<Item = Cell> {
+        self.trail.from(start)
     }
 
     /// Where the cells that were filled after `time` start in the trail.
     pub fn trail_since(&self, time: Time) -> usize {
-        let is_before = |cell: &Cell| cell.filled() <= Some(time);
-        (self.trail().iter().rposition(is_before)).map_or(0, |index| index + 1)
+        let is_before = |cell: Cell| cell.filled() <= Some(time);
+        (self.trail.from(0).rposition(is_before)).map_or(0, |index| index + 1)
     }
 
     pub fn tick(&mut self) -> Time {
@@ -287,9 +313,14 @@ impl Store {
         self.clock
     }
 
-    /// Ends a collection whose other roots have been forwarded. It keeps what the living worlds and
-    /// streams need, forgets what has died, and follows what has moved.
-    pub fn collect(&mut self, collector: &mut Collector<'_>) {
+    /// Carries out a collection, given a way to forward the other roots. It keeps what the living
+    /// worlds and streams need, forgets what has died, and follows what has moved.
+    pub fn collect(
+        &mut self,
+        collector: &mut Collector<'_>,
+        mut roots: impl FnMut(&mut Collector<'_>),
+    ) {
+        roots(collector);
         self.owner = collector.forward(self.owner);
         collector.drain();
         let links = self.worlds.unlink(collector);
@@ -299,6 +330,13 @@ impl Store {
             Some(link) => link.trace(collector),
             None => self.tables.trace(tables[claim - links.len()], collector),
         });
+        if collector.conclude() {
+            roots(collector);
+            self.owner = collector.forward(self.owner);
+            for &table in &tables {
+                self.tables.trace(table, collector);
+            }
+        }
         self.tables.sweep(&tables, collector);
         self.trail.sweep(collector, drop);
         (self.census).sweep(collector, |cell| self.order.release(cell.position()));
@@ -307,7 +345,12 @@ impl Store {
 
     /// Every cell that the store lists, some perhaps twice.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.trail.cells.iter().chain(&self.census.cells).copied()
+        self.trail.from(0).chain(self.census.from(0))
+    }
+
+    /// The bytes of the nursery that cells take.
+    pub fn young_bytes(&self) -> usize {
+        (self.census.cells.len() - self.census.settled) * Cell::BYTES
     }
 
     /// The bytes that the store takes outside the heap.
@@ -323,21 +366,4 @@ impl Store {
         let owner = self.owner.object();
         owner.map_or(Order::END, |owner| Cell(owner).position())
     }
-}
-
-/// `Vec::retain_mut`, on the items from `start` onwards.
-pub(crate) fn retain_from<T: Copy>(
-    items: &mut Vec<T>,
-    start: usize,
-    mut keep: impl FnMut(&mut T) -> bool,
-) {
-    let mut kept = start;
-    for index in start..items.len() {
-        let mut item = items[index];
-        if keep(&mut item) {
-            items[kept] = item;
-            kept += 1;
-        }
-    }
-    items.truncate(kept);
 }

@@ -3,23 +3,35 @@
 //! An object that reaches no such part is *inert*, and stays so: a thunk can give only what its
 //! captures lead to. The search flags those that it finds, and no search or copy enters them again.
 
+use smallvec::SmallVec;
+
 use crate::Stop;
 use crate::heap::Heap;
 use crate::value::{Flag, Object, Value};
 
 /// What to do at a part of the store.
+#[derive(PartialEq, Eq)]
 pub(crate) enum Verdict {
     Enter,
     Pass,
     Stop,
 }
 
+/// Most searches are so short that asking for memory would be most of their cost.
+pub(crate) type Few<T> = SmallVec<[T; 16]>;
+
 /// Nothing may collect while it exists.
 pub(crate) struct Survey<'a> {
     heap: &'a Heap,
-    seen: Vec<Object>,
-    /// The objects that are being searched, each with its next field.
-    open: Vec<(Object, usize)>,
+    seen: Few<Object>,
+}
+
+/// An object that is being searched.
+struct Open {
+    object: Object,
+    next_field: usize,
+    /// Whether the fields so far are.
+    is_inert: bool,
 }
 
 /// Whether a value reaches no part of the store.
@@ -31,55 +43,84 @@ impl<'a> Survey<'a> {
     pub fn new(heap: &'a Heap) -> Self {
         Survey {
             heap,
-            seen: Vec::new(),
-            open: Vec::new(),
+            seen: Few::new(),
         }
     }
 
     /// Says whether the search came to its end. It leaves out what earlier ones have entered.
     pub fn explore(
         &mut self,
-        mut value: Value,
+        root: Value,
         mut judge: impl FnMut(Object) -> Verdict,
     ) -> Result<bool, Stop> {
+        let Some(root) = self.heap.unsettled(root) else {
+            return Ok(true);
+        };
+        let mut open = match self.enter(root, &mut judge)? {
+            Verdict::Enter => Open::new(root),
+            verdict => return Ok(verdict == Verdict::Pass),
+        };
+        let mut outer = Few::new();
         loop {
-            let object = self.heap.unsettled(value);
-            if let Some(object) = object.filter(|object| !object.has(Flag::Seen)) {
-                match object.is_of_store().then(|| judge(object)) {
-                    Some(Verdict::Stop) => return Ok(false),
-                    Some(Verdict::Pass) => {}
-                    Some(Verdict::Enter) | None => self.enter(object)?,
+            while open.next_field < open.object.fields() {
+                let field = self.heap.unsettled(open.object.get(open.next_field));
+                open.next_field += 1;
+                let Some(object) = field else { continue };
+                match self.enter(object, &mut judge)? {
+                    Verdict::Stop => return Ok(false),
+                    Verdict::Pass => open.is_inert = false,
+                    Verdict::Enter => {
+                        push(&mut outer, std::mem::replace(&mut open, Open::new(object)))?
+                    }
                 }
             }
-            match self.next_field() {
-                Some(field) => value = field,
-                None => return Ok(true),
+            if open.is_inert {
+                open.object.flag(Flag::Inert);
             }
+            let Some(holder) = outer.pop() else {
+                return Ok(true);
+            };
+            let is_inert = holder.is_inert && open.is_inert;
+            open = Open { is_inert, ..holder };
         }
     }
 
-    fn enter(&mut self, object: Object) -> Result<(), Stop> {
-        self.seen.try_reserve(1)?;
-        self.open.try_reserve(1)?;
-        object.flag(Flag::Seen);
-        self.seen.push(object);
-        self.open.push((object, 0));
-        Ok(())
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        object: Object,
+        judge: impl FnOnce(Object) -> Verdict,
+    ) -> Result<Verdict, Stop> {
+        let verdict = match object {
+            _ if object.has(Flag::Seen) => Verdict::Pass,
+            _ if object.is_of_store() => judge(object),
+            _ => Verdict::Enter,
+        };
+        if verdict == Verdict::Enter {
+            push(&mut self.seen, object)?;
+            object.flag(Flag::Seen);
+        }
+        Ok(verdict)
     }
+}
 
-    fn next_field(&mut self) -> Option<Value> {
-        loop {
-            let &mut (object, ref mut next) = self.open.last_mut()?;
-            if *next < object.values() {
-                *next += 1;
-                return Some(object.get(*next - 1));
-            }
-            self.open.pop();
-            if !object.is_of_store() {
-                self.heap.flag_if_inert(object);
-            }
+impl Open {
+    fn new(object: Object) -> Open {
+        Open {
+            object,
+            next_field: 0,
+            is_inert: !object.is_of_store(),
         }
     }
+}
+
+#[inline(always)]
+fn push<T>(items: &mut Few<T>, item: T) -> Result<(), Stop> {
+    if items.len() == items.capacity() {
+        items.try_reserve(1).map_err(|_| Stop::Memory)?;
+    }
+    items.push(item);
+    Ok(())
 }
 
 impl Drop for Survey<'_> {

@@ -6,7 +6,10 @@
 
 use std::ptr;
 
-use crate::layout::{Kind, MAX_FIELDS, POINTER_TAG, WORD};
+use crate::layout::{HOLE, Kind, MAX_FIELDS, POINTER_TAG, WORD};
+
+/// The bytes that [`Object::copy_to_end`] copies at a time.
+pub(crate) const CHUNK: usize = 4 * WORD;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
@@ -31,13 +34,14 @@ pub(crate) enum Flag {
 }
 
 impl Flag {
-    pub const ALL: u64 = 0xff << 56;
+    pub const ALL: u64 = 0xf << 60;
     /// Those that are set only during one service.
     pub const PASSING: u64 = Flag::Seen as u64 | Flag::Awaited as u64;
 }
 
 impl Value {
     pub const UNIT: Value = Value(0);
+    pub const HOLE: Value = Value(HOLE);
 
     pub fn small(number: u64) -> Value {
         Value(number << 1)
@@ -79,6 +83,14 @@ impl Object {
         unsafe { self.word(0).write(header) }
     }
 
+    /// Writes a new object here, where room has been taken.
+    #[inline(always)]
+    pub fn initialise(self, header: u64, fields: &[Value]) -> Object {
+        self.set_header(header);
+        (fields.iter().enumerate()).for_each(|(index, &field)| self.set(index, field));
+        self
+    }
+
     pub fn is(self, kind: Kind) -> bool {
         self.header() as u8 == kind as u8
     }
@@ -118,19 +130,41 @@ impl Object {
         read(unsafe { std::slice::from_raw_parts(self.word(1), self.fields()) })
     }
 
-    /// Copies the object to `target`, where the caller has reserved room for it.
-    #[inline]
-    pub fn copy_to(self, target: Object) {
-        const SHORT: usize = 4;
-        let words = self.fields() + 1;
-        if words <= SHORT {
-            // SAFETY: both objects are `words` long, and in different places. Most objects are so
-            // short that a call of `memcpy` would cost more than the copy; the accesses are
-            // volatile so that the loop is not turned back into one.
-            (0..words).for_each(|at| unsafe { target.word(at).write_volatile(*self.word(at)) });
-        } else {
-            // SAFETY: as above.
-            unsafe { ptr::copy_nonoverlapping(self.word(0), target.word(0), words) }
+    /// Replaces each field that holds a value, and says whether one is a hole.
+    #[inline(always)]
+    pub fn update(self, mut replace: impl FnMut(Value) -> Value) -> bool {
+        let mut has_hole = false;
+        for index in 0..self.values() {
+            let field = self.get(index);
+            has_hole |= field == Value::HOLE;
+            self.set(index, replace(field));
+        }
+        has_hole
+    }
+
+    /// Copies the object to the first free address of another space, which has room for it.
+    #[inline(always)]
+    pub fn copy_to_end(self, target: Object) {
+        let (mut at, last) = (0, self.fields());
+        while at <= last {
+            // SAFETY: both spaces are mapped for a chunk beyond their ends, and the target has
+            // nothing after it. Whole chunks save a call of `memcpy`, and mostly the loop too.
+            unsafe { ptr::copy_nonoverlapping(self.word(at), target.word(at), CHUNK / WORD) };
+            at += CHUNK / WORD;
+        }
+    }
+
+    /// Moves the object down, or to another space, and replaces each field that holds a value.
+    #[inline(always)]
+    pub fn slide_to(self, target: Object, mut replace: impl FnMut(Value) -> Value) {
+        let (fields, is_big) = (self.fields(), self.is(Kind::Big));
+        target.set_header(self.header());
+        for at in 1..fields + 1 {
+            // SAFETY: the target has room, and a word is read before anything overwrites it.
+            unsafe {
+                let word = Value(self.word(at).read());
+                (target.word(at)).write(if is_big { word.0 } else { replace(word).0 });
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! Checks the heap, just after a collection.
 //!
 //! - Every root and field is a small natural, or points to the header of an old or static object.
+//! - A field may also be a hole, if its object is remembered.
 //! - Every header is well formed, and has no flag left from a search or a collection.
 //! - An inert object holds no part of the store.
 //! - A big natural is too large to be small, and has no leading zero.
@@ -24,6 +25,7 @@ pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
         pending.push(root);
         root
     });
+    let remembered: FxHashSet<_> = machine.heap.remembered.iter().copied().collect();
     let mut seen = FxHashSet::default();
     while let Some(value) = pending.pop() {
         let broken = |what| Err(format!("the heap is corrupt: {what}, at {:#x}", value.0));
@@ -37,13 +39,17 @@ pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
                     return broken("an object is malformed");
                 }
                 let fields = (0..object.values()).map(|index| object.get(index));
+                let has_hole = fields.clone().any(|field| field == Value::HOLE);
+                if has_hole && !remembered.contains(&object) {
+                    return broken("an object with a hole is not remembered");
+                }
                 let mut inner = fields
                     .clone()
                     .filter_map(|field| machine.heap.object(field));
                 if object.has(Flag::Inert) && inner.any(Object::is_of_store) {
                     return broken("an inert object holds a part of the store");
                 }
-                pending.extend(fields);
+                pending.extend(fields.filter(|&field| field != Value::HOLE));
             }
             _ => {}
         }
@@ -62,7 +68,7 @@ fn is_well_formed(object: Object) -> bool {
         return false;
     };
     let fields = object.fields();
-    object.shape() >> 8 == fields as u64
+    (object.shape() >> 8 == fields as u64 || Cell::of(object).is_some())
         && object.header() & Flag::PASSING == 0
         && match kind {
             Kind::Tuple => true,

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
-use dlpaw_runtime::abi::{Service, offset};
+use dlpaw_runtime::abi::{Service, Shortcut, offset};
 use dlpaw_runtime::layout::{self, CONTENT, WORD};
 use rustc_hash::FxHashMap;
 
@@ -262,7 +262,6 @@ impl<'a, 'e> Body<'a, 'e> {
                 let [object, field, value] = [object, field, value].map(|each| self.operand(each));
                 let address = self.emitter.index(object, field);
                 self.emitter.store(address, layout::field_offset(0), value);
-                self.emitter.barrier(object);
             }
             Statement::CountThrow => self.emitter.count(offset::THROWS),
         }
@@ -296,7 +295,7 @@ impl<'a, 'e> Body<'a, 'e> {
             }
             Operation::Cell(code, held) => {
                 let suspension = self.closure(*code, held);
-                self.serve_across(result, Service::MakeCell, &[suspension])
+                self.make_cell(result, suspension)
             }
             Operation::Force(cell) => self.force(cell),
             Operation::Arithmetic(..) => unreachable!("its result may not be a value"),
@@ -320,6 +319,17 @@ impl<'a, 'e> Body<'a, 'e> {
             .map(|entry| self.emitter.symbols.code(entry));
         let closure = Static::Closure(kind, entries.collect());
         self.emitter.static_object(closure)
+    }
+
+    fn make_cell(&mut self, result: Variable, suspension: Value) -> Value {
+        let (done, cell) = self.emitter.join();
+        let (made, declined) = self.emitter.shortcut(Shortcut::MakeCell, &[suspension]);
+        self.emitter.jump(done, made);
+        self.emitter.open(declined);
+        let made = self.serve_across(result, Service::MakeCell, &[suspension]);
+        self.emitter.jump(done, made);
+        self.emitter.open(done);
+        cell
     }
 
     fn force(&mut self, cell: &Operand) -> Value {
@@ -562,6 +572,7 @@ impl<'a, 'e> Body<'a, 'e> {
             (Operand::Natural(big), None) => {
                 self.emitter.static_object(Static::Natural(big.clone()))
             }
+            (Operand::Hole, _) => self.emitter.constant(layout::HOLE),
             (_, small) => self.emitter.small(small.unwrap_or(0)),
         }
     }

@@ -3,12 +3,12 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{
-    Block, ExtFuncData, ExternalName, FuncRef, GlobalValueData, Inst, InstBuilder, MemFlagsData,
-    TrapCode, UserExternalName, Value,
+    AbiParam, Block, ExtFuncData, ExternalName, FuncRef, GlobalValueData, Inst, InstBuilder,
+    MemFlagsData, TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
-use dlpaw_runtime::abi::{Request, Service, offset};
+use dlpaw_runtime::abi::{Request, Service, Shortcut, offset};
 use dlpaw_runtime::layout::{
     self, CONTENT, HEADER_OFFSET, POINTER_TAG, READY, WORD, field_offset, header,
 };
@@ -267,8 +267,7 @@ impl<'a> Emitter<'a> {
         value
     }
 
-    /// To follow each assignment to a field.
-    pub fn barrier(&mut self, object: Value) {
+    fn barrier(&mut self, object: Value) {
         let context = self.context();
         let start = self.load(context, offset::NURSERY_START);
         let bytes = self.load(context, offset::NURSERY_BYTES);
@@ -327,6 +326,22 @@ impl<'a> Emitter<'a> {
     pub fn serve_last(&mut self, service: Service, values: &[Value]) {
         self.request(service, values);
         self.call_runtime();
+    }
+
+    /// Gives the result, and goes on if there is one. The block is where to go on otherwise.
+    pub fn shortcut(&mut self, shortcut: Shortcut, operands: &[Value]) -> (Value, Block) {
+        let context = self.context();
+        let code = self.load(context, offset::shortcut(shortcut));
+        let mut signature = procedure(1 + operands.len(), self.host);
+        signature.returns.push(AbiParam::new(I64));
+        let signature = self.builder.import_signature(signature);
+        let arguments = [&[context], operands].concat();
+        let call = self.ins().call_indirect(signature, code, &arguments);
+        let result = self.builder.inst_results(call)[0];
+        let (done, declined) = (self.builder.create_block(), self.cold_block());
+        self.ins().brif(result, done, &[], declined, &[]);
+        self.open(done);
+        (result, declined)
     }
 
     fn request(&mut self, service: Service, values: &[Value]) {

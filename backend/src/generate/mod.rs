@@ -54,7 +54,7 @@ pub(crate) struct Plan<'a> {
 fn literal(operand: &Operand) -> Option<u128> {
     match operand {
         Operand::Natural(number) => u128::try_from(number).ok(),
-        Operand::Variable(_) | Operand::Unit => None,
+        Operand::Variable(_) | Operand::Unit | Operand::Hole => None,
     }
 }
 
@@ -65,7 +65,7 @@ fn word(operand: &Operand) -> Option<u64> {
             .ok()
             .filter(|&word| word < SMALL_LIMIT),
         Operand::Unit => Some(0),
-        Operand::Variable(_) => None,
+        Operand::Variable(_) | Operand::Hole => None,
     }
 }
 
@@ -179,6 +179,8 @@ pub(crate) fn generate(
             Code::Enter => stubs::enter(&mut emitter, &arguments),
             Code::Update => stubs::update(&mut emitter, &arguments),
             Code::Skip => skip::skip(&mut emitter, &arguments),
+            Code::SkipToRow => skip::skip_to_row(&mut emitter, &arguments),
+            Code::SkipSlowly => skip::skip_slowly(&mut emitter, &arguments),
             Code::View => skip::view(&mut emitter, &arguments),
         }
         emitter.finish(target.frontend_config());

@@ -41,8 +41,7 @@ pub(super) fn skip(emitter: &mut Emitter<'_>, arguments: &[Value]) {
     give(emitter, cell, most);
 
     emitter.open(rows);
-    let cell = cell_of_row(emitter, window, most, slow);
-    give(emitter, cell, most);
+    go_on(emitter, Code::SkipToRow, &[window, most, path]);
 
     emitter.open(beyond);
     let (distance, lag) = (emitter.ins().isub(most, steps), emitter.small(LAG));
@@ -59,8 +58,24 @@ pub(super) fn skip(emitter: &mut Emitter<'_>, arguments: &[Value]) {
     emitter.give_back(&[head, none]);
 
     emitter.open(slow);
+    go_on(emitter, Code::SkipSlowly, arguments);
+}
+
+/// `(window, most, path)`
+pub(super) fn skip_to_row(emitter: &mut Emitter<'_>, arguments: &[Value]) {
+    let (window, most, path) = (arguments[0], arguments[1], arguments[2]);
+    let full = emitter.cold_block();
+    let cell = cell_of_row(emitter, window, most, full);
+    give(emitter, cell, most);
+    emitter.open(full);
+    let head = emitter.load(window, Window::HEAD);
+    go_on(emitter, Code::SkipSlowly, &[head, most, path]);
+}
+
+/// `(head, most, path)`
+pub(super) fn skip_slowly(emitter: &mut Emitter<'_>, arguments: &[Value]) {
     let view = emitter.address(Code::View);
-    emitter.serve_last(Service::Skip, &[head, most, path, view]);
+    emitter.serve_last(Service::Skip, &[arguments, &[view]].concat());
     let results = [0, 1].map(|index| emitter.register(index));
     emitter.give_back(&results);
 }
@@ -71,6 +86,12 @@ pub(super) fn view(emitter: &mut Emitter<'_>, arguments: &[Value]) {
     emitter.serve_last(Service::View, &captures);
     let value = emitter.register(0);
     emitter.give_back(&[value]);
+}
+
+/// The longer ways are functions of their own, so that the short ones save no registers.
+fn go_on(emitter: &mut Emitter<'_>, code: Code, arguments: &[Value]) {
+    let code = emitter.import(code);
+    emitter.ins().return_call(code, arguments);
 }
 
 fn window(emitter: &mut Emitter<'_>, head: Value) -> Value {

@@ -1,7 +1,7 @@
 //! The small pieces of code that no function of the IR stands for.
 
 use cranelift_codegen::ir::Value;
-use dlpaw_runtime::abi::Service;
+use dlpaw_runtime::abi::{Service, Shortcut};
 use dlpaw_runtime::layout;
 
 use super::Code;
@@ -26,6 +26,10 @@ pub(super) fn enter(emitter: &mut Emitter<'_>, arguments: &[Value]) {
         block
     });
     let update = emitter.address(Code::Update);
+    let (frame, declined) = emitter.shortcut(Shortcut::Enter, &[cell, next, update]);
+    let suspension = emitter.field(cell, layout::SUSPENSION);
+    emitter.tail_call_closure(&[suspension, frame], Kind::Control);
+    emitter.open(declined);
     emitter.serve_last(Service::Enter, &[cell, next, update]);
     call_what_was_served(emitter);
     if let Some(plain) = plain {
@@ -39,6 +43,9 @@ pub(super) fn enter(emitter: &mut Emitter<'_>, arguments: &[Value]) {
 
 /// `(frame, value)`
 pub(super) fn update(emitter: &mut Emitter<'_>, arguments: &[Value]) {
+    let (next, declined) = emitter.shortcut(Shortcut::Return, arguments);
+    emitter.tail_call_closure(&[next, arguments[1]], Kind::Control);
+    emitter.open(declined);
     emitter.serve_last(Service::Return, arguments);
     call_what_was_served(emitter);
 }

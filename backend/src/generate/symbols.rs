@@ -34,6 +34,9 @@ pub(crate) enum Code {
     Update,
     /// Takes the steps of a walk that go through filled cells.
     Skip,
+    /// The same where a window shows the row, and where the runtime is needed.
+    SkipToRow,
+    SkipSlowly,
     /// The code of the thunks that stand for the rows of a table.
     View,
 }
@@ -89,7 +92,9 @@ impl Code {
             Code::General(id) => signature(0, program.functions[id].kind),
             Code::Adapter { parameters, .. } => signature(parameters + 2, Kind::Control),
             Code::Enter | Code::Update => signature(2, Kind::Control),
-            Code::Skip => signature(3, Kind::Pure { results: 2 }),
+            Code::Skip | Code::SkipToRow | Code::SkipSlowly => {
+                signature(3, Kind::Pure { results: 2 })
+            }
             Code::View => signature(1, Kind::Pure { results: 1 }),
         }
     }
@@ -107,6 +112,8 @@ impl Code {
             Code::Enter => "enter a cell".to_owned(),
             Code::Update => "return from a cell".to_owned(),
             Code::Skip => "skip filled cells".to_owned(),
+            Code::SkipToRow => "skip to a row".to_owned(),
+            Code::SkipSlowly => "skip through the runtime".to_owned(),
             Code::View => "view a row".to_owned(),
         }
     }

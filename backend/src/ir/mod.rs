@@ -109,6 +109,8 @@ pub enum Operand {
     /// A value that is never inspected: `()`, `refl`, or whatever was erased. In the result of a
     /// run it may also stand for nested pairs of `()` and `refl`.
     Unit,
+    /// A field of a new tuple or constructor that a [`Statement::Assign`] will fill.
+    Hole,
 }
 
 #[derive(Clone, Debug)]
@@ -120,7 +122,7 @@ pub enum Statement {
         callee: Callee,
         arguments: Vec<Operand>,
     },
-    /// Fills a field that was left as [`Operand::Unit`], before anything has read it.
+    /// Fills a field that was left as [`Operand::Hole`], before anything has read it.
     Assign {
         object: Operand,
         field: Operand,
@@ -290,7 +292,7 @@ impl Operand {
     pub fn variable(&self) -> Option<Variable> {
         match self {
             Operand::Variable(variable) => Some(*variable),
-            Operand::Natural(_) | Operand::Unit => None,
+            Operand::Natural(_) | Operand::Unit | Operand::Hole => None,
         }
     }
 }

@@ -67,6 +67,8 @@ impl<'a> Parser<'a> {
             self.variable().into()
         } else if self.eat("_") {
             Operand::Unit
+        } else if self.eat("hole") {
+            Operand::Hole
         } else {
             Operand::Natural(self.word().parse().unwrap())
         }

@@ -150,6 +150,7 @@ impl Display for Operand {
             Operand::Variable(variable) => variable.fmt(out),
             Operand::Natural(number) => number.fmt(out),
             Operand::Unit => out.write_str("_"),
+            Operand::Hole => out.write_str("hole"),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Lays generated code and static objects out in one image, and resolves the references among them.
 
+use std::collections::BTreeSet;
+
 use std::ops::Range;
 
 use cranelift_codegen::Context;
@@ -68,7 +70,9 @@ impl Linker {
         // A map counts from the stack pointer. A callee's tail calls may move its own frame, so the
         // collector goes by the caller's frame pointer, which is `span` bytes higher.
         for (offset, span, map) in buffer.user_stack_maps() {
-            let distances = map.entries().map(|(_, slot)| span - slot).collect();
+            // A set, since a slot that a major collection moved twice would be wrong.
+            let distances: BTreeSet<_> = map.entries().map(|(_, slot)| span - slot).collect();
+            let distances = distances.into_iter().collect();
             (self.image.calls).push(((start + *offset as usize) as u32, distances));
         }
         let locals = (buffer.frame_layout()).map_or(0, |frame| frame.frame_to_fp_offset);

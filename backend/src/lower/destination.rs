@@ -5,8 +5,8 @@
 //! ```text
 //! f(x) { …  r = call f(y); c = construct(a, r); return c }
 //!
-//! f(x)            { t = tuple(_); call f.into(x, t, 0); r = field 0 t; return r }
-//! f.into(x, d, i) { …  c = construct(a, _); assign d[i] = c; tail f.into(y, c, 1) }
+//! f(x)            { t = tuple(hole); call f.into(x, t, 0); r = field 0 t; return r }
+//! f.into(x, d, i) { …  c = construct(a, hole); assign d[i] = c; tail f.into(y, c, 1) }
 //! ```
 //!
 //! Pure code returns just once, and nothing sees a constructor before it is whole.
@@ -204,7 +204,7 @@ impl Workers {
             Fate::Returned(position) => own[position].clone(),
             Fate::Held(at, field) => {
                 let constructor = &mut block.statements[at];
-                *constructor.operands_mut()[field] = Operand::Unit;
+                *constructor.operands_mut()[field] = Operand::Hole;
                 [constructor.definitions()[0].into(), (field as u64).into()]
             }
         });
@@ -230,7 +230,7 @@ fn delegate(function: &mut Function, callee: Callee) {
     let destinations = (0..results.len() as u64).flat_map(|field| [holder.into(), field.into()]);
     let arguments = inputs.map(Operand::from).chain(destinations).collect();
     let mut statements = vec![
-        Statement::Let(holder, Operation::Tuple(vec![Operand::Unit; results.len()])),
+        Statement::Let(holder, Operation::Tuple(vec![Operand::Hole; results.len()])),
         Statement::Call {
             results: Vec::new(),
             callee,

@@ -90,7 +90,7 @@ fn propagate(function: &mut Function, flow: &Flow) {
                     let object = resolve(&aliases, from).variable();
                     let content = object.and_then(|object| contents[object].get(*at));
                     // A blank field may be assigned later.
-                    let content = content.filter(|&content| *content != Operand::Unit);
+                    let content = content.filter(|&content| *content != Operand::Hole);
                     aliases[*read] = content.map(|content| resolve(&aliases, content));
                 }
                 _ => {}

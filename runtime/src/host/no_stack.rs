@@ -2,7 +2,6 @@
 
 use std::convert::Infallible;
 use std::io;
-use std::ops::Range;
 
 pub(super) const EXISTS: bool = false;
 
@@ -23,8 +22,6 @@ impl RunStack {
     pub unsafe fn enter(self, work: impl FnOnce(Exit<'_>)) {
         work(Exit(&self.0));
     }
-
-    pub unsafe fn release(_: Range<usize>) {}
 }
 
 impl Exit<'_> {

@@ -1,7 +1,6 @@
 //! The stack of one run, and the switches to it and back.
 
 use std::io;
-use std::ops::Range;
 
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, Yielder};
@@ -38,25 +37,6 @@ impl RunStack {
             let mut coroutine = Coroutine::with_stack_unchecked(self.0, start);
             coroutine.resume(());
             coroutine.force_reset();
-        }
-    }
-
-    /// Gives the system back the whole pages in a part of a stack. Windows keeps them.
-    ///
-    /// # Safety
-    ///
-    /// The part must lie in a `RunStack`, below every frame.
-    pub unsafe fn release(part: Range<usize>) {
-        /// A multiple of every size of page.
-        const PAGE: usize = 64 << 10;
-        let pages = part.start.next_multiple_of(PAGE)..part.end / PAGE * PAGE;
-        if !pages.is_empty() {
-            #[cfg(unix)]
-            // SAFETY: the pages lose their contents, and the caller vouches that nothing needs them.
-            unsafe {
-                let start = std::ptr::with_exposed_provenance_mut(pages.start);
-                libc::madvise(start, pages.len(), libc::MADV_DONTNEED);
-            }
         }
     }
 }

@@ -27,6 +27,9 @@ use rows::Rows;
 pub use rows::view;
 pub use window::{WINDOW_SHIFT, WINDOWS, Window};
 
+/// A table of cells takes in this many more than were asked for, as the next reads may want them.
+const AHEAD: usize = 64;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Id(usize);
 
@@ -46,7 +49,7 @@ struct Table {
     head: Object,
     path: Path,
     body: Body,
-    /// The most steps that a read has asked for. It grows no further.
+    /// The most steps that a read has asked for. It grows little further.
     wanted: usize,
     /// How many entries, from the first, are known to be in the old space.
     settled: usize,
@@ -147,7 +150,7 @@ impl Tables {
         match &mut table.body {
             Body::Rows(rows) => rows.extend(heap.nursery.extent, table.wanted)?,
             Body::Cells(cells) => {
-                cells.extend(table.path, table.wanted)?;
+                cells.extend(table.path, table.wanted + AHEAD)?;
                 if let Some(time) = table.filed.take() {
                     self.by_time.remove(&(time, id));
                     self.unfiled.push(id);
@@ -220,12 +223,7 @@ impl Tables {
                 &mut rows.entries
             }
         };
-        let start = if collector.is_major() {
-            0
-        } else {
-            table.settled
-        };
-        for entry in &mut entries[start..] {
+        for entry in &mut entries[collector.first_exposed(table.settled)..] {
             *entry = collector.forward(*entry);
         }
         table.settled = entries.len();
@@ -235,9 +233,12 @@ impl Tables {
     /// Forgets the exposed tables whose heads have died, and follows the others.
     pub fn sweep(&mut self, exposed: &[Id], collector: &Collector<'_>) {
         (self.have_moved, self.just_read) = (true, None);
+        // All go first, since one head may move to where another was.
+        for table in exposed.iter().map(|id| &self.all[id.0]) {
+            self.by_head.remove(&(table.head, table.path));
+        }
         for &id in exposed {
             let table = &mut self.all[id.0];
-            self.by_head.remove(&(table.head, table.path));
             if let Some(head) = collector.survivor(table.head) {
                 table.head = head;
                 self.by_head.insert((head, table.path), id);

@@ -64,6 +64,7 @@ impl Path {
     }
 
     /// The field that holds the next cell, if that is directly in the content.
+    #[inline]
     pub(super) fn tail(self) -> Option<usize> {
         let mut moves = self.moves();
         match [(); 3].map(|()| moves.next()) {
@@ -74,26 +75,35 @@ impl Path {
 
     /// Where it leads if every cell on the way is filled, and when the last classical one was.
     #[inline]
-    pub(super) fn follow(self, mut value: Value) -> Option<(Value, Time)> {
-        let (mut moves, mut latest) = (self.moves(), Time::default());
-        while let Some(next) = moves.next().filter(|&next| next != Move::Else) {
-            let object = value.object()?;
-            let field = |next| match next {
-                Move::Field(index) if index < object.values() => Some(object.get(index)),
-                _ => None,
-            };
-            match next {
-                Move::Force if object.header() as u8 & READY != 0 => {
-                    latest = latest.max(Cell(object).filled().unwrap_or_default());
-                    value = object.get(CONTENT);
-                }
-                Move::If if field(moves.next()?)? == Value::small(0) => {}
-                Move::If => pass_over_arm(&mut moves),
-                _ => value = field(next)?,
-            }
+    pub(super) fn follow(self, value: Value) -> Option<(Value, Time)> {
+        match self.tail() {
+            // The commonest path, with its moves known to the compiler.
+            Some(tail) => go([Move::Force, Move::Field(tail)].into_iter(), value),
+            None => go(self.moves(), value),
         }
-        Some((value, latest))
     }
+}
+
+#[inline(always)]
+fn go(mut moves: impl Iterator<Item = Move>, mut value: Value) -> Option<(Value, Time)> {
+    let mut latest = Time::default();
+    while let Some(next) = moves.next().filter(|&next| next != Move::Else) {
+        let object = value.object()?;
+        let field = |next| match next {
+            Move::Field(index) if index < object.values() => Some(object.get(index)),
+            _ => None,
+        };
+        match next {
+            Move::Force if object.header() as u8 & READY != 0 => {
+                latest = latest.max(Cell(object).filled().unwrap_or_default());
+                value = object.get(CONTENT);
+            }
+            Move::If if field(moves.next()?)? == Value::small(0) => {}
+            Move::If => pass_over_arm(&mut moves),
+            _ => value = field(next)?,
+        }
+    }
+    Some((value, latest))
 }
 
 fn pass_over_arm(moves: &mut impl Iterator<Item = Move>) {

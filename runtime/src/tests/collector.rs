@@ -2,7 +2,7 @@ use super::{build, machine};
 use crate::Stop;
 use crate::layout::{CONTENT, Kind};
 use crate::machine::Machine;
-use crate::value::Value;
+use crate::value::{Object, Value};
 
 const MILLION: u64 = 1_000_000;
 /// A register that no service uses.
@@ -68,4 +68,45 @@ fn stress_mode_notices_a_missing_write_barrier() {
     let young = build(&mut machine, Kind::Constructor, |_| [Value::UNIT]);
     machine.registers[0].expect_object().set(CONTENT, young);
     assert!(matches!(machine.collect(0), Err(Stop::Internal(_))));
+}
+
+#[test]
+fn a_hole_is_filled_with_no_write_barrier() {
+    let mut machine = machine(true);
+    for collections in 0..10 {
+        machine.registers[0] = build(&mut machine, Kind::Constructor, |_| [Value::HOLE; 2]);
+        for field in 0..2 {
+            (0..collections).for_each(|_| machine.collect(0).unwrap());
+            let young = build(&mut machine, Kind::Tuple, |_| [Value::small(7)]);
+            machine.registers[0].expect_object().set(field, young);
+        }
+        machine.collect(0).unwrap();
+        let filled = machine.registers[0].expect_object();
+        let contents = [0, 1].map(|field| filled.get(field).expect_object().get(0));
+        assert_eq!(contents, [Value::small(7); 2]);
+        assert!(machine.heap.remembered.is_empty());
+    }
+}
+
+/// Garbage between the links makes them slide, and with none the old space stays as it is.
+#[test]
+fn most_of_the_memory_limit_can_be_alive() {
+    const LINKS: u64 = 250_000;
+    for garbage in [0, 2] {
+        let mut machine = machine(false);
+        machine.options.memory = LINKS as usize * 24 * 3 / 2;
+        for index in 0..LINKS {
+            let number = Value::small(index);
+            machine.registers[0] = build(&mut machine, Kind::Tuple, |held| [number, held[0]]);
+            for _ in 0..garbage {
+                machine.registers[1] = build(&mut machine, Kind::Tuple, |held| [held[1]]);
+            }
+            if index % 10_000 == 0 {
+                machine.registers[1] = Value::UNIT;
+            }
+        }
+        let next = |link: &Object| link.get(1).object();
+        let links = std::iter::successors(machine.registers[0].object(), next);
+        assert!(links.map(|link| link.get(0).number()).eq((0..LINKS).rev()));
+    }
 }

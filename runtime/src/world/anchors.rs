@@ -46,8 +46,8 @@ impl Anchors {
         let at = run.partition_point(is_earlier);
         let previous = run[..at].last().map_or(self.marker, |anchor| anchor.copy);
         let copy = order.insert_before(order.next(previous))?;
-        order.hold(original);
-        order.hold(copy);
+        order.hold(original)?;
+        order.hold(copy)?;
         run.insert(at, Anchor { original, copy });
         if run.len() == RUN {
             let upper = run.split_off(RUN / 2);

@@ -12,7 +12,7 @@
 use super::anchors::Anchors;
 use super::{Renaming, World};
 use crate::heap::Heap;
-use crate::layout::{CONTENT, Kind};
+use crate::layout::{CONTENT, Kind, SUSPENSION};
 use crate::store::{Cell, Store, Update};
 use crate::value::{Flag, Object, Value, object_bytes};
 use crate::{Statistics, Stop};
@@ -70,7 +70,7 @@ impl Copier<'_> {
         self.spend(World::FIELDS)?;
         let world = World((self.heap).allocate(Kind::World, &[Value::UNIT, self.store.owner]));
         let boundary = frame.cell().position();
-        self.store.order.hold(boundary);
+        self.store.order.hold(boundary)?;
         let renaming = Renaming {
             boundary,
             past: frame.time(),
@@ -103,12 +103,12 @@ impl Copier<'_> {
             Some(filled) => Some((filled, self.copy(world, original.0.get(CONTENT))?)),
             None => None,
         };
-        let suspension = self.defer(world, original.0.get(Cell::SUSPENSION))?;
+        let suspension = self.defer(world, original.0.get(SUSPENSION))?;
         if original.0.has(Flag::Walked) {
             self.inherit(stub, world, original)?;
             stub.0.flag(Flag::Walked);
         }
-        stub.0.set(Cell::SUSPENSION, suspension);
+        stub.0.set(SUSPENSION, suspension);
         match filling {
             Some((time, content)) => stub.fill(time, content),
             None => stub.empty(),

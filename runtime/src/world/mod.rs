@@ -17,7 +17,8 @@ use slab::Slab;
 use crate::Stop;
 use crate::collector::Collector;
 use crate::order::{Order, Position};
-use crate::store::{Cell, Time, retain_from};
+use crate::space::retain_from;
+use crate::store::{Cell, Time};
 use crate::value::{Object, Value};
 use anchors::Anchors;
 pub(crate) use copier::{Copied, Copier, Deferred, Interruption};
@@ -55,6 +56,7 @@ type Links = FxHashMap<(Id, Object), Object>;
 
 /// An entry of [`Links`], during a collection.
 pub(crate) struct Link {
+    id: Id,
     world: World,
     original: Object,
     copy: Object,
@@ -115,6 +117,7 @@ impl Worlds {
         };
         let entries = std::mem::take(&mut self.young).into_iter().chain(old);
         let links = entries.map(|((id, original), copy)| Link {
+            id,
             world: self.renamings[id.0].0,
             original,
             copy,
@@ -125,15 +128,11 @@ impl Worlds {
     /// Puts back the links that have survived, and forgets the worlds that have not.
     pub fn sweep(&mut self, links: &[Link], collector: &Collector<'_>, order: &mut Order) {
         self.old.extend(links.iter().filter_map(|link| {
-            let world = World(collector.survivor(link.world.0)?);
+            collector.survivor(link.world.0)?;
             let original = collector.survivor(link.original)?;
-            Some(((world.id(), original), collector.survivor(link.copy)?))
+            Some(((link.id, original), collector.survivor(link.copy)?))
         }));
-        let start = if collector.is_major() {
-            0
-        } else {
-            self.settled
-        };
+        let start = collector.first_exposed(self.settled);
         retain_from(&mut self.census, start, |&mut id| {
             let world = &mut self.renamings[id.0].0;
             let survivor = collector.survivor(world.0);
