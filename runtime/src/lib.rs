@@ -6,23 +6,29 @@
 #![allow(unsafe_code)]
 
 pub mod abi;
+mod cell;
 mod collector;
+mod copier;
 mod heap;
 mod host;
 mod image;
 mod input;
 pub mod layout;
+mod ledger;
 mod limbs;
 mod machine;
 mod natural;
+mod options;
 mod order;
 mod reentry;
 mod rewind;
 mod run;
 mod session;
 mod shortcut;
+mod skip;
 mod space;
 mod stack;
+mod stop;
 mod store;
 mod survey;
 mod table;
@@ -36,7 +42,9 @@ mod tests;
 
 pub use host::HOST_IS_SUPPORTED;
 pub use image::{Image, Loaded};
-pub use run::{Finished, Options, Stop, Term};
+pub use options::Options;
+pub use run::{Finished, Term};
+pub use stop::Stop;
 
 /// What one run did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -71,7 +71,13 @@ impl<'a> Machine<'a> {
             });
         })?;
         if self.heap.stress {
-            verify::heap(self).map_err(Stop::Internal)?;
+            verify::heap(
+                &self.heap,
+                &self.store,
+                self.stack,
+                &self.registers[..self.live],
+            )
+            .map_err(Stop::Internal)?;
         }
         Ok(())
     }

@@ -1,12 +1,12 @@
 //! The services that make a classical cell, enter it and return from it.
 
 use crate::Stop;
+use crate::cell::{Cell, Deferred, Update};
+use crate::copier::{Copied, Copier, Interruption};
 use crate::layout::{CONTENT, SUSPENSION};
 use crate::machine::Machine;
 use crate::rewind::rewind;
-use crate::store::{Cell, Update};
 use crate::value::Value;
-use crate::world::{Copied, Copier, Deferred, Interruption};
 
 impl Machine<'_> {
     pub fn make_cell(&mut self) -> Result<(), Stop> {

@@ -8,9 +8,10 @@
 //! *rewound* to what they were when `a` was forced. Otherwise [`crate::world`] copies them.
 
 use crate::Stop;
+use crate::cell::{Cell, Time, Update};
 use crate::heap::Heap;
 use crate::layout::CONTENT;
-use crate::store::{Cell, Store, Time, Update};
+use crate::store::Store;
 use crate::survey::{Few, Survey, Verdict};
 use crate::value::{Object, Value};
 

@@ -1,10 +1,8 @@
 //! One run of generated code, on a fresh heap and a stack of its own.
 
-use std::collections::TryReserveError;
 use std::marker::PhantomData;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc;
-use std::time::Instant;
 use std::{mem, ptr, thread};
 
 use dashu_int::UBig;
@@ -20,66 +18,7 @@ use crate::space::Space;
 use crate::stack::{RUST_STACK, Stack};
 use crate::value::Value;
 use crate::watch::Watch;
-use crate::{Loaded, Statistics, natural, shortcut};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    /// In bytes, for the stack, the heap, the room to collect it and the store's tables together.
-    pub memory: usize,
-    /// The most bits that a sum or product may have. Up to 128 are always allowed.
-    pub natural_bits: usize,
-    pub deadline: Option<Instant>,
-    /// Collect at every allocation, and verify the heap each time.
-    pub stress: bool,
-    /// Unsound: a cell that is entered again is just overwritten.
-    #[cfg(feature = "faults")]
-    pub overwrite_cells: bool,
-}
-
-impl Options {
-    pub fn new(memory: usize, natural_bits: usize) -> Options {
-        Options {
-            memory,
-            natural_bits,
-            deadline: None,
-            stress: false,
-            #[cfg(feature = "faults")]
-            overwrite_cells: false,
-        }
-    }
-
-    pub(crate) fn overwrites_cells(&self) -> bool {
-        #[cfg(feature = "faults")]
-        return self.overwrite_cells;
-        #[cfg(not(feature = "faults"))]
-        false
-    }
-}
-
-/// Why a run ended with no result.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Stop {
-    #[error("out of time")]
-    Timeout,
-    #[error("out of memory")]
-    Memory,
-    #[error("a natural is too large")]
-    NumberTooLarge,
-    #[error("interrupted")]
-    Interrupted,
-    #[error("the stack cannot be mapped")]
-    NoStack,
-    #[error("the thread that watches the run cannot start")]
-    NoThread,
-    #[error("{0}")]
-    Internal(String),
-}
-
-impl From<TryReserveError> for Stop {
-    fn from(_: TryReserveError) -> Stop {
-        Stop::Memory
-    }
-}
+use crate::{Loaded, Options, Statistics, Stop, natural, shortcut};
 
 /// The result of a run, with the heap that it lies in.
 pub struct Finished<'code> {

@@ -3,12 +3,11 @@
 use std::ptr;
 
 use crate::abi::Context;
+use crate::cell::{Cell, Deferred, Update};
 use crate::layout::{Kind, SUSPENSION};
 use crate::machine::Machine;
 use crate::session::Link;
-use crate::store::{Cell, Update};
 use crate::value::{Object, Value};
-use crate::world::Deferred;
 
 const DECLINED: Value = Value::UNIT;
 

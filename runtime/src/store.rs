@@ -5,113 +5,15 @@
 //! moved into the continuation. [`crate::rewind`] and [`crate::world`] handle the later returns.
 
 use crate::Stop;
+use crate::cell::{Cell, Time, Update, World};
 use crate::collector::Collector;
 use crate::heap::Heap;
-use crate::layout::{CONTENT, Kind, SUSPENSION, header};
+use crate::layout::{Kind, header};
+use crate::ledger::Ledger;
 use crate::order::{Order, Position};
-use crate::space::{reserve, retain_from};
 use crate::table::Tables;
-use crate::value::{Flag, Object, Value, object_bytes};
-use crate::world::{World, Worlds};
-
-/// Counts the making, forcing and filling of cells.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Time(u64);
-
-impl From<Time> for Value {
-    fn from(time: Time) -> Value {
-        Value::small(time.0)
-    }
-}
-
-/// A cell or a stub. A stub has its world for a suspension, and its original for a content.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Cell(pub Object);
-
-impl Cell {
-    pub const FIELDS: usize = 4;
-    pub const BYTES: usize = object_bytes(Cell::FIELDS);
-    const MADE: usize = 2;
-    /// When it was last filled, if it is. Otherwise 0 only if it has never been forced.
-    const TOUCHED: usize = 3;
-    /// Its position is in its header, from this bit up to the flags.
-    const POSITION: u32 = Flag::ALL.trailing_zeros() - Position::BITS;
-
-    pub fn header(kind: Kind, position: Position) -> u64 {
-        header(kind, Cell::FIELDS) | position.bits() << Cell::POSITION
-    }
-
-    pub fn of(object: Object) -> Option<Cell> {
-        let kinds = [Kind::Cell, Kind::FilledCell, Kind::Stub];
-        (kinds.into_iter().any(|kind| object.is(kind))).then_some(Cell(object))
-    }
-
-    pub fn position(self) -> Position {
-        Position::from_bits(self.0.header() >> Cell::POSITION)
-    }
-
-    pub fn made(self) -> Time {
-        Time(self.0.get(Cell::MADE).number())
-    }
-
-    pub fn filled(self) -> Option<Time> {
-        (self.0.is(Kind::FilledCell)).then(|| Time(self.0.get(Cell::TOUCHED).number()))
-    }
-
-    /// A copy counts as forced, which keeps it in its place among the others of its world.
-    pub fn was_forced(self) -> bool {
-        self.0.get(Cell::TOUCHED) != Value::UNIT
-    }
-
-    /// Its world and its original, if it is a stub.
-    pub fn stub(self) -> Option<(World, Cell)> {
-        let field = |index| self.0.get(index).expect_object();
-        (self.0.is(Kind::Stub)).then(|| (World(field(SUSPENSION)), Cell(field(CONTENT))))
-    }
-
-    pub fn fill(self, time: Time, value: Value) {
-        self.0.set_kind(Kind::FilledCell);
-        self.0.set(CONTENT, value);
-        self.0.set(Cell::TOUCHED, time.into());
-    }
-
-    pub fn empty(self) {
-        self.0.set_kind(Kind::Cell);
-        self.0.set(CONTENT, Value::UNIT);
-    }
-}
-
-/// The continuation of a cell's suspension.
-#[derive(Clone, Copy)]
-pub(crate) struct Update(pub Object);
-
-impl Update {
-    pub const FIELDS: usize = 5;
-    pub const BYTES: usize = object_bytes(Update::FIELDS);
-    pub const CELL: usize = 1;
-    /// The owner to restore: a cell, or `UNIT` for the root that comes after every cell.
-    pub const OWNER: usize = 2;
-    pub const CONTINUATION: usize = 3;
-    const FORCED: usize = 4;
-
-    pub fn of(object: Object) -> Option<Update> {
-        object.is(Kind::Update).then_some(Update(object))
-    }
-
-    pub fn cell(self) -> Cell {
-        Cell(self.0.get(Update::CELL).expect_object())
-    }
-
-    /// When the cell was forced.
-    pub fn time(self) -> Time {
-        Time(self.0.get(Update::FORCED).number())
-    }
-
-    /// A copy keeps the time of its original, but its cell is newer.
-    pub fn is_copy(self) -> bool {
-        self.cell().made() > self.time()
-    }
-}
+use crate::value::{Flag, Object, Value};
+use crate::world::Worlds;
 
 pub(crate) struct Store {
     pub order: Order,
@@ -127,44 +29,6 @@ pub(crate) struct Store {
     census: Ledger,
 }
 
-/// A list of cells that holds them weakly.
-#[derive(Default)]
-struct Ledger {
-    cells: Vec<Object>,
-    /// How many, from the first, are known to be in the old space.
-    settled: usize,
-}
-
-impl Ledger {
-    #[inline(always)]
-    fn has_room(&self) -> bool {
-        self.cells.len() < self.cells.capacity()
-    }
-
-    fn from(&self, start: usize) -> impl DoubleEndedIterator<Item = Cell> + ExactSizeIterator {
-        self.cells[start..].iter().map(|&cell| Cell(cell))
-    }
-
-    /// It needs room. `Vec::push` would make it, by a call that costs a shortcut its registers.
-    #[inline(always)]
-    fn push(&mut self, cell: Cell) {
-        self.cells.spare_capacity_mut()[0].write(cell.0);
-        // SAFETY: the new item has just been written.
-        unsafe { self.cells.set_len(self.cells.len() + 1) };
-    }
-
-    fn retain_from(&mut self, start: usize, mut keep: impl FnMut(Cell) -> bool) {
-        retain_from(&mut self.cells, start, |cell| keep(Cell(*cell)));
-        self.settled = self.settled.min(start);
-    }
-
-    fn sweep(&mut self, collector: &Collector<'_>, mut bury: impl FnMut(Cell)) {
-        let start = collector.first_exposed(self.settled);
-        collector.sweep(&mut self.cells, start, |dead| bury(Cell(dead)));
-        self.settled = self.cells.len();
-    }
-}
-
 impl Store {
     pub fn new() -> Store {
         Store {
@@ -172,8 +36,8 @@ impl Store {
             owner: Value::UNIT,
             worlds: Worlds::default(),
             tables: Tables::default(),
-            clock: Time(0),
-            last_turn: Time(0),
+            clock: Time::default(),
+            last_turn: Time::default(),
             trail: Ledger::default(),
             census: Ledger::default(),
         }
@@ -181,8 +45,8 @@ impl Store {
 
     /// Makes room in the store's own lists to make one cell and to fill one.
     pub fn reserve(&mut self) -> Result<(), Stop> {
-        reserve(&mut self.census.cells, 1)?;
-        reserve(&mut self.trail.cells, 1)
+        self.census.make_room()?;
+        self.trail.make_room()
     }
 
     #[inline(always)]
@@ -273,9 +137,9 @@ impl Store {
         });
         self.tables.cut(forced);
         // Its position goes at once, or the gap before the frame's cell would shrink at each rewind.
-        let cells = self.census.from(0);
+        let cells = self.census.since(0);
         let new = cells.rev().take_while(|cell| cell.made() > forced).count();
-        (self.census).retain_from(self.census.cells.len() - new, |cell| {
+        (self.census).retain_from(self.census.len() - new, |cell| {
             if is_garbage(cell) {
                 self.order.release(cell.position());
             }
@@ -299,17 +163,17 @@ impl Store {
     }
 
     pub fn trail(&self, start: usize) -> impl Iterator<Item = Cell> {
-        self.trail.from(start)
+        self.trail.since(start)
     }
 
     /// Where the cells that were filled after `time` start in the trail.
     pub fn trail_since(&self, time: Time) -> usize {
         let is_before = |cell: Cell| cell.filled() <= Some(time);
-        (self.trail.from(0).rposition(is_before)).map_or(0, |index| index + 1)
+        (self.trail.since(0).rposition(is_before)).map_or(0, |index| index + 1)
     }
 
     pub fn tick(&mut self) -> Time {
-        self.clock.0 += 1;
+        self.clock = self.clock.next();
         self.clock
     }
 
@@ -345,19 +209,19 @@ impl Store {
 
     /// Every cell that the store lists, some perhaps twice.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.trail.from(0).chain(self.census.from(0))
+        self.trail.since(0).chain(self.census.since(0))
     }
 
     /// The bytes of the nursery that cells take.
     pub fn young_bytes(&self) -> usize {
-        (self.census.cells.len() - self.census.settled) * Cell::BYTES
+        self.census.young() * Cell::BYTES
     }
 
     /// The bytes that the store takes outside the heap.
     pub fn footprint(&self) -> usize {
-        let listed = self.trail.cells.capacity() + self.census.cells.capacity();
         self.order.footprint()
-            + listed * size_of::<Cell>()
+            + self.trail.footprint()
+            + self.census.footprint()
             + self.worlds.footprint()
             + self.tables.footprint()
     }

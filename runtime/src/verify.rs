@@ -9,29 +9,35 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::cell::{Cell, Deferred, Update, World};
+use crate::heap::Heap;
 use crate::layout::{Kind, SMALL_LIMIT};
-use crate::machine::Machine;
-use crate::store::{Cell, Update};
+use crate::stack::Stack;
+use crate::store::Store;
 use crate::value::{Flag, Object, Value};
-use crate::world::{Deferred, World};
 
-pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
-    let mut pending = machine.registers[..machine.live].to_vec();
-    pending.push(machine.store.owner);
-    pending.extend(machine.store.cells().map(|cell| Value::from(cell.0)));
-    pending.extend(machine.store.worlds.objects());
-    pending.extend(machine.store.tables.values());
-    machine.stack.update(|root| {
+pub(crate) fn heap(
+    heap: &Heap,
+    store: &Store,
+    stack: Stack<'_>,
+    registers: &[Value],
+) -> Result<(), String> {
+    let mut pending = registers.to_vec();
+    pending.push(store.owner);
+    pending.extend(store.cells().map(|cell| Value::from(cell.0)));
+    pending.extend(store.worlds.objects());
+    pending.extend(store.tables.values());
+    stack.update(|root| {
         pending.push(root);
         root
     });
-    let remembered: FxHashSet<_> = machine.heap.remembered.iter().copied().collect();
+    let remembered: FxHashSet<_> = heap.remembered.iter().copied().collect();
     let mut seen = FxHashSet::default();
     while let Some(value) = pending.pop() {
         let broken = |what| Err(format!("the heap is corrupt: {what}, at {:#x}", value.0));
         match value.object() {
             None if value.number() >= SMALL_LIMIT => return broken("a small natural is too large"),
-            Some(object) if machine.heap.nursery.extent.holds(object) => {
+            Some(object) if heap.nursery.extent.holds(object) => {
                 return broken("a pointer was not forwarded");
             }
             Some(object) if seen.insert(object) => {
@@ -43,9 +49,7 @@ pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
                 if has_hole && !remembered.contains(&object) {
                     return broken("an object with a hole is not remembered");
                 }
-                let mut inner = fields
-                    .clone()
-                    .filter_map(|field| machine.heap.object(field));
+                let mut inner = fields.clone().filter_map(|field| heap.object(field));
                 if object.has(Flag::Inert) && inner.any(Object::is_of_store) {
                     return broken("an inert object holds a part of the store");
                 }
@@ -54,7 +58,7 @@ pub(crate) fn heap(machine: &Machine<'_>) -> Result<(), String> {
             _ => {}
         }
     }
-    match machine.store.cells().all(|cell| Cell::of(cell.0).is_some()) {
+    match store.cells().all(|cell| Cell::of(cell.0).is_some()) {
         true => Ok(()),
         false => Err("the heap is corrupt: the store lists what is not a cell".into()),
     }

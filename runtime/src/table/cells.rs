@@ -2,11 +2,11 @@
 
 use super::Path;
 use crate::Stop;
+use crate::cell::Time;
 use crate::space::reserve;
-use crate::store::Time;
 use crate::value::Value;
 
-pub(super) struct Cells {
+pub(crate) struct Cells {
     pub heritage: Heritage,
     /// The cell after each number of steps, from the end of the heritage on.
     pub entries: Vec<Value>,
@@ -16,7 +16,7 @@ pub(super) struct Cells {
 
 /// The steps that the copy of a head takes over from its original's table.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Heritage {
+pub(crate) struct Heritage {
     pub steps: usize,
     pub world: Value,
     pub original: Value,

@@ -8,23 +8,23 @@ mod cells;
 mod heritage;
 mod path;
 mod rows;
-mod skip;
 mod window;
 
 use std::collections::BTreeSet;
+use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use crate::Stop;
+use crate::cell::Time;
 use crate::collector::Collector;
 use crate::heap::Heap;
-use crate::store::Time;
 use crate::value::{Object, Value};
-use cells::Cells;
+pub(crate) use cells::{Cells, Heritage};
 pub use path::{Move, Path};
-use rows::Rows;
 pub use rows::view;
+pub(crate) use rows::{Rows, viewed};
 pub use window::{WINDOW_SHIFT, WINDOWS, Window};
 
 /// A table of cells takes in this many more than were asked for, as the next reads may want them.
@@ -45,12 +45,12 @@ impl From<Value> for Id {
     }
 }
 
-struct Table {
+pub(crate) struct Table {
     head: Object,
-    path: Path,
-    body: Body,
+    pub path: Path,
+    pub body: Body,
     /// The most steps that a read has asked for. It grows little further.
-    wanted: usize,
+    pub wanted: usize,
     /// How many entries, from the first, are known to be in the old space.
     settled: usize,
     /// Whether it is in [`Tables::active`].
@@ -59,7 +59,7 @@ struct Table {
     filed: Option<Time>,
 }
 
-enum Body {
+pub(crate) enum Body {
     Cells(Cells),
     Rows(Rows),
 }
@@ -80,7 +80,7 @@ pub(crate) struct Tables {
     bytes: [usize; 2],
     /// Whether entries have moved or gone since the windows were last seen to.
     have_moved: bool,
-    just_read: Option<Id>,
+    pub just_read: Option<Id>,
 }
 
 impl Table {
@@ -104,17 +104,42 @@ impl Table {
     }
 }
 
+impl Index<Id> for Tables {
+    type Output = Table;
+
+    fn index(&self, id: Id) -> &Table {
+        &self.all[id.0]
+    }
+}
+
 impl Tables {
-    fn next_id(&self) -> Id {
+    pub fn paths(&self) -> &[Path] {
+        &self.paths
+    }
+
+    /// What the entries of all the tables of cells take.
+    pub fn bytes_of_cells(&self) -> usize {
+        self.bytes[0]
+    }
+
+    /// The head and the rows of a table that a view names.
+    pub fn rows(&self, id: Id) -> (Object, &Rows) {
+        match &self[id].body {
+            Body::Rows(rows) => (self[id].head, rows),
+            Body::Cells(_) => unreachable!("only a table of rows has views"),
+        }
+    }
+
+    pub fn next_id(&self) -> Id {
         Id(self.all.vacant_key())
     }
 
     #[inline]
-    fn of(&self, head: Object, path: Path) -> Option<Id> {
+    pub fn of(&self, head: Object, path: Path) -> Option<Id> {
         self.by_head.get(&(head, path)).copied()
     }
 
-    fn add(&mut self, head: Object, path: Path, body: Body) -> Result<Id, Stop> {
+    pub fn add(&mut self, head: Object, path: Path, body: Body) -> Result<Id, Stop> {
         self.by_head.try_reserve(1)?;
         if !self.paths.contains(&path) {
             self.paths.push(path);
@@ -137,7 +162,7 @@ impl Tables {
 
     /// Lets a table catch up, and says how many of `wanted` steps it then has.
     #[inline]
-    fn reach(&mut self, id: Id, heap: &Heap, wanted: usize) -> Result<usize, Stop> {
+    pub fn reach(&mut self, id: Id, heap: &Heap, wanted: usize) -> Result<usize, Stop> {
         let table = &mut self.all[id.0];
         if wanted <= table.steps() {
             return Ok(wanted);

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use crate::cell::{Cell, Time};
 use crate::layout::{CONTENT, READY};
-use crate::store::{Cell, Time};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl Path {
 
     /// The field that holds the next cell, if that is directly in the content.
     #[inline]
-    pub(super) fn tail(self) -> Option<usize> {
+    pub(crate) fn tail(self) -> Option<usize> {
         let mut moves = self.moves();
         match [(); 3].map(|()| moves.next()) {
             [Some(Move::Force), Some(Move::Field(index)), None] => Some(index),
@@ -75,7 +75,7 @@ impl Path {
 
     /// Where it leads if every cell on the way is filled, and when the last classical one was.
     #[inline]
-    pub(super) fn follow(self, value: Value) -> Option<(Value, Time)> {
+    pub(crate) fn follow(self, value: Value) -> Option<(Value, Time)> {
         match self.tail() {
             // The commonest path, with its moves known to the compiler.
             Some(tail) => go([Move::Force, Move::Field(tail)].into_iter(), value),

@@ -24,13 +24,13 @@ pub mod view {
 }
 
 /// The table and the row, if the value is a view that has not run.
-pub(super) fn viewed(value: Value, code: Value) -> Option<(Id, usize)> {
+pub(crate) fn viewed(value: Value, code: Value) -> Option<(Id, usize)> {
     let thunk = value.object().filter(|object| object.is(Kind::Thunk))?;
     let row = || thunk.get(view::ROW).number() as usize;
     (thunk.get(CODE) == code).then(|| (thunk.get(view::TABLE).into(), row()))
 }
 
-pub(super) struct Rows {
+pub(crate) struct Rows {
     id: Id,
     view_code: Value,
     /// The field of a content that holds the next cell.

@@ -7,9 +7,9 @@ use super::script::Script;
 use super::{build, machine, skip};
 use crate::Statistics;
 use crate::abi::{Move, Path};
+use crate::cell::Cell;
 use crate::layout::{CONTENT, Kind};
 use crate::machine::Machine;
-use crate::store::Cell;
 use crate::value::{Object, Value};
 
 /// The registers of the hand start here, above those of the services.

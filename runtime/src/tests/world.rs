@@ -2,9 +2,9 @@
 
 use super::{build, machine};
 use crate::Statistics;
+use crate::cell::{Cell, Update};
 use crate::layout::{CONTENT, Kind};
 use crate::machine::Machine;
-use crate::store::{Cell, Update};
 use crate::value::Value;
 
 /// Far more than a machine stack has frames for.

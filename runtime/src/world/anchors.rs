@@ -16,7 +16,7 @@ struct Anchor {
     copy: Position,
 }
 
-pub(super) struct Anchors {
+pub(crate) struct Anchors {
     marker: Position,
     /// In order. No run is empty.
     runs: Vec<Vec<Anchor>>,

@@ -9,46 +9,35 @@
 //! [`crate::rewind`] erases only a past that no world can still ask for.
 
 mod anchors;
-mod copier;
 
 use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use crate::Stop;
+use crate::cell::{Cell, Time, World};
 use crate::collector::Collector;
 use crate::order::{Order, Position};
 use crate::space::retain_from;
-use crate::store::{Cell, Time};
 use crate::value::{Object, Value};
-use anchors::Anchors;
-pub(crate) use copier::{Copied, Copier, Deferred, Interruption};
-
-/// What stands for a world in the heap. The world lasts as long as this does.
-#[derive(Clone, Copy)]
-pub(crate) struct World(pub Object);
-
-impl World {
-    pub const FIELDS: usize = 2;
-    const ID: usize = 0;
-    /// The owner at the time of the return, which takes the place of the root in copied frames.
-    const OWNER: usize = 1;
-
-    fn id(self) -> Id {
-        Id(self.0.get(World::ID).number() as usize)
-    }
-}
+pub(crate) use anchors::Anchors;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Id(usize);
 
-struct Renaming {
+impl Id {
+    fn of(world: World) -> Id {
+        Id(world.0.get(World::ID).number() as usize)
+    }
+}
+
+pub(crate) struct Renaming {
     /// The position of `a`. The cells before it are shared.
-    boundary: Position,
+    pub boundary: Position,
     /// When `a` was forced.
-    past: Time,
+    pub past: Time,
     /// When it was returned to. All the copies count as made then.
-    made: Time,
-    anchors: Anchors,
+    pub made: Time,
+    pub anchors: Anchors,
 }
 
 /// From a world and an original to its copy.
@@ -75,7 +64,7 @@ pub(crate) struct Worlds {
 }
 
 impl Worlds {
-    fn add(&mut self, world: World, renaming: Renaming) -> Result<(), Stop> {
+    pub fn add(&mut self, world: World, renaming: Renaming) -> Result<(), Stop> {
         self.census.try_reserve(1)?;
         let id = Id(self.renamings.insert((world, renaming)));
         world.0.set(World::ID, Value::small(id.0 as u64));
@@ -88,24 +77,29 @@ impl Worlds {
         self.renaming(world).past
     }
 
-    fn renaming(&self, world: World) -> &Renaming {
-        &self.renamings[world.id().0].1
+    pub fn renaming(&self, world: World) -> &Renaming {
+        &self.renamings[Id::of(world).0].1
     }
 
     /// Gives the copy of a cell its position.
-    fn place(&mut self, world: World, original: Cell, order: &mut Order) -> Result<Position, Stop> {
+    pub fn place(
+        &mut self,
+        world: World,
+        original: Cell,
+        order: &mut Order,
+    ) -> Result<Position, Stop> {
         self.anchor_count += 1;
-        (self.renamings[world.id().0].1.anchors).place(original.position(), order)
+        (self.renamings[Id::of(world).0].1.anchors).place(original.position(), order)
     }
 
-    fn copy_of(&self, world: World, original: Object) -> Option<Object> {
-        let key = (world.id(), original);
+    pub fn copy_of(&self, world: World, original: Object) -> Option<Object> {
+        let key = (Id::of(world), original);
         (self.young.get(&key).or_else(|| self.old.get(&key))).copied()
     }
 
-    fn link(&mut self, world: World, original: Object, copy: Object) -> Result<(), Stop> {
+    pub fn link(&mut self, world: World, original: Object, copy: Object) -> Result<(), Stop> {
         self.young.try_reserve(1)?;
-        self.young.insert((world.id(), original), copy);
+        self.young.insert((Id::of(world), original), copy);
         Ok(())
     }
 

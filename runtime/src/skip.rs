@@ -1,14 +1,12 @@
 //! The services that read a table, and the rule that says which streams get one.
 
-use super::cells::Heritage;
-use super::rows::viewed;
-use super::{Body, Cells, Id, Path, Rows};
 use crate::Stop;
+use crate::cell::{Cell, Time};
 use crate::layout::Kind;
 use crate::machine::Machine;
-use crate::store::{Cell, Time};
 use crate::survey::is_inert;
-use crate::value::{Flag, Object, Value, object_bytes};
+use crate::table::{Body, Cells, Heritage, Id, Path, Rows, viewed};
+use crate::value::{Flag, Value, object_bytes};
 
 /// A head gets a table from its second walk of this many steps.
 const SHORT: usize = 8;
@@ -60,7 +58,7 @@ impl Machine<'_> {
     #[inline]
     fn read(&mut self, table: Id, wanted: usize) -> Result<(usize, Value), Stop> {
         let steps = self.store.tables.reach(table, &self.heap, wanted)?;
-        let cell = match &self.store.tables.all[table.0].body {
+        let cell = match &self.store.tables[table].body {
             Body::Cells(cells) => match cells.entry(steps) {
                 Some(own) => own,
                 None => self
@@ -90,7 +88,7 @@ impl Machine<'_> {
         let (mut steps, mut cell) = (0, self.registers[HEAD]);
         while steps < wanted {
             if let Some((table, row)) = viewed(cell, self.registers[VIEW_CODE])
-                && self.store.tables.all[table.0].path == path
+                && self.store.tables[table].path == path
             {
                 // The head leads to the view, so the table outlives any collection.
                 let (reached, cell) = self.read(table, row + wanted - steps)?;
@@ -113,7 +111,9 @@ impl Machine<'_> {
         }
         let tail = match path.tail() {
             Some(tail) if (is_again || is_far) && is_inert(&self.heap, head.into())? => Some(tail),
-            _ if is_again && self.store.tables.bytes[0] < SPARE + self.heap.old.used() => None,
+            _ if is_again && self.store.tables.bytes_of_cells() < SPARE + self.heap.old.used() => {
+                None
+            }
             _ => return Ok((steps, cell)),
         };
         let table = self.tabulate(path, tail)?;
@@ -129,19 +129,5 @@ impl Machine<'_> {
             None => Body::Cells(Cells::new(Heritage::default(), head, Time::default())),
         };
         tables.add(head.expect_object(), path, body)
-    }
-}
-
-impl super::Tables {
-    /// The head and the rows of a table that a view names.
-    fn rows(&self, id: Id) -> (Object, &Rows) {
-        match &self.all[id.0] {
-            super::Table {
-                head,
-                body: Body::Rows(rows),
-                ..
-            } => (*head, rows),
-            _ => unreachable!("only a table of rows has views"),
-        }
     }
 }

@@ -9,37 +9,15 @@
 //!
 //! A stub is opened when it is forced or returned to, and what was deferred when it is called.
 
-use super::anchors::Anchors;
-use super::{Renaming, World};
+mod heritage;
+
+use crate::cell::{Cell, Deferred, Update, World};
 use crate::heap::Heap;
 use crate::layout::{CONTENT, Kind, SUSPENSION};
-use crate::store::{Cell, Store, Update};
+use crate::store::Store;
 use crate::value::{Flag, Object, Value, object_bytes};
+use crate::world::{Anchors, Renaming};
 use crate::{Statistics, Stop};
-
-/// A suspension or a continuation that a world has yet to copy.
-#[derive(Clone, Copy)]
-pub(crate) struct Deferred(Object);
-
-impl Deferred {
-    pub const FIELDS: usize = 2;
-    /// `UNIT` once the value is the copy.
-    const WORLD: usize = 0;
-    const VALUE: usize = 1;
-
-    pub fn of(value: Value) -> Option<Deferred> {
-        let object = value.object()?;
-        object.is(Kind::Deferred).then_some(Deferred(object))
-    }
-
-    fn world(self) -> Option<World> {
-        self.0.get(Deferred::WORLD).object().map(World)
-    }
-
-    fn value(self) -> Value {
-        self.0.get(Deferred::VALUE)
-    }
-}
 
 pub(crate) enum Interruption {
     /// The room has run out. All that was done holds, and the work may be started again.
