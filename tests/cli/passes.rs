@@ -198,7 +198,7 @@ fn core_text_has_declarations_and_keeps_the_notation_of_lists() {
 #[test]
 fn core_text_writes_the_proofs_inside_formulas_or_else_copies_the_item() {
     let statement = |proof: &str| {
-        let files = folder(&format!(
+        let files = folder(format!(
             r"prop Number := exists n : Nat, n = n
               theorem use (f : 0 = 0 -> 0 = 0) : Number := (1, refl)
               theorem t (c : True \/ True) : wit {proof} = 1 -> True := fun _ => ()"
