@@ -70,19 +70,13 @@ fn the_generator_catches_an_erased_proof_that_could_throw() {
 
 #[test]
 fn shrinking_keeps_a_fault_and_drops_most_of_the_program() {
-    let faulty = ERASE;
-    // A short program is mostly the items of the prelude, which are not shrunk.
-    let mut programs = (0..PROGRAMS)
-        .map(generate)
-        .filter(|program| program.text().len() > 3_000);
-    let program = programs.find(|program| exposes(&program.text(), faulty));
+    let mut programs = (0..PROGRAMS).map(generate);
+    let program = programs.find(|it| it.size() > 2_000 && exposes(&it.text(), ERASE));
     let program = program.expect("some program exposes the fault");
-    let length = program.text().len();
-    let small = program.shrink(|text| exposes(text, faulty)).text();
-    assert!(
-        exposes(&small, faulty) && small.len() < length / 2,
-        "{small}"
-    );
+    let size = program.size();
+    let small = program.shrink(|text| exposes(text, ERASE));
+    let text = small.text();
+    assert!(exposes(&text, ERASE) && small.size() < size / 2, "{text}");
 }
 
 /// Checks and runs `main` every way, and tells `count` what the runs did.

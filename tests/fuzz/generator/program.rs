@@ -29,6 +29,11 @@ impl Program {
         self.rules.iter().copied()
     }
 
+    /// In bytes, without the items of the prelude, which do not shrink.
+    pub fn size(&self) -> usize {
+        self.items.iter().map(|item| item.code.text().len()).sum()
+    }
+
     /// A whole source file: `main`, and the items that it reaches.
     pub fn text(&self) -> String {
         let prelude = PRELUDE.split("\n\n").skip(1).map(|item| {
