@@ -40,8 +40,16 @@ pub(crate) struct Renaming {
     pub anchors: Anchors,
 }
 
-/// From a world and an original to its copy.
-type Links = FxHashMap<(Id, Object), Object>;
+/// From originals to their copies.
+type Links = FxHashMap<Object, Object>;
+
+/// What the store keeps of one world.
+struct Record {
+    world: World,
+    renaming: Renaming,
+    /// Those that have survived a collection. A table for each world keeps its reads close together.
+    links: Links,
+}
 
 /// An entry of [`Links`], during a collection.
 pub(crate) struct Link {
@@ -53,20 +61,25 @@ pub(crate) struct Link {
 
 #[derive(Default)]
 pub(crate) struct Worlds {
-    renamings: Slab<(World, Renaming)>,
+    records: Slab<Record>,
     /// The worlds, oldest first, and how many of them the last collection left.
     census: Vec<Id>,
     settled: usize,
-    /// Those that were made since the last collection, and the others.
-    young: Links,
-    old: Links,
+    /// The links that were made since the last collection.
+    young: FxHashMap<(Id, Object), Object>,
+    /// How many there are in all the records.
+    link_count: usize,
     anchor_count: usize,
 }
 
 impl Worlds {
     pub fn add(&mut self, world: World, renaming: Renaming) -> Result<(), Stop> {
         self.census.try_reserve(1)?;
-        let id = Id(self.renamings.insert((world, renaming)));
+        let id = Id(self.records.insert(Record {
+            world,
+            renaming,
+            links: Links::default(),
+        }));
         world.0.set(World::ID, Value::small(id.0 as u64));
         self.census.push(id);
         Ok(())
@@ -78,7 +91,7 @@ impl Worlds {
     }
 
     pub fn renaming(&self, world: World) -> &Renaming {
-        &self.renamings[Id::of(world).0].1
+        &self.records[Id::of(world).0].renaming
     }
 
     /// Gives the copy of a cell its position.
@@ -89,12 +102,13 @@ impl Worlds {
         order: &mut Order,
     ) -> Result<Position, Stop> {
         self.anchor_count += 1;
-        (self.renamings[Id::of(world).0].1.anchors).place(original.position(), order)
+        (self.records[Id::of(world).0].renaming.anchors).place(original.position(), order)
     }
 
     pub fn copy_of(&self, world: World, original: Object) -> Option<Object> {
-        let key = (Id::of(world), original);
-        (self.young.get(&key).or_else(|| self.old.get(&key))).copied()
+        let id = Id::of(world);
+        let old = || self.records[id.0].links.get(&original);
+        self.young.get(&(id, original)).or_else(old).copied()
     }
 
     pub fn link(&mut self, world: World, original: Object, copy: Object) -> Result<(), Stop> {
@@ -105,35 +119,47 @@ impl Worlds {
 
     /// Takes out the links that a collection may affect.
     pub fn unlink(&mut self, collector: &Collector<'_>) -> Vec<Link> {
-        let old = match collector.is_major() {
-            true => std::mem::take(&mut self.old),
-            false => Links::default(),
-        };
-        let entries = std::mem::take(&mut self.young).into_iter().chain(old);
-        let links = entries.map(|((id, original), copy)| Link {
+        let mut links = Vec::new();
+        if collector.is_major() {
+            links.reserve(std::mem::take(&mut self.link_count) + self.young.len());
+            for (index, record) in &mut self.records {
+                let (id, world) = (Id(index), record.world);
+                let entries = std::mem::take(&mut record.links).into_iter();
+                links.extend(entries.map(|(original, copy)| Link {
+                    id,
+                    world,
+                    original,
+                    copy,
+                }));
+            }
+        }
+        let young = std::mem::take(&mut self.young).into_iter();
+        links.extend(young.map(|((id, original), copy)| Link {
             id,
-            world: self.renamings[id.0].0,
+            world: self.records[id.0].world,
             original,
             copy,
-        });
-        links.collect()
+        }));
+        links
     }
 
     /// Puts back the links that have survived, and forgets the worlds that have not.
     pub fn sweep(&mut self, links: &[Link], collector: &Collector<'_>, order: &mut Order) {
-        self.old.extend(links.iter().filter_map(|link| {
-            collector.survivor(link.world.0)?;
-            let original = collector.survivor(link.original)?;
-            Some(((link.id, original), collector.survivor(link.copy)?))
-        }));
+        for link in links {
+            let ends = [link.world.0, link.original, link.copy].map(|end| collector.survivor(end));
+            if let [Some(_), Some(original), Some(copy)] = ends {
+                self.records[link.id.0].links.insert(original, copy);
+                self.link_count += 1;
+            }
+        }
         let start = collector.first_exposed(self.settled);
         retain_from(&mut self.census, start, |&mut id| {
-            let world = &mut self.renamings[id.0].0;
+            let world = &mut self.records[id.0].world;
             let survivor = collector.survivor(world.0);
             match survivor {
                 Some(moved) => world.0 = moved,
                 None => {
-                    let (_, renaming) = self.renamings.remove(id.0);
+                    let Record { renaming, .. } = self.records.remove(id.0);
                     order.release(renaming.boundary);
                     self.anchor_count -= renaming.anchors.release(order);
                 }
@@ -142,23 +168,28 @@ impl Worlds {
         });
         // Newest first, since the anchors of a world hold positions in older ones.
         for &id in self.census[start..].iter().rev() {
-            self.anchor_count -= self.renamings[id.0].1.anchors.prune(order);
+            self.anchor_count -= self.records[id.0].renaming.anchors.prune(order);
         }
         self.settled = self.census.len();
     }
 
     /// Every object that the worlds point to.
     pub fn objects(&self) -> impl Iterator<Item = Value> {
-        let links = self.young.iter().chain(&self.old);
-        let linked = links.flat_map(|(&(_, original), &copy)| [original, copy]);
-        let worlds = self.census.iter().map(|&id| self.renamings[id.0].0.0);
-        linked.chain(worlds).map(Value::from)
+        let young = (self.young.iter()).flat_map(|(&(_, original), &copy)| [original, copy]);
+        let old = self.records.iter().flat_map(|(_, record)| {
+            let linked = record
+                .links
+                .iter()
+                .flat_map(|(&original, &copy)| [original, copy]);
+            linked.chain([record.world.0])
+        });
+        young.chain(old).map(Value::from)
     }
 
     /// The bytes that the worlds take outside the heap, with the room to sweep their links.
     pub fn footprint(&self) -> usize {
-        (self.young.capacity() + self.old.capacity()) * 2 * size_of::<Link>()
-            + self.renamings.capacity() * size_of::<(World, Renaming)>()
+        (self.young.capacity() + self.link_count) * 3 * size_of::<Link>()
+            + self.records.capacity() * size_of::<Record>()
             + anchors::footprint(self.census.len(), self.anchor_count)
     }
 }
