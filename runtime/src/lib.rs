@@ -9,6 +9,7 @@ pub mod abi;
 mod cell;
 mod collector;
 mod copier;
+mod few;
 mod heap;
 mod host;
 mod image;

@@ -9,10 +9,11 @@
 
 use crate::Stop;
 use crate::cell::{Cell, Time, Update};
+use crate::few::Few;
 use crate::heap::Heap;
 use crate::layout::CONTENT;
 use crate::store::Store;
-use crate::survey::{Few, Survey, Verdict};
+use crate::survey::{Survey, Verdict};
 use crate::value::{Object, Value};
 
 /// Puts the frame's cell and those after it back as they were when it was forced, if neither

@@ -3,9 +3,8 @@
 //! An object that reaches no such part is *inert*, and stays so: a thunk can give only what its
 //! captures lead to. The search flags those that it finds, and no search or copy enters them again.
 
-use smallvec::SmallVec;
-
 use crate::Stop;
+use crate::few::{Few, push};
 use crate::heap::Heap;
 use crate::value::{Flag, Object, Value};
 
@@ -16,9 +15,6 @@ pub(crate) enum Verdict {
     Pass,
     Stop,
 }
-
-/// Most searches are so short that asking for memory would be most of their cost.
-pub(crate) type Few<T> = SmallVec<[T; 16]>;
 
 /// Nothing may collect while it exists.
 pub(crate) struct Survey<'a> {
@@ -112,15 +108,6 @@ impl Open {
             is_inert: !object.is_of_store(),
         }
     }
-}
-
-#[inline(always)]
-fn push<T>(items: &mut Few<T>, item: T) -> Result<(), Stop> {
-    if items.len() == items.capacity() {
-        items.try_reserve(1).map_err(|_| Stop::Memory)?;
-    }
-    items.push(item);
-    Ok(())
 }
 
 impl Drop for Survey<'_> {

@@ -6,6 +6,7 @@
 
 use super::{Copied, Copier};
 use crate::cell::{Cell, World};
+use crate::few::{Few, push};
 use crate::table::{Body, Cells, Heritage, Id};
 use crate::value::Value;
 
@@ -37,14 +38,13 @@ impl Copier<'_> {
 
     /// The cell after so many steps, copied through the worlds that have inherited it.
     pub fn entry(&mut self, mut table: Id, steps: usize) -> Copied<Value> {
-        let mut worlds = Vec::new();
+        let mut worlds = Few::new();
         let original = loop {
             let cells = self.store.tables.cells(table);
             if let Some(own) = cells.entry(steps) {
                 break own;
             }
-            worlds.try_reserve(1)?;
-            worlds.push(World(cells.heritage.world.expect_object()));
+            push(&mut worlds, World(cells.heritage.world.expect_object()))?;
             table = self.store.tables.source(table);
         };
         (worlds.into_iter().rev()).try_fold(original, |cell, world| self.copy(world, cell))

@@ -12,6 +12,7 @@
 mod heritage;
 
 use crate::cell::{Cell, Deferred, Update, World};
+use crate::few::{Few, push};
 use crate::heap::Heap;
 use crate::layout::{CONTENT, Kind, SUSPENSION};
 use crate::store::Store;
@@ -61,10 +62,9 @@ impl Copier<'_> {
 
     /// Makes a stub the cell that it stands for, after its original if that is a stub too.
     pub fn open(&mut self, mut cell: Cell) -> Copied<()> {
-        let mut chain = Vec::new();
+        let mut chain = Few::new();
         while let Some((_, original)) = cell.stub() {
-            chain.try_reserve(1)?;
-            chain.push(std::mem::replace(&mut cell, original));
+            push(&mut chain, std::mem::replace(&mut cell, original))?;
         }
         for (depth, &stub) in chain.iter().rev().enumerate() {
             self.open_one(stub)?;
@@ -96,10 +96,11 @@ impl Copier<'_> {
 
     /// The suspension or continuation itself, copied through every world that has deferred it.
     pub fn resolve(&mut self, mut value: Value) -> Copied<Value> {
-        let mut chain = Vec::new();
+        let mut chain = Few::new();
         while let Some(deferred) = Deferred::of(value) {
-            chain.try_reserve(1)?;
-            chain.extend(deferred.world().map(|world| (deferred, world)));
+            if let Some(world) = deferred.world() {
+                push(&mut chain, (deferred, world))?;
+            }
             value = deferred.value();
         }
         for &(deferred, world) in chain.iter().rev() {
@@ -124,14 +125,12 @@ impl Copier<'_> {
     /// Goes depth first, so that an object whose fields all stay the same is shared.
     pub fn copy(&mut self, world: World, root: Value) -> Copied<Value> {
         // Each open object goes with the start of its copied fields in `done`.
-        let (mut open, mut done) = (Vec::<(Object, usize)>::new(), Vec::new());
+        let (mut open, mut done) = (Few::<(Object, usize)>::new(), Few::new());
         let mut next = root;
         loop {
-            done.try_reserve(1)?;
-            open.try_reserve(1)?;
             match self.copy_at_once(world, next)? {
-                Some(copy) => done.push(copy),
-                None => open.push((next.expect_object(), done.len())),
+                Some(copy) => push(&mut done, copy)?,
+                None => push(&mut open, (next.expect_object(), done.len()))?,
             }
             next = loop {
                 let Some(&(object, start)) = open.last() else {
@@ -143,7 +142,7 @@ impl Copier<'_> {
                 let copy = self.rebuild(world, object, &done[start..])?;
                 open.pop();
                 done.truncate(start);
-                done.push(copy.into());
+                push(&mut done, copy.into())?;
             };
         }
     }
