@@ -23,7 +23,7 @@ pub const CODE: usize = 0;
 /// The field that holds the value of any cell whose kind has [`READY`].
 pub const CONTENT: usize = 0;
 /// The field of a classical cell that holds its suspension. That is kept after the cell is filled,
-/// since it may be emptied again.
+/// for as long as it may be emptied again.
 pub const SUSPENSION: usize = 1;
 /// The bit of a header that says that a cell has its value.
 pub const READY: u8 = 0x80;

@@ -10,6 +10,7 @@ mod cell;
 mod collector;
 mod copier;
 mod few;
+mod finality;
 mod heap;
 mod host;
 mod image;

@@ -88,6 +88,7 @@ impl Machine<'_> {
                 true => wanted,
                 false => self.heap.nursery.free(),
             };
+            self.store.has_gone_back = true;
             let mut copier = Copier {
                 store: &mut self.store,
                 heap: &mut self.heap,

@@ -7,6 +7,7 @@
 use crate::Stop;
 use crate::cell::{Cell, Time, Update, World};
 use crate::collector::Collector;
+use crate::finality::Withheld;
 use crate::heap::Heap;
 use crate::layout::{Kind, header};
 use crate::ledger::Ledger;
@@ -27,6 +28,9 @@ pub(crate) struct Store {
     trail: Ledger,
     /// Every cell, so that the positions of the dead can be given back.
     census: Ledger,
+    /// Whether anything has been rewound or copied since the last collection.
+    pub has_gone_back: bool,
+    withheld: Withheld,
 }
 
 impl Store {
@@ -40,6 +44,8 @@ impl Store {
             last_turn: Time::default(),
             trail: Ledger::default(),
             census: Ledger::default(),
+            has_gone_back: false,
+            withheld: Withheld::default(),
         }
     }
 
@@ -135,6 +141,7 @@ impl Store {
             }
             !is_later && !is_garbage(cell)
         });
+        self.has_gone_back = true;
         self.tables.cut(forced);
         // Its position goes at once, or the gap before the frame's cell would shrink at each rewind.
         let cells = self.census.since(0);
@@ -184,16 +191,27 @@ impl Store {
         collector: &mut Collector<'_>,
         mut roots: impl FnMut(&mut Collector<'_>),
     ) {
+        if let (false, Collector::Minor(minor)) =
+            (std::mem::take(&mut self.has_gone_back), &collector)
+        {
+            self.withheld.take_from(&self.trail, minor);
+        }
         roots(collector);
         self.owner = collector.forward(self.owner);
-        collector.drain();
         let links = self.worlds.unlink(collector);
         let tables = self.tables.exposed(collector);
         let claims = links.len() + tables.len();
-        collector.settle(claims, |collector, claim| match links.get(claim) {
-            Some(link) => link.trace(collector),
-            None => self.tables.trace(tables[claim - links.len()], collector),
-        });
+        loop {
+            collector.drain();
+            collector.settle(claims, |collector, claim| match links.get(claim) {
+                Some(link) => link.trace(collector),
+                None => self.tables.trace(tables[claim - links.len()], collector),
+            });
+            if !self.withheld.restore(collector) {
+                break;
+            }
+        }
+        self.withheld.finish(&mut self.trail);
         if collector.conclude() {
             roots(collector);
             self.owner = collector.forward(self.owner);

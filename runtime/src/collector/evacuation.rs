@@ -8,6 +8,8 @@ pub(crate) struct Evacuation<'a> {
     young: Extent,
     old: &'a mut Space,
     remembered: &'a mut Vec<Object>,
+    /// Where the copies start.
+    first: usize,
     /// The copies below this address have been scanned.
     scanned: usize,
     /// The old addresses of the awaited objects that have been reached.
@@ -26,13 +28,28 @@ impl<'a> Evacuation<'a> {
             young,
             old,
             remembered,
+            first: scanned,
             scanned,
             arrived,
         }
     }
 
+    pub fn is_young(&self, object: Object) -> bool {
+        self.young.holds(object)
+    }
+
+    /// The copies so far.
+    pub fn promoted(&self) -> impl Iterator<Item = Object> {
+        let mut next = self.first;
+        std::iter::from_fn(move || {
+            let object = (next < self.old.top).then_some(Object(next))?;
+            next += object.bytes();
+            Some(object)
+        })
+    }
+
     #[inline]
-    pub(super) fn forward(&mut self, value: Value) -> Value {
+    pub fn forward(&mut self, value: Value) -> Value {
         evacuate(value, self.young, &mut self.old.top, &mut self.arrived)
     }
 

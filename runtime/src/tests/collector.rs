@@ -1,6 +1,6 @@
 use super::{build, machine};
 use crate::Stop;
-use crate::layout::{CONTENT, Kind};
+use crate::layout::{CONTENT, Kind, SUSPENSION};
 use crate::machine::Machine;
 use crate::value::{Object, Value};
 
@@ -108,5 +108,29 @@ fn most_of_the_memory_limit_can_be_alive() {
         let next = |link: &Object| link.get(1).object();
         let links = std::iter::successors(machine.registers[0].object(), next);
         assert!(links.map(|link| link.get(0).number()).eq((0..LINKS).rev()));
+    }
+}
+
+#[test]
+fn a_filled_cell_keeps_its_suspension_only_for_a_frame_that_saw_it_empty() {
+    for keeps_frame in [false, true] {
+        let mut machine = machine(false);
+        // An old space with something in it, so that the next collection is a minor one.
+        for _ in 0..1_000 {
+            machine.registers[KEPT] = build(&mut machine, Kind::Tuple, |held| [held[KEPT]]);
+        }
+        machine.collect(0).unwrap();
+        machine.registers[0] = Value::small(7);
+        machine.make_cell().unwrap();
+        let cell = machine.registers[0];
+        machine.enter().unwrap();
+        let frame = machine.registers[1];
+        machine.registers[..2].copy_from_slice(&[frame, Value::UNIT]);
+        machine.return_to_frame().unwrap();
+        machine.registers[..2].copy_from_slice(&[cell, if keeps_frame { frame } else { cell }]);
+        machine.collect(0).unwrap();
+        let suspension = machine.registers[0].expect_object().get(SUSPENSION);
+        assert_eq!(suspension == Value::small(7), keeps_frame);
+        assert_eq!(machine.store.trail(0).count(), usize::from(keeps_frame));
     }
 }
