@@ -56,13 +56,16 @@ impl Cells {
     /// Goes on through filled cells, for up to `wanted` steps in all.
     #[inline]
     pub fn extend(&mut self, path: Path, wanted: usize) -> Result<(), Stop> {
-        while self.steps() < wanted
-            && let Some((next, filled)) = path.follow(self.entries[self.entries.len() - 1])
-        {
+        let (mut last, mut latest) = (self.entries[self.entries.len() - 1], self.latest());
+        for _ in self.steps()..wanted {
+            let Some((next, filled)) = path.follow(last) else {
+                break;
+            };
+            (last, latest) = (next, latest.max(filled));
             reserve(&mut self.entries, 1)?;
             reserve(&mut self.times, 1)?;
-            self.entries.push(next);
-            self.times.push(filled.max(self.latest()));
+            self.entries.push(last);
+            self.times.push(latest);
         }
         Ok(())
     }

@@ -74,7 +74,7 @@ impl Path {
     }
 
     /// Where it leads if every cell on the way is filled, and when the last classical one was.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn follow(self, value: Value) -> Option<(Value, Time)> {
         match self.tail() {
             // The commonest path, with its moves known to the compiler.
