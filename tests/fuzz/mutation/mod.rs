@@ -17,13 +17,18 @@ use crate::pipeline::{Checked, Engine, Fault, check, guarded, jit};
 
 /// A mutant may well compute for ever, in practice.
 const PATIENCE: Duration = Duration::from_millis(100);
+/// A term in a few originals. It takes seconds to reach the limit on work, and so is seldom left in.
+const COSTLY: &str = "slow 100000000";
 
 #[test]
 fn mutants_are_rejected_or_sound() {
     let corpus = Corpus::load();
     let campaign = Campaign::run("mutants", 1500, |case| {
         let mut random = Rng::with_seed(case.seed);
-        let original = corpus.sample(&mut random);
+        let mut original = corpus.sample(&mut random);
+        if !case.seed.is_multiple_of(10) {
+            original.text = original.text.replace(COSTLY, "slow 100");
+        }
         let (mutant, edit) = edit::mutate(&mut random, &original.text, &corpus);
         case.record(&mutant);
         case.count(&format!("from: {}", original.origin));
