@@ -91,7 +91,9 @@ impl Program {
             scope.allow_redefinition();
             let mut ahead = Phases::default();
             let (loaded, time) = pipeline::alongside(&mut self.kernel, &mut ahead, |observer| {
-                timed(|| self.loader.load_observed(text, scope, observer))
+                let stack = pipeline::STACK.min(text.bytes.len() << 8);
+                let load = || self.loader.load_observed(text, scope, observer);
+                timed(|| stacker::maybe_grow(stack, stack, load))
             });
             let parsing = std::mem::take(&mut self.loader.parse_time);
             self.phases.add("parse", parsing);

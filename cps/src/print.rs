@@ -508,14 +508,7 @@ impl<'a> Printer<'a, '_> {
     }
 
     fn family(&mut self, family: &Family) -> Doc<'a> {
-        let mut stop_at_use = |index: &Index| {
-            if index.mentions(family.binder.variable) {
-                Err(())
-            } else {
-                Ok(())
-            }
-        };
-        let is_used = family.body.try_map(&mut stop_at_use).is_err();
+        let is_used = mentions(&family.body, family.binder.variable);
         let text = self.abstraction(&family.binder, is_used, |this| {
             this.written_type(&family.body, false)
         });
@@ -579,5 +572,17 @@ fn knowing(term: &Term) -> Option<(&Term, &Type)> {
             },
         ) => matches!(**given, Type::Given(..)).then_some((pure, result)),
         _ => None,
+    }
+}
+
+fn mentions(written: &Type, variable: Variable) -> bool {
+    match written {
+        Type::Bottom => false,
+        Type::Answer(_, index) | Type::Comp(index) => index.mentions(variable),
+        Type::Pure(classifier, index) => classifier.mentions(variable) || index.mentions(variable),
+        Type::Given(classifier, index, result) => {
+            classifier.mentions(variable) || index.mentions(variable) || mentions(result, variable)
+        }
+        Type::Arrow(from, to) => mentions(from, variable) || mentions(to, variable),
     }
 }

@@ -44,8 +44,14 @@ pub struct Program {
 }
 
 /// What elaborating the last items has learnt about those before them.
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct Notes(Mutex<Memory>);
+
+impl std::fmt::Debug for Notes {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Notes")
+    }
+}
 
 impl Clone for Notes {
     fn clone(&self) -> Notes {

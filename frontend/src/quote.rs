@@ -1,5 +1,7 @@
 //! From values back to syntax, in the names of a scope. It never looks under a binder.
 
+use std::cell::Cell;
+
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{
     Abstraction, Binder, Block, Closure, Environment, Fault, Frame, Index, IndexKind, Node,
@@ -7,30 +9,35 @@ use dlpaw_kernel::index::{
 };
 use rustc_hash::FxHashMap;
 
-/// A frame of so few values is quoted as soon as it is looked up.
+/// An environment of so few values is quoted as soon as it is looked up.
 const FEW: usize = 4;
+
+/// Room for the variables and the values of most items.
+const USUAL: usize = 28;
 
 /// Variables with their values. Each variable is bound once, to an unknown or an alias of its own.
 #[derive(Default)]
 pub struct Scope {
-    values: Vec<Option<Value>>,
-    /// The variables that have a value, and those that `environment` is wrong about, by block.
-    blocks: Vec<Status>,
+    /// With the variable as an index, for all its uses to share.
+    values: Vec<Option<(Value, Index)>>,
+    /// The variables that have a value, by block.
+    bound: Vec<u64>,
     environment: Environment,
+    /// A variable of each block that `environment` is wrong about.
+    stale: Vec<Variable>,
     /// What each value was last quoted as, which holds while its variables stay in scope.
     quoted: FxHashMap<Value, Index>,
-    /// Likewise for the frames of closures.
-    frames: FxHashMap<Frame, Pending>,
+    /// Likewise for the environments of closures.
+    substitutions: FxHashMap<Environment, Pending>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Status {
-    bound: u64,
-    stale: u64,
+/// What an environment is written as.
+#[derive(Clone)]
+struct Pending {
+    substitution: Shared<Substitution>,
+    /// Whether each variable stands for itself.
+    is_identity: bool,
 }
-
-/// What a frame is written as: nothing, if each of its variables stands for itself.
-type Pending = Option<Shared<Substitution>>;
 
 /// One quotation. It fails with an unknown that no variable in scope stands for.
 struct Quotation<'a, 'b> {
@@ -43,49 +50,70 @@ struct Quotation<'a, 'b> {
 
 impl Scope {
     pub fn bind(&mut self, variable: Variable, value: Value) {
-        let position = variable.0 as usize;
-        if self.values.len() <= position {
-            self.values
-                .resize((position + 1).next_multiple_of(64), None);
-            self.blocks
-                .resize(self.values.len() / 64, Status::default());
+        let (position, index) = (variable.0 as usize, Index::variable(variable));
+        if self.values.is_empty() {
+            self.values.reserve(USUAL);
+            self.quoted.reserve(USUAL);
         }
-        self.values[position] = Some(value);
-        let Block { number, bits } = Block::of(variable);
-        self.blocks[number as usize].bound |= bits;
-        self.blocks[number as usize].stale |= bits;
-        self.quoted.insert(value, Index::variable(variable));
+        if self.values.len() <= position {
+            self.values.resize(position + 1, None);
+            self.bound.resize(position / 64 + 1, 0);
+        }
+        self.values[position] = Some((value, index.clone()));
+        *self.touch(variable) |= Block::of(variable).bits;
+        self.quoted.insert(value, index);
     }
 
     pub fn unbind(&mut self, variable: Variable) {
         self.values[variable.0 as usize] = None;
-        let Block { number, bits } = Block::of(variable);
-        self.blocks[number as usize].bound &= !bits;
-        self.blocks[number as usize].stale |= bits;
+        *self.touch(variable) &= !Block::of(variable).bits;
+    }
+
+    /// The bits of a variable's block, which are about to change.
+    fn touch(&mut self, variable: Variable) -> &mut u64 {
+        let number = variable.0 / 64;
+        if self.stale.last().is_none_or(|last| last.0 / 64 != number) {
+            self.stale.push(variable);
+        }
+        &mut self.bound[number as usize]
     }
 
     pub fn evaluate(&mut self, normaliser: &mut Normaliser, index: &Index) -> Result<Value, Fault> {
-        for &Block { number, bits } in index.variables().blocks() {
-            let status = self.blocks.get_mut(number as usize);
-            if let Some(status) = status.filter(|status| status.stale & bits != 0) {
-                status.stale = 0;
-                let bits = status.bound;
-                let block = Block { number, bits };
-                let values = block.iter().filter_map(|variable| self.value(variable));
-                self.environment
-                    .set(normaliser.frame(block, values.collect()));
-            }
+        if let IndexKind::Variable(variable) = *index.kind() {
+            return self.value(variable).ok_or(Fault::OutOfScope(variable));
         }
-        normaliser.evaluate_in(index, &self.environment)
+        while !index.variables().is_empty()
+            && let Some(variable) = self.stale.pop()
+        {
+            let (place, bits) = (
+                Block::of(variable).place,
+                self.bound[variable.0 as usize / 64],
+            );
+            let block = Block { place, bits };
+            let values = block.iter().filter_map(|variable| self.value(variable));
+            self.environment = normaliser.rebind(self.environment, block, values.collect());
+        }
+        normaliser.evaluate_in(index, self.environment)
     }
 
     pub fn value(&self, variable: Variable) -> Option<Value> {
-        self.values.get(variable.0 as usize).copied().flatten()
+        Some(self.values.get(variable.0 as usize)?.as_ref()?.0)
+    }
+
+    /// A variable as an index.
+    pub fn index(&self, variable: Variable) -> Index {
+        match self.values.get(variable.0 as usize) {
+            Some(Some((_, index))) => index.clone(),
+            _ => Index::variable(variable),
+        }
     }
 
     /// An index that evaluates to `value` here. The error is an unknown that has no name.
     pub fn quote(&mut self, normaliser: &Normaliser, value: Value) -> Result<Index, Value> {
-        Quotation::new(self, normaliser, &[]).value(value)
+        match self.remembered(value) {
+            Some(index) => Ok(index.clone()),
+            None => Quotation::new(self, normaliser, &[]).value(value),
+        }
     }
 
     pub fn quote_closure(
@@ -112,20 +140,14 @@ impl Scope {
             .filter(|index| self.covers(index.variables()))
     }
 
-    fn remembered_frame(&self, frame: Frame) -> Option<&Pending> {
-        self.frames.get(&frame).filter(|pending| match pending {
-            Some(substitution) => self.covers(substitution.free()),
-            None => self.binds(frame.block()),
-        })
-    }
-
     fn covers(&self, variables: &Variables) -> bool {
-        variables.blocks().iter().all(|block| self.binds(*block))
-    }
-
-    fn binds(&self, Block { number, bits }: Block) -> bool {
-        let status = self.blocks.get(number as usize);
-        status.is_some_and(|status| bits & !status.bound == 0)
+        match variables {
+            Variables::Block(block) => block.iter().next().is_none_or(|first| {
+                let bound = self.bound.get(first.0 as usize / 64);
+                bound.is_some_and(|bound| block.bits & !bound == 0)
+            }),
+            Variables::Fork(.., halves) => halves.iter().all(|half| self.covers(half)),
+        }
     }
 }
 
@@ -179,33 +201,75 @@ impl<'a, 'b> Quotation<'a, 'b> {
     }
 
     fn closure(&mut self, closure: Closure) -> Result<Abstraction, Value> {
-        let mut substitution = Vec::new();
-        for frame in self.normaliser.environment(closure).frames() {
-            substitution.extend(self.frame(*frame)?);
-        }
-        Ok(Abstraction {
-            code: self.normaliser.code(closure).clone(),
-            substitution: substitution.into(),
-        })
+        let environment = self.normaliser.environment(closure);
+        let substitution = match self.normaliser.frame(environment) {
+            Frame::Block(block, values) if self.is_identity(*block, values) => None,
+            _ => {
+                let pending = self.environment(environment)?;
+                (!pending.is_identity).then_some(pending.substitution)
+            }
+        };
+        let code = self.normaliser.code(closure).clone();
+        Ok(Abstraction { code, substitution })
     }
 
-    fn frame(&mut self, frame: Frame) -> Result<Pending, Value> {
-        let values = self.normaliser.row(frame);
-        let is_kept = values.len() > FEW
-            && (self.oldest_replaced).is_none_or(|oldest| values.iter().all(|at| *at < oldest));
-        if is_kept && let Some(pending) = self.scope.remembered_frame(frame) {
+    /// Whether these are the values that the variables have, with none of them replaced.
+    fn is_identity(&self, block: Block, values: &[Value]) -> bool {
+        self.oldest_replaced.is_none()
+            && (block.iter().zip(values))
+                .all(|(name, value)| self.scope.value(name) == Some(*value))
+    }
+
+    fn environment(&mut self, environment: Environment) -> Result<Pending, Value> {
+        let frame = self.normaliser.frame(environment);
+        let is_kept = match (frame, self.oldest_replaced) {
+            (Frame::Block(_, values), _) if values.len() <= FEW => false,
+            (_, None) => true,
+            (Frame::Block(_, values), Some(oldest)) => values.iter().all(|value| *value < oldest),
+            (Frame::Fork(..), Some(_)) => false,
+        };
+        if is_kept
+            && let Some(pending) = self.scope.substitutions.get(&environment)
+            && self.scope.covers(pending.substitution.free())
+        {
             return Ok(pending.clone());
         }
-        let (mut indices, mut is_identity) = (Vec::with_capacity(values.len()), true);
-        for (variable, value) in frame.block().iter().zip(values) {
-            let index = self.value(*value)?;
-            is_identity &= matches!(index.kind(), IndexKind::Variable(same) if *same == variable);
-            indices.push(index);
-        }
-        let pending = (!is_identity).then(|| Substitution::new(frame.block(), indices).into());
+        let is_identity = Cell::new(true);
+        let frame = frame.try_map(
+            self,
+            |this, value| this.value(*value),
+            |this, half| {
+                let half = this.environment(*half)?;
+                is_identity.set(is_identity.get() && half.is_identity);
+                Ok(half.substitution)
+            },
+        )?;
+        let is_itself = |(variable, index): (Variable, &Index)| matches!(index.kind(), IndexKind::Variable(same) if *same == variable);
+        let pending = Pending {
+            is_identity: match &frame {
+                Frame::Block(block, indices) => block.iter().zip(indices).all(is_itself),
+                Frame::Fork(..) => is_identity.get(),
+            },
+            substitution: Substitution::new(frame),
+        };
         if is_kept {
-            self.scope.frames.insert(frame, pending.clone());
+            self.scope
+                .substitutions
+                .insert(environment, pending.clone());
         }
         Ok(pending)
+    }
+}
+
+/// What is pending in an abstraction for one of the variables that its code captures.
+pub fn substitute(abstraction: &Abstraction, variable: Variable) -> Option<&Index> {
+    let mut frame = &abstraction.substitution.as_ref()?.frame;
+    loop {
+        frame = match frame {
+            Frame::Block(block, row) => return row.get(block.position(variable)?),
+            Frame::Fork(place, halves) => {
+                &halves[usize::from(Block::of(variable).place > *place)].frame
+            }
+        }
     }
 }

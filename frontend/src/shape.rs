@@ -1,7 +1,10 @@
 //! The outline of a statement, by which an engine reads its answer.
 
+use std::mem::{Discriminant, discriminant};
+
+use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::{Shared, grow};
-use dlpaw_kernel::index::{self, Declared, Fault, Form, Normaliser, Value};
+use dlpaw_kernel::index::{self, Declared, Effort, Fault, Form, ItemId, Normaliser, Value};
 use rustc_hash::FxHashMap;
 
 use crate::answer::{DataShape, Field, Shape, Variant};
@@ -11,6 +14,8 @@ pub fn shape(normaliser: &mut Normaliser, classifier: Value) -> Result<Shape, Fa
     let mut outliner = Outliner {
         normaliser,
         done: FxHashMap::default(),
+        items: FxHashMap::default(),
+        shapes: FxHashMap::default(),
         witnesses: FxHashMap::default(),
         provisional: FxHashMap::default(),
     };
@@ -20,22 +25,70 @@ pub fn shape(normaliser: &mut Normaliser, classifier: Value) -> Result<Shape, Fa
 struct Outliner<'a, 'b> {
     normaliser: &'a mut Normaliser<'b>,
     done: FxHashMap<Value, Shared<Shape>>,
+    /// The shape of an item follows from those of its schema arguments, here by address.
+    items: FxHashMap<(ItemId, Vec<usize>), Shared<Shape>>,
+    /// Equal shapes are one, so that their addresses tell them apart.
+    shapes: FxHashMap<Layer, Shared<Shape>>,
     /// No connective depends on a term, so one unknown serves for all the witnesses of a type.
     witnesses: FxHashMap<Value, Value>,
     /// By the address of a shape in `done`: whether it has room for a function or a stream.
     provisional: FxHashMap<usize, bool>,
 }
 
+/// A shape, with its parts by address.
+type Layer = (Discriminant<Shape>, Option<Name>, [usize; 2]);
+
 impl Outliner<'_, '_> {
     fn part(&mut self, classifier: Value) -> Result<Shared<Shape>, Fault> {
         // A predicate has one shape, whatever its arguments.
+        let classifier = self.normaliser.head(classifier, Effort::Glance)?;
         let (predicate, _) = self.normaliser.unapply(classifier);
         if let Some(shape) = self.done.get(&predicate) {
             return Ok(shape.clone());
         }
-        let shape = Shared::new(grow(|| self.shape(classifier))?);
+        let instance = grow(|| self.instance(predicate))?;
+        let shape = match instance.as_ref().and_then(|it| self.items.get(it)) {
+            Some(known) => known.clone(),
+            None => grow(|| self.shape(classifier)).map(|shape| self.shared(shape))?,
+        };
+        self.items.extend(instance.map(|it| (it, shape.clone())));
         self.done.insert(predicate, shape.clone());
         Ok(shape)
+    }
+
+    /// The item that a predicate is, if it is one, with the shapes of its schema arguments.
+    fn instance(&mut self, predicate: Value) -> Result<Option<(ItemId, Vec<usize>)>, Fault> {
+        let Some(Form::Item { item, schema, .. }) = self.normaliser.form(predicate).cloned() else {
+            return Ok(None);
+        };
+        let (signature, mut shapes) = (self.normaliser.signature(item)?, Vec::new());
+        for (parameter, mut argument) in signature.schema.iter().zip(schema.iter().copied()) {
+            let kind = (self.normaliser).specialise(signature, &parameter.classifier, &schema)?;
+            for domain in self.normaliser.arrows(kind)?.0 {
+                let term = self.unknown(domain)?;
+                argument = self.normaliser.build(Form::Apply(argument, term));
+            }
+            shapes.push(self.part(argument)?.address());
+        }
+        Ok(Some((item, shapes)))
+    }
+
+    fn shared(&mut self, shape: Shape) -> Shared<Shape> {
+        let (name, parts) = match &shape {
+            Shape::Pair {
+                witness,
+                first,
+                second,
+            } => (witness.clone(), [first.address(), second.address()]),
+            Shape::Sum(left, right) => (None, [left.address(), right.address()]),
+            Shape::Data(data) => (None, [data.address(), 0]),
+            Shape::Derivation { is_provisional } => (None, [usize::from(*is_provisional), 0]),
+            Shape::Natural | Shape::Unit | Shape::Equation | Shape::Function | Shape::Stream => {
+                (None, [0; 2])
+            }
+        };
+        let entry = self.shapes.entry((discriminant(&shape), name, parts));
+        entry.or_insert_with(|| shape.into()).clone()
     }
 
     fn shape(&mut self, classifier: Value) -> Result<Shape, Fault> {

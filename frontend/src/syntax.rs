@@ -129,11 +129,11 @@ pub enum Kind {
     Fun(Vec<Parameter>, Expression),
     Forall(Vec<Group>, Expression),
     Exists(Vec<Group>, Expression),
-    Nu(Nu),
-    Let(Let),
-    If(If),
-    Induction(Induction),
-    Case(Case),
+    Nu(Box<Nu>),
+    Let(Box<Let>),
+    If(Box<If>),
+    Induction(Box<Induction>),
+    Case(Box<Case>),
     /// `subst [x => A] equation proof`.
     Subst {
         motive: Option<Motive>,
@@ -143,7 +143,7 @@ pub enum Kind {
     Arith(Vec<Expression>),
     /// `calc { step | ... }`, with at least one.
     Calc(Vec<Step>),
-    Cofix(Cofix),
+    Cofix(Box<Cofix>),
     Catch(Identifier, Expression),
     Throw(Identifier, Expression),
     /// `mu k => command`.

@@ -36,20 +36,20 @@ pub struct Local(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AnswerVariable(pub u32);
 
-/// The type of a computation, whose indices are of type `I`.
+/// The type of a computation.
 #[derive(Clone, Debug)]
-pub enum Type<I = Index> {
+pub enum Type {
     Bottom,
     /// `R v`
-    Answer(AnswerVariable, I),
+    Answer(AnswerVariable, Index),
     /// `Comp(A)`
-    Comp(I),
+    Comp(Index),
     /// `Pure(A, v)`
-    Pure(I, I),
+    Pure(Index, Index),
     /// `⟦A⟧(v) → τ`
-    Given(I, I, Box<Type<I>>),
+    Given(Index, Index, Box<Type>),
     /// `τ → τ`
-    Arrow(Box<Type<I>>, Box<Type<I>>),
+    Arrow(Box<Type>, Box<Type>),
 }
 
 /// `λa. τ`
@@ -237,25 +237,4 @@ pub enum Value {
         parameter: Binder,
         body: Term,
     },
-}
-
-impl<I> Type<I> {
-    /// The same type over other indices.
-    pub fn try_map<J, E>(&self, change: &mut impl FnMut(&I) -> Result<J, E>) -> Result<Type<J>, E> {
-        Ok(match self {
-            Type::Bottom => Type::Bottom,
-            Type::Answer(answer, index) => Type::Answer(*answer, change(index)?),
-            Type::Comp(classifier) => Type::Comp(change(classifier)?),
-            Type::Pure(classifier, index) => Type::Pure(change(classifier)?, change(index)?),
-            Type::Given(classifier, index, result) => Type::Given(
-                change(classifier)?,
-                change(index)?,
-                Box::new(result.try_map(change)?),
-            ),
-            Type::Arrow(from, to) => Type::Arrow(
-                Box::new(from.try_map(change)?),
-                Box::new(to.try_map(change)?),
-            ),
-        })
-    }
 }

@@ -21,6 +21,10 @@ const STATEMENT: usize = 64;
 /// The batches that may wait for the kernel.
 const WAITING: usize = 16;
 
+/// The stack on which a long source is checked. Passes would otherwise each ask the system for new
+/// segments, and fault their pages in again.
+pub const STACK: usize = 64 << 20;
+
 type Batch = Vec<(Signature, Item)>;
 
 /// Runs `elaborate`, and passes on to the kernel the items that its observer is shown.
@@ -44,7 +48,10 @@ pub fn alongside<T>(
             }
             if room == 0 {
                 if let Some(work) = unstarted.take() {
-                    thread = thread::Builder::new().spawn_scoped(scope, work).ok();
+                    thread = thread::Builder::new()
+                        .stack_size(STACK)
+                        .spawn_scoped(scope, work)
+                        .ok();
                 }
                 _ = sender.send(std::mem::take(&mut batch));
                 room = BATCH;

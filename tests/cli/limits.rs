@@ -308,3 +308,82 @@ fn a_long_file_reports_its_errors_in_order() {
         .map(|error| &error["code"]);
     assert_eq!(Vec::from_iter(codes), ["mismatch", "syntax"]);
 }
+
+#[test]
+fn arguments_that_fail_to_infer_at_their_last_part_are_checked_once() {
+    // Checking each again at every level would take far more steps than an item has.
+    let text = format!(
+        "theorem id [A : Prop] (a : A) : A := a
+         prop A := exists x : Nat, x = 1
+         theorem h : 1 = 1 := refl
+         theorem t : A := {}(1, h){}",
+        "id (let n := 1 in let a : A := ".repeat(1_500),
+        " in (n, h))".repeat(1_500),
+    );
+    folder(text).dlpaw("check --json a.paw").json(0);
+}
+
+#[test]
+fn a_formula_that_is_shared_at_different_terms_is_walked_once() {
+    let text = chain(
+        r"prop P0 [Q : Nat -> Prop] := Q 0
+          prop R0 [A : Prop] (n : Nat) := A /\ n = n",
+        r"prop P# [Q : Nat -> Prop] := P@[fun x => Q (2 * x)] \/ P@[fun x => Q (2 * x + 1)]
+          prop R# [A : Prop] (n : Nat) := R@[A] (2 * n) /\ R@[A] (2 * n + 1)",
+        40,
+    );
+    let proof = format!("{}refl{}", "inl (".repeat(40), ")".repeat(40));
+    let text = format!(
+        "{text}prop Endless := nu X (n : Nat := 0), R40[X n] n
+         theorem main : P40[fun x => x = 0] := {proof}"
+    );
+    let said = folder(text).dlpaw("run --json --engine interpreter a.paw");
+    assert_eq!(
+        said.json(0)["value"]
+            .as_str()
+            .unwrap()
+            .matches("inl")
+            .count(),
+        40
+    );
+}
+
+#[test]
+fn a_difference_deep_in_a_shared_formula_is_found_once() {
+    let text = chain(
+        "prop D0 (n : Nat) := n = 7",
+        r"prop D# (n : Nat) := D@ n /\ D@ n",
+        40,
+    ) + &chain(
+        "prop E0 (n : Nat) := n = 7",
+        r"prop E# (n : Nat) := E@ n /\ E@ n",
+        40,
+    ) + "theorem t (a b : Nat) (p : D40 (a + b)) : E40 (b + a) := subst arith p";
+    folder(text).dlpaw("check --json a.paw").json(0);
+}
+
+#[test]
+fn a_binder_over_hundreds_of_variables_keeps_them_apart() {
+    let all = |pattern: &str| chain("", pattern, 300).replace('\n', " ");
+    let text = |last: &str| {
+        format!(
+            "theorem t : forall {}: Nat, exists s : Nat, s = {}0 := fun {}=> ({}0, refl)
+             theorem main : exists s : Nat, s = 45150 := t {}{last}",
+            all("x#"),
+            all("x# +"),
+            all("y#"),
+            all("y# +"),
+            all("#").replace("300", ""),
+        )
+    };
+    runs_to(&text("300"), "(45150, refl)");
+    let refused = folder(text("299")).dlpaw("check --json a.paw");
+    assert_eq!(refused.json(1)["errors"][0]["code"], "mismatch");
+}
+
+#[test]
+fn the_allocator_leaves_the_address_space_to_the_run() {
+    let items = chain("def d0 : Nat := 0", "def d# : Nat := # -- and so on", 4_000);
+    let said = capped_at(1_400, &folder(items), "check --json a.paw");
+    assert_eq!(said.json(0)["checked"][0]["items"], 4_001);
+}

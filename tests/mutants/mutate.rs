@@ -164,17 +164,12 @@ impl Walk {
             return;
         }
         let constant = Index::form(Form::Numeral(self.random.u8(..2).into()));
-        let mut fix = |index: &Index| {
-            Ok::<_, ()>(Index::define(
-                family.binder.clone(),
-                constant.clone(),
-                index.clone(),
-            ))
-        };
+        let fix =
+            |index: &Index| Index::define(family.binder.clone(), constant.clone(), index.clone());
         family.body = if self.random.bool() {
             Type::Bottom
         } else {
-            family.body.try_map(&mut fix).unwrap()
+            with_indices(&family.body, &fix)
         };
     }
 
@@ -294,5 +289,17 @@ impl Walk {
             Value::Fold(payload) => self.value(payload.make_mut()),
             Value::Function { body, .. } => self.term(body),
         }
+    }
+}
+
+fn with_indices(written: &Type, change: &dyn Fn(&Index) -> Index) -> Type {
+    let inside = |part| Box::new(with_indices(part, change));
+    match written {
+        Type::Bottom => Type::Bottom,
+        Type::Answer(answer, index) => Type::Answer(*answer, change(index)),
+        Type::Comp(classifier) => Type::Comp(change(classifier)),
+        Type::Pure(classifier, index) => Type::Pure(change(classifier), change(index)),
+        Type::Given(of, index, result) => Type::Given(change(of), change(index), inside(result)),
+        Type::Arrow(from, to) => Type::Arrow(inside(from), inside(to)),
     }
 }

@@ -6,10 +6,11 @@
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
-use dashu_int::IBig;
-use dashu_int::ops::{BitTest, DivEuclid, UnsignedAbs};
+use dashu_int::ops::{Abs, BitTest, DivEuclid, UnsignedAbs};
+use dashu_int::{IBig, Sign};
 use dlpaw_kernel::arith::linear::Unknown;
 use dlpaw_kernel::arith::{Line, Stop};
+use smallvec::SmallVec;
 
 use super::Inspect;
 use super::derivation::{Derivation, Row, Verdict};
@@ -23,7 +24,7 @@ pub(super) struct Bounds<'a> {
     /// Each unknown's position in `order`.
     level_of: Vec<usize>,
     /// For each level, the rows whose last unknown is there.
-    levels: Vec<Vec<usize>>,
+    levels: Vec<SmallVec<[usize; 6]>>,
     values: Vec<IBig>,
     /// The rows of the levels below this one hold.
     settled: usize,
@@ -55,15 +56,17 @@ impl<'a> Bounds<'a> {
         for row in rows.clone() {
             derivation.budget.spend(1 + row.form.terms.len())?;
             for (unknown, coefficient) in &row.form.terms {
-                bits[unknown.0] = coefficient.unsigned_abs().bit_len().max(bits[unknown.0]);
+                bits[unknown.0] = length(coefficient).max(bits[unknown.0]);
             }
         }
+        let mut all = Vec::with_capacity(rows.size_hint().0 + count);
+        all.extend(rows.map(Cow::Borrowed));
         let mut bounds = Bounds {
-            rows: Vec::from_iter(rows.map(Cow::Borrowed)),
+            rows: all,
             order: Vec::from_iter((0..count).map(Unknown)),
             bits,
             level_of: vec![0; count],
-            levels: vec![Vec::new(); count],
+            levels: vec![SmallVec::new(); count],
             values: vec![IBig::ZERO; count],
             settled: 0,
             conflicts: 0,
@@ -82,7 +85,7 @@ impl<'a> Bounds<'a> {
         for (level, unknown) in self.order.iter().enumerate() {
             self.level_of[unknown.0] = level;
         }
-        self.levels.iter_mut().for_each(Vec::clear);
+        self.levels.iter_mut().for_each(SmallVec::clear);
         self.settled = 0;
         (0..self.rows.len()).for_each(|row| self.file(row));
     }
@@ -157,16 +160,17 @@ impl<'a> Bounds<'a> {
             let form = &self.rows[row].form;
             derivation.budget.spend(1 + form.weight())?;
             let (coefficient, rest) = (form.coefficient(unknown), form.at(&self.values));
-            if *coefficient > IBig::ZERO {
-                let value = -rest.div_euclid(coefficient);
+            let room = match coefficient.as_sign_words() {
+                (_, [1]) => rest,
+                _ => rest.div_euclid(coefficient.abs()),
+            };
+            if coefficient.sign() == Sign::Positive {
+                let value = -room;
                 if least.as_ref().is_none_or(|least| value > least.value) {
                     least = Some(End { value, row });
                 }
-            } else {
-                let value = rest.div_euclid(-coefficient);
-                if most.as_ref().is_none_or(|most| value < most.value) {
-                    most = Some(End { value, row });
-                }
+            } else if most.as_ref().is_none_or(|most| room < most.value) {
+                most = Some(End { value: room, row });
             }
         }
         Ok([least, most])
@@ -209,4 +213,12 @@ impl<'a> Bounds<'a> {
 struct End {
     value: IBig,
     row: usize,
+}
+
+/// The bits in the magnitude of a number.
+fn length(number: &IBig) -> usize {
+    match number.as_sign_words() {
+        (_, [1]) => 1,
+        _ => number.unsigned_abs().bit_len(),
+    }
 }

@@ -7,6 +7,7 @@ use dlpaw_kernel::arith::{Budget, Line, Step, Stop};
 use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::operator::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::derivation::{Derivation, Row, Verdict};
 use super::products::{Factor, Novelty, Products, Split};
@@ -23,6 +24,7 @@ pub(super) fn solve(
     let products = products.map(|novelty| Products::new(novelty, derivation));
     let mut branch = Branch {
         products: products.transpose()?,
+        rows: Vec::with_capacity(2 * given.len()),
         ..Branch::default()
     };
     for (step, formula) in given {
@@ -59,7 +61,7 @@ impl<'a> Branch<'a> {
         line: Line,
         formula: &'a Formula,
     ) -> Result<(), Stop> {
-        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let (mut pending, mut seen) = (SmallVec::<[_; 4]>::new(), FxHashSet::default());
         let mut next = Some((line, formula));
         while let Some((line, formula)) = next {
             match formula {

@@ -1,7 +1,7 @@
 //! The steps taken so far, of which a certificate keeps those that the refutation needs.
 
 use dashu_int::IBig;
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::ops::{Abs, UnsignedAbs};
 use dlpaw_kernel::arith::linear::{Linear, Unknown};
 use dlpaw_kernel::arith::problem::Meanings;
 use dlpaw_kernel::arith::{Budget, Line, Step, Stop};
@@ -40,7 +40,7 @@ impl<'a> Derivation<'a> {
             budget,
             meanings,
             codes,
-            steps: Vec::new(),
+            steps: Vec::with_capacity(32),
         }
     }
 
@@ -81,10 +81,9 @@ impl<'a> Derivation<'a> {
 
     /// `|m|·one + |n|·other`
     pub fn sum(&mut self, m: &IBig, one: &Row, n: &IBig, other: &Row) -> Result<Row, Stop> {
+        let (m, n) = (m.abs(), n.abs());
+        let form = one.form.combine(&m, &other.form, &n);
         let (m, n) = (m.unsigned_abs(), n.unsigned_abs());
-        let form = one
-            .form
-            .combine(&m.clone().into(), &other.form, &n.clone().into());
         self.budget
             .spend(2 * (one.form.weight() + other.form.weight() + form.weight()))?;
         let line = self.push(Step::Sum([(m, one.line), (n, other.line)]))?;
@@ -160,10 +159,10 @@ impl<'a> Derivation<'a> {
     }
 
     /// The steps that lead to a line, numbered afresh.
-    pub fn extract(self, last: Line) -> Vec<Step> {
+    pub fn extract(mut self, last: Line) -> Vec<Step> {
         let needed = self.support(Line(0), last);
         let mut renumbered = vec![Line(0); needed.len()];
-        let mut kept = Vec::new();
+        let mut kept = Vec::with_capacity(needed.iter().filter(|it| **it).count());
         for (position, mut step) in self.steps.into_iter().enumerate().take(needed.len()) {
             if needed[position] {
                 for_each_citation(&mut step, |line| *line = renumbered[line.0]);
@@ -183,12 +182,12 @@ impl<'a> Derivation<'a> {
     }
 
     /// For each line from `first` to `last`, whether `last` rests on it.
-    fn support(&self, first: Line, last: Line) -> Vec<bool> {
-        let mut needed = vec![false; last.0 - first.0];
-        needed.push(true);
+    fn support(&mut self, first: Line, last: Line) -> Vec<bool> {
+        let mut needed = vec![false; last.0 - first.0 + 1];
+        needed[last.0 - first.0] = true;
         for position in (0..needed.len()).rev() {
             if needed[position] {
-                for_each_citation(&mut self.steps[first.0 + position].clone(), |line| {
+                for_each_citation(&mut self.steps[first.0 + position], |line| {
                     if let Some(cited) = line.0.checked_sub(first.0) {
                         needed[cited] = true;
                     }

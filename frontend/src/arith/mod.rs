@@ -18,7 +18,7 @@ mod tests;
 mod view;
 
 use dashu_int::IBig;
-use dlpaw_kernel::arith::linear::{Linear, Unknown};
+use dlpaw_kernel::arith::linear::{Linear, Unknown, times};
 use dlpaw_kernel::arith::problem::{Meaning, Operation};
 use dlpaw_kernel::arith::{Budget, Certificate, Reading, Step, Stop, WORK_LIMIT};
 use dlpaw_kernel::index::{Classified, Effort, Fault, Form, ItemId, Node, Normaliser, Value};
@@ -445,7 +445,7 @@ impl Inspect for Linear {
         for (unknown, coefficient) in &self.terms {
             // Most values are 0.
             if !model[unknown.0].is_zero() {
-                sum += coefficient * &model[unknown.0];
+                sum += times(&model[unknown.0], coefficient);
             }
         }
         sum

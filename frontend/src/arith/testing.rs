@@ -158,7 +158,7 @@ impl Trial<'_, '_> {
         let number = self.numbers.get(self.values.len()).copied().unwrap_or(0);
         let term = sample(&mut self.target, of_type, number)?;
         self.values.push((variable, term.clone()));
-        self.target.evaluate_in(&term, &Environment::default()).ok()
+        self.target.evaluate_in(&term, Environment::default()).ok()
     }
 
     fn copy_closure(&mut self, closure: Closure) -> Option<Closure> {
@@ -168,10 +168,10 @@ impl Trial<'_, '_> {
         let values: Vec<_> = self.source.captured(closure).collect();
         for (variable, value) in abstraction.code.captured().zip(values) {
             let copy = self.copy(value)?;
-            self.target.bind(&mut environment, variable, copy);
+            environment = self.target.bind(environment, variable, copy);
         }
         self.target
-            .evaluate_abstraction(&abstraction, &environment)
+            .evaluate_abstraction(&abstraction, environment)
             .ok()
     }
 }

@@ -165,8 +165,11 @@ impl Elaborator<'_> {
             Head::Itself => self.recursive_call(&mut arguments, goal, expression.span)?,
             Head::Other => self.infer(head)?,
         };
-        self.fill_blanks(function.classifier, &mut arguments, goal)?;
-        let mut applied = self.apply_towards(function, arguments, goal)?;
+        let mut applied = function;
+        if !arguments.is_empty() {
+            self.fill_blanks(applied.classifier, &mut arguments, goal)?;
+            applied = self.apply_towards(applied, arguments, goal)?;
+        }
         applied.core.span = expression.span;
         Ok(applied)
     }
@@ -249,8 +252,12 @@ impl Elaborator<'_> {
             indices: schema,
             mut values,
         } = instance;
-        let mut given = Vec::new();
-        for (position, parameter) in signature.parameters.iter().enumerate() {
+        let mut given = Vec::with_capacity(signature.parameters.len());
+        let classifiers = signature.parameters.iter().map(|it| &it.classifier);
+        let mentioned = classifiers.fold(signature.classifier.variables().clone(), |all, one| {
+            all.union(one.variables())
+        });
+        for parameter in &signature.parameters {
             let Some(argument) = arguments.pop_front() else {
                 let expected = signature.parameters.len();
                 return Problem::MissingArguments {
@@ -263,13 +270,8 @@ impl Elaborator<'_> {
                 .normaliser
                 .specialise(signature, &parameter.classifier, &values)?;
             let argument = self.argument(argument, domain)?.core;
-            let later = signature.parameters[position + 1..]
-                .iter()
-                .map(|later| &later.classifier);
             let is_needed = matches!(self.program.item(item).kind, ItemKind::Def | ItemKind::Prop)
-                || later
-                    .chain([&signature.classifier])
-                    .any(|later| later.mentions(parameter.binder.variable));
+                || mentioned.contains(parameter.binder.variable);
             values.push(self.stand_in(&argument, domain, is_needed)?);
             given.push(argument);
         }

@@ -1,6 +1,7 @@
 //! Brackets after a name, which the parser takes for its schema and which may be a list.
 
 use dlpaw_kernel::operator::Operator;
+use smallvec::SmallVec;
 
 use super::Resolution;
 use super::state::{Elaborator, Role};
@@ -11,7 +12,7 @@ impl Elaborator<'_> {
     /// An application with each list in it as an argument of its own: `f xs [1]` is `(f xs) [1]`.
     /// `None` if it is so already.
     pub fn regroup(&self, expression: &Expression) -> Option<Expression> {
-        let (mut head, mut written) = (expression, Vec::new());
+        let (mut head, mut written) = (expression, SmallVec::<[_; 8]>::new());
         while let Kind::Apply(function, argument) = &*head.kind {
             written.push(argument);
             head = function;

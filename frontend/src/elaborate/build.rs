@@ -14,7 +14,7 @@ use crate::core::{
 };
 use crate::span::Span;
 
-/// Each index lists its variables, so the cost of one that has many is quadratic.
+/// Two sets of variables that share nothing take time in proportion to their size to unite.
 pub const VARIABLE_LIMIT: usize = 4_096;
 
 pub fn check_variables(index: &Index, span: Span) -> Result<()> {
@@ -47,7 +47,7 @@ impl Elaborator<'_> {
     }
 
     pub fn variable(&mut self, binder: &Binder, classifier: Value, span: Span) -> Result<Typed> {
-        let purity = Purity::Nef(Index::variable(binder.variable));
+        let purity = Purity::Nef(self.scope.index(binder.variable));
         self.node(Kind::Variable(binder.variable), classifier, purity, span)
     }
 

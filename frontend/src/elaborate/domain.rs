@@ -7,7 +7,7 @@
 use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{Category, Form, ItemId, Part, Value, Variable};
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Resolution;
 use super::application::{Argument, Arguments};
@@ -17,7 +17,7 @@ use super::unify::Unification;
 use crate::core::ItemKind;
 use crate::span::Span;
 use crate::syntax::{
-    Case, Expression, Group, Induction, Kind, Let, Parameter, Pattern, Prefix, Shape, ShapeKind,
+    Branches, Expression, Group, Kind, Parameter, Pattern, Prefix, Shape, ShapeKind,
 };
 
 /// What is known within the outermost binder that has no type.
@@ -59,6 +59,10 @@ pub enum Former {
 }
 
 impl Domains {
+    pub fn are_all_known(&self) -> bool {
+        self.trials.is_empty()
+    }
+
     pub fn is_unknown(&self, classifier: Value) -> bool {
         self.unknowns.contains_key(&classifier)
     }
@@ -131,25 +135,16 @@ impl Elaborator<'_> {
     }
 
     fn learn_from_form(&mut self, expression: &Expression) -> Result<()> {
+        let of_branches = |branches: &Branches<Expression>| {
+            (branches.list.iter()).find_map(|branch| self.former_of(&branch.shape))
+        };
         let (subject, former) = match &*expression.kind {
             Kind::Prefix(Prefix::Project(_), pair) => (pair, Some(Former::Product)),
-            Kind::Let(Let {
-                pattern: Pattern::Pair(..),
-                value,
-                ..
-            }) => (value, Some(Former::Product)),
-            Kind::Case(Case {
-                subject, branches, ..
-            })
-            | Kind::Induction(Induction {
-                subject, branches, ..
-            }) => (
-                subject,
-                branches
-                    .list
-                    .iter()
-                    .find_map(|branch| self.former_of(&branch.shape)),
-            ),
+            Kind::Let(binding) if matches!(binding.pattern, Pattern::Pair(..)) => {
+                (&binding.value, Some(Former::Product))
+            }
+            Kind::Case(case) => (&case.subject, of_branches(&case.branches)),
+            Kind::Induction(it) => (&it.subject, of_branches(&it.branches)),
             _ => return Ok(()),
         };
         let errors = self.errors.len();
@@ -226,7 +221,7 @@ impl Elaborator<'_> {
         let formula = trial.formula.filter(|_| trial.domains.is_empty());
         let domain = match (formula, self.domains.binders.get(&binder)) {
             (Some(formula), _) => formula,
-            (None, Some(&unknown)) => self.resolved(unknown)?,
+            (None, Some(&unknown)) => self.resolved(unknown, &mut FxHashMap::default())?,
             (None, None) => {
                 let unknown = self.unknown_type(binder)?;
                 self.domains.binders.insert(binder, unknown);
@@ -248,28 +243,37 @@ impl Elaborator<'_> {
     }
 
     /// A type with each solved unknown replaced. No type has a binder in it.
-    fn resolved(&mut self, value: Value) -> Result<Value> {
+    fn resolved(&mut self, value: Value, done: &mut FxHashMap<Value, Value>) -> Result<Value> {
+        if let Some(known) = done.get(&value) {
+            return Ok(*known);
+        }
         self.normaliser.spend(1)?;
         let solution = self.domains.unknowns.get(&value).and_then(|it| it.solution);
-        grow(|| match (solution, self.normaliser.form(value).cloned()) {
-            (Some(solution), _) => self.resolved(solution),
+        let resolved = grow(|| match (solution, self.normaliser.form(value).cloned()) {
+            (Some(solution), _) => self.resolved(solution, done),
             (None, Some(form)) => {
-                let form =
-                    form.try_map(self, |this, part| this.resolved(*part), |_, it| Ok(*it))?;
+                let form = form.try_map(
+                    &mut (&mut *self, &mut *done),
+                    |(this, done), part| this.resolved(*part, done),
+                    |_, it| Ok(*it),
+                )?;
                 Ok(self.normaliser.build(form))
             }
             (None, None) => Ok(value),
-        })
+        })?;
+        done.insert(value, resolved);
+        Ok(resolved)
     }
 
     /// Two classifiers differ. If an unknown type is the cause, solves it and abandons this round.
     pub fn learn_domain(&mut self, expected: Value, found: Value, span: Span) -> Result<()> {
-        let mut pending = vec![(expected, found)];
-        while !self.domains.unknowns.is_empty()
-            && let Some((left, right)) = pending.pop()
-        {
+        if self.domains.unknowns.is_empty() {
+            return Ok(());
+        }
+        let (mut pending, mut seen) = (vec![(expected, found)], FxHashSet::default());
+        while let Some((left, right)) = pending.pop() {
             self.normaliser.spend(1)?;
-            if left == right {
+            if left == right || !seen.insert((left, right)) {
                 continue;
             }
             if self.solve_domain(left, right)? || self.solve_domain(right, left)? {

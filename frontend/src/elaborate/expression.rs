@@ -50,7 +50,7 @@ impl Elaborator<'_> {
 
     pub fn expression(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
         let errors = self.errors.len();
-        let result = self.judge(expression, goal);
+        let result = self.salvaging(expression, goal, |this| this.judge(expression, goal));
         match self.observation {
             Some(_) => self.observe_expression(expression, goal, errors, result),
             None => result,

@@ -12,6 +12,9 @@ use crate::connective::Connective;
 use crate::core::Stratum;
 use crate::syntax::{self, Constant, Expression, Group, Identifier, Infix, Kind, Prefix};
 
+/// A deeper term is left to the rules for all terms, which watch the stack.
+const PLAIN_DEPTH: usize = 16;
+
 /// A type, formula or predicate, with its kind.
 pub struct Kinded {
     pub index: Index,
@@ -287,12 +290,17 @@ impl Elaborator<'_> {
         right: &Expression,
     ) -> Result<Form<Index, Abstraction>> {
         if comparison != Comparison::Equal {
-            let (left, right) = (self.natural(left)?, self.natural(right)?);
-            return Ok(Form::Compare(
-                comparison,
-                self.static_term(&left)?,
-                self.static_term(&right)?,
-            ));
+            let (left, right) = (self.static_natural(left)?, self.static_natural(right)?);
+            return Ok(Form::Compare(comparison, left, right));
+        }
+        if let Some(left) = self.plain_natural(left, PLAIN_DEPTH) {
+            let natural = self.normaliser.build(Form::Nat);
+            let (domain, right) = (self.quote(natural)?, self.static_natural(right)?);
+            return Ok(Form::Equal {
+                domain,
+                left,
+                right,
+            });
         }
         let (left, right) = match self.attempt(|this| this.term(left))? {
             Some(left) => (left.clone(), self.check(right, left.classifier)?),
@@ -306,6 +314,35 @@ impl Elaborator<'_> {
             left: self.static_term(&left)?,
             right: self.static_term(&right)?,
         })
+    }
+
+    fn static_natural(&mut self, term: &Expression) -> Result<Index> {
+        match self.plain_natural(term, PLAIN_DEPTH) {
+            Some(index) => Ok(index),
+            None => self.natural(term).and_then(|term| self.static_term(&term)),
+        }
+    }
+
+    /// The index of arithmetic on numerals and variables. Most terms in formulas are no more, and
+    /// need no core made for them.
+    fn plain_natural(&self, term: &Expression, depth: usize) -> Option<Index> {
+        let depth = depth
+            .checked_sub(1)
+            .filter(|_| self.observation.is_none())?;
+        let part = |part| self.plain_natural(part, depth);
+        Some(Index::form(match &*term.kind {
+            Kind::Name { name, schema: None } => {
+                let local = self.local(&name.name)?;
+                let is_natural = self.normaliser.form(local.classifier) == Some(&Form::Nat);
+                return is_natural.then(|| self.scope.index(local.binder.variable));
+            }
+            Kind::Numeral(number) => Form::Numeral(number.clone()),
+            Kind::Prefix(Prefix::Successor, operand) => Form::Successor(part(operand)?),
+            Kind::Infix(Infix::Operate(operator), left, right) => {
+                Form::Operate(*operator, part(left)?, part(right)?)
+            }
+            _ => return None,
+        }))
     }
 
     /// `X : T → Prop, x : T ⊢ A : Prop`, with `X` only under a connective and right of every arrow.

@@ -24,6 +24,7 @@ mod problem;
 mod recursion;
 mod reify;
 mod report;
+mod salvage;
 mod schema;
 mod state;
 mod unify;

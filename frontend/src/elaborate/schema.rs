@@ -7,6 +7,7 @@
 use dlpaw_kernel::index::{Form, Index, Parameter, Signature, Value};
 
 use super::application::{Argument, Arguments, Usage};
+use super::data::is_ghost;
 use super::expression::Goal;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result, Sort};
@@ -123,7 +124,7 @@ impl Elaborator<'_> {
         let mut problem = Unification::default();
         let (declared, mut has_unplaced) = match function {
             Function::Item(Signature { parameters, .. }, _) => {
-                (&parameters[..], parameters.iter().any(Parameter::is_ghost))
+                (&parameters[..], parameters.iter().any(is_ghost))
             }
             other => (&[][..], matches!(other, Function::Haunted(_))),
         };
@@ -245,7 +246,7 @@ impl Elaborator<'_> {
             // A theorem is given its last ghosts as soon as it has all its other parameters.
             let is_due = declared
                 .get(position..)
-                .is_some_and(|rest| !rest.is_empty() && rest.iter().all(Parameter::is_ghost));
+                .is_some_and(|rest| !rest.is_empty() && rest.iter().all(is_ghost));
             if position < arguments.len() {
                 rest = self.unfoldings(rest)?.pop().unwrap_or(rest);
             } else if !is_due && !self.lacks_a_ghost(rest, goal)? {
@@ -478,8 +479,7 @@ fn untyped_name(parameter: &syntax::Parameter) -> Option<syntax::Identifier> {
     }
 }
 
-/// Whether inference is sure to fail, if only after all that comes first has been elaborated. To
-/// find that out by trying, at each level of a nest, would take quadratic time.
+/// Whether inference is sure to fail, if only after all that comes first has been elaborated.
 fn ends_in_need_of_a_goal(expression: &Expression) -> bool {
     let mut pending = vec![expression];
     while let Some(expression) = pending.pop() {

@@ -5,11 +5,13 @@ use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{
     Abstraction, Binder, Category, Closure, Index, Normaliser, Value, Variable,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::domain::Domains;
 use super::observe::Observation;
 use super::problem::{Error, Problem, Result};
+use super::salvage::Salvage;
 use super::{Namespace, data};
 use crate::core::{self, Covariable, CovariableBinder, Program, Stratum};
 use crate::diagnostic::Diagnostic;
@@ -24,7 +26,7 @@ pub struct Elaborator<'a> {
     pub scope: Scope,
     pub locals: Vec<Local>,
     /// For each name, the positions in `locals` that have it.
-    visible: FxHashMap<Name, Vec<usize>>,
+    visible: FxHashMap<Name, SmallVec<[usize; 2]>>,
     /// The formulas that `arith` may use, and beside them their variables.
     pub facts: Vec<Value>,
     pub fact_variables: Vec<Variable>,
@@ -36,6 +38,7 @@ pub struct Elaborator<'a> {
     /// The expressions that have failed to infer. Trying them again, at each level of a nest, would
     /// take exponential time.
     pub uninferable: FxHashSet<Span>,
+    pub salvage: Salvage,
     /// Whether a goal can still be had, if what is being inferred turns out to need one.
     pub is_tentative: bool,
     pub domains: Domains,
@@ -103,8 +106,8 @@ impl<'a> Elaborator<'a> {
             namespace,
             normaliser: program.normaliser(),
             scope: Scope::default(),
-            locals: Vec::new(),
-            visible: FxHashMap::default(),
+            locals: Vec::with_capacity(14),
+            visible: FxHashMap::with_capacity_and_hasher(14, FxBuildHasher),
             facts: Vec::new(),
             fact_variables: Vec::new(),
             continuations: Vec::new(),
@@ -113,6 +116,7 @@ impl<'a> Elaborator<'a> {
             item_name: None,
             errors: Vec::new(),
             uninferable: FxHashSet::default(),
+            salvage: Salvage::default(),
             is_tentative: false,
             domains: Domains::default(),
             first_in_term: Variable(0),
@@ -189,16 +193,16 @@ impl<'a> Elaborator<'a> {
     pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
         let (errors, was_tentative) = (self.errors.len(), self.is_tentative);
         self.is_tentative = true;
+        let mark = self.salvage.begin();
         let result = work(self);
         self.is_tentative = was_tentative;
-        match result {
-            Ok(result) => Ok(Some(result)),
-            Err(error) if error.problem.wants_goal() => {
-                self.errors.truncate(errors);
-                Ok(None)
-            }
-            Err(error) => Err(error),
+        let is_undone = matches!(&result, Err(error) if error.problem.wants_goal());
+        self.salvage.end(mark, is_undone);
+        if is_undone {
+            self.errors.truncate(errors);
+            return Ok(None);
         }
+        result.map(Some)
     }
 
     pub fn binder(&mut self, name: Name) -> Binder {
@@ -225,21 +229,6 @@ impl<'a> Elaborator<'a> {
         role: Role,
     ) -> Result<(Binder, Value)> {
         self.bind(name, classifier, role, None)
-    }
-
-    /// Binds a name that is equal to `meaning`, if there is one.
-    pub fn bind(
-        &mut self,
-        name: &Identifier,
-        classifier: Value,
-        role: Role,
-        meaning: Option<Value>,
-    ) -> Result<(Binder, Value)> {
-        let value = match meaning {
-            Some(meaning) => self.normaliser.alias(meaning),
-            None => self.normaliser.fresh(classifier)?,
-        };
-        Ok((self.introduce(name, classifier, role, value)?, value))
     }
 
     /// Binds a name to an unknown or an alias of its own.
@@ -284,8 +273,10 @@ impl<'a> Elaborator<'a> {
             return;
         };
         self.scope.unbind(binder.variable);
-        if let Some(positions) = self.visible.get_mut(&binder.name) {
-            positions.pop_if(|position| *position == self.locals.len());
+        if let Some(positions) = self.visible.get_mut(&binder.name)
+            && positions.last() == Some(&self.locals.len())
+        {
+            positions.pop();
         }
     }
 

@@ -23,7 +23,7 @@ pub fn induction(keyword: Input) -> Parsed<Kind> {
         subject,
         branches,
     };
-    Ok((input, Kind::Induction(induction)))
+    Ok((input, Kind::Induction(induction.into())))
 }
 
 /// `case [h :] t branches`.
@@ -36,7 +36,7 @@ pub fn case(keyword: Input) -> Parsed<Kind> {
         subject,
         branches,
     };
-    Ok((input, Kind::Case(case)))
+    Ok((input, Kind::Case(case.into())))
 }
 
 /// `[as x ...] [return A] { shape, ih, ... => body | ... }`, with the parts that `keyword` allows.

@@ -120,13 +120,13 @@ pub fn greatest_fixpoint(input: Input) -> Parsed<Kind> {
     ));
     (binder, index, after(Token::Comma, expression))
         .map(|(predicate, (parameter, domain, start), body)| {
-            Kind::Nu(Nu {
+            Kind::Nu(Box::new(Nu {
                 predicate,
                 parameter,
                 domain,
                 start,
                 body,
-            })
+            }))
         })
         .parse(input.advance())
 }
@@ -143,7 +143,7 @@ pub fn binding(keyword: Input) -> Parsed<Kind> {
         value,
         body,
     };
-    Ok((input, Kind::Let(binding)))
+    Ok((input, Kind::Let(binding.into())))
 }
 
 /// `a`, `_`, `(pattern, pattern, ...)` or `⟨pattern, pattern, ...⟩`.
@@ -189,7 +189,7 @@ pub fn conditional(keyword: Input) -> Parsed<Kind> {
         consequent,
         alternative,
     };
-    Ok((input, Kind::If(conditional)))
+    Ok((input, Kind::If(conditional.into())))
 }
 
 /// `calc { a <= b := p | _ < c := q }`.
@@ -217,12 +217,12 @@ pub fn cofix(input: Input) -> Parsed<Kind> {
     let index = round((binder, after(Token::Define, expression)));
     (binder, index, after(Token::Maps, expression))
         .map(|(call, (parameter, seed), body)| {
-            Kind::Cofix(Cofix {
+            Kind::Cofix(Box::new(Cofix {
                 call,
                 parameter,
                 seed,
                 body,
-            })
+            }))
         })
         .parse(input.advance())
 }

@@ -15,7 +15,7 @@ use nom::sequence::preceded;
 use nom::{Needed, Parser};
 
 use super::MAX_DEPTH;
-use super::lexer::lex;
+use super::lexer::lex_some;
 use super::token::{Lexeme, Token, TokenSet};
 use crate::span::{FileId, Span};
 use crate::syntax::Identifier;
@@ -37,19 +37,32 @@ pub struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     pub fn new(file: FileId, text: &'a str) -> Self {
-        Self::starting_at(file, text, 0)
+        Self::starting_at(file, text, 0, usize::MAX)
     }
 
-    pub fn starting_at(file: FileId, text: &'a str, start: usize) -> Self {
+    /// It may stop after `count` tokens, at the keyword of a declaration.
+    pub fn starting_at(file: FileId, text: &'a str, start: usize, count: usize) -> Self {
         Self {
             file,
             text,
-            lexemes: lex(text, start),
+            lexemes: lex_some(text, start, count),
             tried: Cell::default(),
             depth: Cell::default(),
             deepest: Cell::default(),
             stops: Cell::default(),
         }
+    }
+
+    /// The position of the keyword at which it stops, if there is more text after that.
+    pub fn cut(&self) -> Option<usize> {
+        let end = self.lexemes.last()?;
+        ((end.start as usize) < self.text.len()).then(|| self.lexemes.len() - 2)
+    }
+
+    /// Lexes the rest of the text, and goes back to where these tokens had been tried.
+    pub fn complete(&mut self, position: usize, tried: TokenSet) {
+        self.lexemes = lex_some(self.text, self.lexemes[0].start as usize, usize::MAX);
+        self.tried.set((position, tried));
     }
 
     pub fn at(&self, position: usize) -> Input<'_> {

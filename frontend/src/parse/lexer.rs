@@ -8,13 +8,23 @@ use super::token::{Lexeme, Token};
 
 /// The tokens of `text` from `start` on, ending in [`Token::End`].
 pub fn lex(text: &str, start: usize) -> Vec<Lexeme> {
+    lex_some(text, start, usize::MAX)
+}
+
+/// The same, but the first declaration after `count` tokens is cut short after its keyword.
+pub fn lex_some(text: &str, start: usize, count: usize) -> Vec<Lexeme> {
     let offset = |rest: &str| u32::try_from(text.len() - rest.len()).unwrap_or(u32::MAX);
-    let mut lexemes = Vec::new();
+    let mut lexemes = Vec::<Lexeme>::new();
     let mut rest = &text[start..];
     loop {
         rest = skip_blanks(rest);
         let start = offset(rest);
-        let (token, length) = next_token(rest);
+        let (token, length) = match lexemes.last() {
+            Some(last) if lexemes.len() > count && last.token.starts_declaration() => {
+                (Token::End, 0)
+            }
+            _ => next_token(rest),
+        };
         rest = &rest[length..];
         let end = offset(rest);
         lexemes.push(Lexeme { token, start, end });
@@ -28,6 +38,10 @@ pub fn lex(text: &str, start: usize) -> Vec<Lexeme> {
 /// Skips white space and comments, but not a comment that never closes.
 fn skip_blanks(mut rest: &str) -> &str {
     loop {
+        rest = rest.trim_ascii_start();
+        if rest.starts_with(|c: char| c.is_ascii_graphic() && c != '-' && c != '/') {
+            return rest;
+        }
         // A byte-order mark inside a file comes from joining two files.
         rest = rest.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
         if rest.starts_with("--") {
@@ -105,7 +119,9 @@ fn quotation(rest: &str) -> (Token, usize) {
 }
 
 fn name_length(rest: &str) -> usize {
-    rest.find(|c| !continues_name(c)).unwrap_or(rest.len())
+    let ascii = rest.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    let rest = &rest[ascii..];
+    ascii + rest.find(|c| !continues_name(c)).unwrap_or(rest.len())
 }
 
 fn starts_name(c: char) -> bool {

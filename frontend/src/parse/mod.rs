@@ -33,6 +33,9 @@ pub const MAX_DEPTH: usize = 50_000;
 /// The most digits that a numeral may have.
 pub const MAX_DIGITS: usize = 1_000_000;
 
+/// About so many tokens are lexed at a time, so that a long file is not waited for.
+const WINDOW: usize = 4_000;
+
 #[derive(Clone, Debug)]
 pub enum Declaration {
     Import(Import),
@@ -73,17 +76,32 @@ pub fn part(
     text: &str,
     range: Range<usize>,
 ) -> impl Iterator<Item = (Span, Declaration)> {
-    let stream = Stream::starting_at(file, &text[..range.end], range.start);
+    let text = &text[..range.end];
+    let mut stream = Stream::starting_at(file, text, range.start, WINDOW);
     let mut position = 0;
     std::iter::from_fn(move || {
-        let input = stream.at(position);
-        if input.peek() == Token::End {
-            return None;
+        if stream.cut() == Some(position) {
+            let start = stream.at(position).span().start as usize;
+            (stream, position) = (Stream::starting_at(file, text, start, WINDOW), 0);
         }
-        let parsed = declaration::declaration(input).finish();
-        let (rest, declaration) = parsed.unwrap_or_else(|fault| recover(&stream, input, fault));
-        position = rest.position();
-        Some((input.span_until(rest), declaration))
+        loop {
+            let input = stream.at(position);
+            if input.peek() == Token::End {
+                return None;
+            }
+            let expected = input.expected();
+            let (rest, declaration) = match declaration::declaration(input).finish() {
+                Ok(parsed) => parsed,
+                // Recovery may look any distance ahead.
+                Err(_) if stream.cut().is_some() => {
+                    stream.complete(position, expected);
+                    continue;
+                }
+                Err(fault) => recover(&stream, input, fault),
+            };
+            position = rest.position();
+            return Some((input.span_until(rest), declaration));
+        }
     })
 }
 

@@ -4,6 +4,8 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::Shared;
 use dlpaw_kernel::index::{Abstraction, Index, Variable};
 
+use crate::quote::substitute;
+
 /// A body with more variables than this is not worth listing: most are usually never printed.
 const LISTED: usize = 32;
 
@@ -60,10 +62,11 @@ impl Meanings {
                     return Some(list[position.ok()?].1.clone());
                 }
                 Meanings::Inside(outer, abstraction, arguments) => {
-                    if let Some(position) = abstraction.code.position(variable) {
+                    let mut binders = abstraction.code.binders.iter();
+                    if let Some(position) = binders.rposition(|it| it.variable == variable) {
                         return arguments.get(position).cloned();
                     }
-                    if let Some(index) = abstraction.substitute(variable) {
+                    if let Some(index) = substitute(abstraction, variable) {
                         return Some(Meaning::Phrase(outer.part(index)));
                     }
                     meanings = &outer.1;

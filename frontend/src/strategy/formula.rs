@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::refusal::Construct;
 use super::{Result, Translator};
+use crate::quote::substitute;
 
 /// The variables that stand for types. It takes them to tell an implication from a `forall`.
 pub type Types = Vec<Variable>;
@@ -140,8 +141,8 @@ impl Translator<'_> {
                 code
             }
         };
-        let substitution = (old.substitution.iter()).map(|part| self.substitution(part, types));
-        let substitution = substitution.collect::<Result<_>>()?;
+        let substitution = (old.substitution.as_ref()).map(|it| self.substitution(it, types));
+        let substitution = substitution.transpose()?;
         Ok(Abstraction { code, substitution })
     }
 
@@ -153,9 +154,11 @@ impl Translator<'_> {
         if let Some(known) = self.memory.substitutions.get(&old.address()) {
             return Ok(known.clone());
         }
-        let (block, indices) = old.parts();
-        let indices = indices.iter().map(|index| self.index(index, types));
-        let new = Shared::new(Substitution::new(block, indices.collect::<Result<_>>()?));
+        let new = Substitution::new(old.frame.try_map(
+            self,
+            |this, index| this.index(index, types),
+            |this, half| this.substitution(half, types),
+        )?);
         self.memory.substitutions.insert(old.address(), new.clone());
         Ok(new)
     }
@@ -181,7 +184,7 @@ impl Translator<'_> {
 
     /// The types among the variables of an abstraction's code.
     fn inside(&self, abstraction: &Abstraction, types: &Types) -> Types {
-        let is_type = |variable: &Variable| match abstraction.substitute(*variable) {
+        let is_type = |variable: &Variable| match substitute(abstraction, *variable) {
             Some(meaning) => self.is_type_among(meaning, types),
             None => types.contains(variable),
         };

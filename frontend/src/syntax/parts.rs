@@ -1,8 +1,6 @@
 //! Walking over the expressions of a tree, whatever their forms.
 
-use super::{
-    Case, Command, ContextKind, Expression, Group, Induction, Item, ItemKind, Kind, Parameter,
-};
+use super::{Branches, Command, ContextKind, Expression, Group, Item, ItemKind, Kind, Parameter};
 
 impl Item {
     /// All its expressions, at any depth.
@@ -71,15 +69,8 @@ impl Expression {
             Kind::Nu(nu) => vec![&nu.domain, &nu.start, &nu.body],
             Kind::Let(it) => it.classifier.iter().chain([&it.value, &it.body]).collect(),
             Kind::If(it) => vec![&it.test, &it.consequent, &it.alternative],
-            Kind::Induction(Induction {
-                subject, branches, ..
-            })
-            | Kind::Case(Case {
-                subject, branches, ..
-            }) => {
-                let bodies = branches.list.iter().map(|branch| &branch.body);
-                ([subject].into_iter().chain(&branches.motive).chain(bodies)).collect()
-            }
+            Kind::Induction(it) => with_branches(&it.subject, &it.branches),
+            Kind::Case(it) => with_branches(&it.subject, &it.branches),
             Kind::Subst {
                 motive,
                 equation,
@@ -127,4 +118,12 @@ impl Command {
         }
         parts
     }
+}
+
+fn with_branches<'a>(
+    subject: &'a Expression,
+    branches: &'a Branches<Expression>,
+) -> Vec<&'a Expression> {
+    let bodies = branches.list.iter().map(|branch| &branch.body);
+    ([subject].into_iter().chain(&branches.motive).chain(bodies)).collect()
 }

@@ -10,7 +10,7 @@ use dashu_int::{IBig, UBig};
 use super::linear::{Formula, Linear, Unknown};
 use super::problem::{Problem, multiply};
 use super::{Budget, Congruence, Reading, Stop, WORK_LIMIT};
-use crate::index::{Fault, ItemId, Normaliser, Value};
+use crate::index::{ItemId, Normaliser, Value};
 use crate::operator::Comparison::{AtLeast, Below};
 use crate::operator::Side;
 
@@ -60,10 +60,8 @@ pub enum Refusal {
     Step(Line),
     #[error("an `arith` certificate does not end in a contradiction")]
     Unfinished,
-    #[error("an `arith` certificate takes too much work to check")]
-    TooHard,
     #[error(transparent)]
-    Fault(Fault),
+    Stopped(#[from] Stop),
 }
 
 /// Accepts only if `goal`, an equation or `False`, follows from `facts`.
@@ -77,89 +75,62 @@ pub fn check(
         // With room to spare for whatever the search can find.
         let budget = &mut Budget(4 * WORK_LIMIT);
         let mut problem = Problem::new(normaliser, budget, certificate.reading);
-        let premises = problem.premises(facts, goal)?;
-        follow(problem, premises, certificate)
+        let mut premises = problem.premises(facts, goal)?;
+        for (position, congruence) in certificate.congruences.iter().enumerate() {
+            let formula = problem.congruence(*congruence)?;
+            premises.push(Some(formula.ok_or(Refusal::Congruence(position))?));
+        }
+        let mut lines = Vec::with_capacity(certificate.steps.len());
+        for step in &certificate.steps {
+            let (formula, open) = conclude(&mut problem, &premises, &lines, step)?;
+            problem.budget.spend(match &formula {
+                Formula::Bound(form) => open.len() + form.weight(),
+                Formula::And(..) | Formula::Or(..) => open.len() + 1,
+            })?;
+            lines.push((formula, open));
+        }
+        match lines.last() {
+            Some((Formula::Bound(form), open)) if form.is_absurd() && open.is_empty() => Ok(()),
+            _ => Err(Refusal::Unfinished),
+        }
     })
 }
 
-fn follow(
-    mut problem: Problem,
-    mut premises: Vec<Option<Formula>>,
-    certificate: &Certificate,
-) -> Result<(), Refusal> {
-    for (position, congruence) in certificate.congruences.iter().enumerate() {
-        let formula = problem.congruence(*congruence)?;
-        premises.push(Some(formula.ok_or(Refusal::Congruence(position))?));
-    }
-    let mut lines: Vec<Judgement> = Vec::with_capacity(certificate.steps.len());
-    for step in &certificate.steps {
-        let judgement = match step {
-            Step::Premise(position) => premises.get(*position).cloned().flatten().map(outright),
-            Step::Natural(unknown) => (unknown.0 < problem.meanings.len())
-                .then(|| outright(Formula::Bound(Linear::unknown(*unknown)))),
-            Step::Definition(unknown) => problem.definition(*unknown)?.map(outright),
-            &Step::Product([one, other]) => match bound(&lines, one).zip(bound(&lines, other)) {
-                Some(((t, open), (u, other_open))) => {
-                    let product = multiply(&mut problem.meanings, problem.budget, t, u)?;
-                    let (formula, open) = (Formula::Bound(product.tighten()), open | other_open);
-                    Some(Judgement { formula, open })
-                }
-                None => None,
-            },
-            _ => infer(step, &lines),
-        };
-        let judgement = judgement.ok_or(Refusal::Step(Line(lines.len())))?;
-        problem.budget.spend(judgement.cost())?;
-        lines.push(judgement);
-    }
-    match bound(&lines, Line(lines.len().wrapping_sub(1))) {
-        Some((form, open)) if form.is_absurd() && open.is_empty() => Ok(()),
-        _ => Err(Refusal::Unfinished),
-    }
-}
+/// A formula, and the assumptions that it leaves open: each a disjunction, and 0 or 1 for its side.
+type Judgement = (Formula, BTreeSet<(Line, usize)>);
 
-struct Judgement {
-    formula: Formula,
-    open: BTreeSet<Assumption>,
-}
-
-/// A disjunction, and 0 or 1 for its side.
-type Assumption = (Line, usize);
-
-fn outright(formula: Formula) -> Judgement {
-    Judgement {
-        formula,
-        open: BTreeSet::new(),
-    }
-}
-
-/// The `t` of a line `t ≥ 0`, and what it assumes.
-fn bound(lines: &[Judgement], line: Line) -> Option<(&Linear, &BTreeSet<Assumption>)> {
-    let Judgement { formula, open } = lines.get(line.0)?;
-    match formula {
-        Formula::Bound(form) => Some((form, open)),
-        Formula::And(..) | Formula::Or(..) => None,
-    }
-}
-
-/// The conclusion of a step that needs only earlier lines.
-fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
-    let bound = |line: &Line| bound(lines, *line);
-    let (formula, open) = match step {
-        Step::Premise(_) | Step::Natural(_) | Step::Definition(_) | Step::Product(_) => {
-            return None;
+/// What a step concludes from the lines before it.
+fn conclude(
+    problem: &mut Problem,
+    premises: &[Option<Formula>],
+    lines: &[Judgement],
+    step: &Step,
+) -> Result<Judgement, Refusal> {
+    let wrong = Refusal::Step(Line(lines.len()));
+    let outright = |formula: Option<Formula>| Ok((formula.ok_or(wrong)?, BTreeSet::new()));
+    // The `t` of a line `t ≥ 0`, and what it assumes.
+    let bound = |line: &Line| match lines.get(line.0) {
+        Some((Formula::Bound(form), open)) => Ok((form, open)),
+        _ => Err(wrong),
+    };
+    match step {
+        Step::Premise(position) => outright(premises.get(*position).cloned().flatten()),
+        Step::Natural(unknown) if unknown.0 < problem.meanings.len() => {
+            outright(Some(Formula::Bound(Linear::unknown(*unknown))))
         }
-        Step::Part(line, side) => {
-            let Judgement { formula, open } = lines.get(line.0)?;
-            let Formula::And(left, right) = formula else {
-                return None;
-            };
-            (Formula::clone(side.pick(left, right)), open.clone())
+        Step::Definition(unknown) => outright(problem.definition(*unknown)?),
+        Step::Part(line, side) if let Some((Formula::And(a, b), open)) = lines.get(line.0) => {
+            Ok((Formula::clone(side.pick(a, b)), open.clone()))
         }
         Step::Sum([(m, one), (n, other)]) => {
             let ((t, open), (u, other_open)) = (bound(one)?, bound(other)?);
             let sum = t.combine(&m.clone().into(), u, &n.clone().into());
-            (Formula::Bound(sum.tighten()), open | other_open)
+            Ok((Formula::Bound(sum.tighten()), open | other_open))
+        }
+        Step::Product([one, other]) => {
+            let ((t, open), (u, other_open)) = (bound(one)?, bound(other)?);
+            let product = multiply(&mut problem.meanings, problem.budget, t, u)?;
+            Ok((Formula::Bound(product.tighten()), open | other_open))
         }
         Step::Split(multiples, k) => {
             let mut gap = Linear::constant(-k);
@@ -167,27 +138,23 @@ fn infer(step: &Step, lines: &[Judgement]) -> Option<Judgement> {
                 gap = gap.combine(&IBig::ONE, bound(line)?.0, m);
             }
             let sign = |comparison| Formula::sign(comparison, &gap);
-            return Some(outright(sign(AtLeast).or(sign(Below))));
+            outright(Some(sign(AtLeast).or(sign(Below))))
         }
-        Step::Assume(line, side) => match &lines.get(line.0)?.formula {
-            Formula::Or(left, right) => (
-                Formula::clone(side.pick(left, right)),
-                [(*line, side.pick(0, 1))].into(),
-            ),
-            _ => return None,
-        },
-        Step::Cases(line, branches) => {
-            let Judgement { formula, open } = lines.get(line.0)?;
-            let mut open = matches!(formula, Formula::Or(..)).then(|| open.clone())?;
+        Step::Assume(line, side) if let Some((Formula::Or(a, b), _)) = lines.get(line.0) => {
+            let assumption = (*line, side.pick(0, 1));
+            Ok((Formula::clone(side.pick(a, b)), [assumption].into()))
+        }
+        Step::Cases(line, branches) if let Some((Formula::Or(..), open)) = lines.get(line.0) => {
+            let mut open = open.clone();
             for (side, branch) in branches.iter().enumerate() {
                 let assumed = bound(branch)?.1.iter();
                 open.extend(assumed.filter(|assumed| **assumed != (*line, side)));
             }
-            let form = weaker(bound(&branches[0])?.0, bound(&branches[1])?.0)?;
-            (Formula::Bound(form.clone()), open)
+            let form = weaker(bound(&branches[0])?.0, bound(&branches[1])?.0);
+            Ok((Formula::Bound(form.ok_or(wrong)?.clone()), open))
         }
-    };
-    Some(Judgement { formula, open })
+        Step::Natural(_) | Step::Part(..) | Step::Assume(..) | Step::Cases(..) => Err(wrong),
+    }
 }
 
 /// The one of two bounds that the other plainly implies.
@@ -199,34 +166,5 @@ pub fn weaker<'a>(one: &'a Linear, other: &'a Linear) -> Option<&'a Linear> {
         Some(other)
     } else {
         implies(other, one).then_some(one)
-    }
-}
-
-impl Judgement {
-    fn cost(&self) -> usize {
-        match &self.formula {
-            Formula::Bound(form) => self.open.len() + form.weight(),
-            Formula::And(..) | Formula::Or(..) => self.open.len() + 1,
-        }
-    }
-}
-
-impl Refusal {
-    /// Whether the certificate may be right, and is only too costly.
-    pub fn is_limit(&self) -> bool {
-        match self {
-            Refusal::TooHard => true,
-            Refusal::Fault(fault) => fault.is_limit(),
-            Refusal::Congruence(_) | Refusal::Step(_) | Refusal::Unfinished => false,
-        }
-    }
-}
-
-impl From<Stop> for Refusal {
-    fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::TooHard => Refusal::TooHard,
-            Stop::Fault(fault) => Refusal::Fault(fault),
-        }
     }
 }

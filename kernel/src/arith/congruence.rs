@@ -40,30 +40,25 @@ type Lemma = Result<Option<Formula>, Stop>;
 impl Problem<'_, '_> {
     pub fn congruence(&mut self, congruence: Congruence) -> Lemma {
         match congruence {
-            Congruence::Atoms(one, other) => match self.differences(one, other)? {
-                Some(pairs) => self.equal_if(pairs, one, other),
-                None => Ok(None),
-            },
-            Congruence::Operations(one, other) => {
-                match [one, other].map(|at| self.operations.get_index(at)) {
-                    [Some(one), Some(other)] if one.operator == other.operator => {
-                        let gaps = [0, 1].map(|at| &one.operands[at] - &other.operands[at]);
-                        self.unless(&gaps, &(&one.result - &other.result))
-                    }
-                    _ => Ok(None),
-                }
+            Congruence::Atoms(one, other) if let Some(pairs) = self.differences(one, other)? => {
+                self.equal_if(pairs, one, other)
+            }
+            Congruence::Operations(one, other)
+                if let [Some(one), Some(other)] =
+                    [one, other].map(|at| self.operations.get_index(at))
+                    && one.operator == other.operator =>
+            {
+                let gaps = [0, 1].map(|at| &one.operands[at] - &other.operands[at]);
+                self.unless(&gaps, &(&one.result - &other.result))
             }
             Congruence::Instance(atom, depth, term) => self.instance(atom, depth, term),
-            Congruence::Fields(one, other) => {
-                let Some([(left, tag, fields), (right, other_tag, others)]) =
-                    self.fields(one).zip(self.fields(other)).map(<[_; 2]>::from)
-                else {
-                    return Ok(None);
-                };
+            Congruence::Fields(one, other)
+                if let Some((left, tag, fields)) = self.fields(one)
+                    && let Some((right, other_tag, others)) = self.fields(other)
+                    && self.normaliser.same_sort(left, right)? =>
+            {
                 let gap = &Linear::unknown(one) - &Linear::unknown(other);
-                if !self.normaliser.same_sort(left, right)? {
-                    return Ok(None);
-                } else if tag != other_tag {
+                if tag != other_tag {
                     return Ok(Some(Formula::sign(NotEqual, &gap)));
                 }
                 let gaps = self.gaps(fields.into_iter().zip(others).collect())?;
@@ -73,20 +68,17 @@ impl Problem<'_, '_> {
                 let injective = Formula::sign(NotEqual, &gap).or(alike);
                 Ok(self.unless(&gaps, &gap)?.map(|alike| alike.and(injective)))
             }
-            Congruence::Remainder(dividend, _) if dividend.0 >= self.meanings.len() => Ok(None),
-            Congruence::Remainder(dividend, divisor) => {
+            Congruence::Remainder(dividend, divisor) if dividend.0 < self.meanings.len() => {
                 let operands = [Linear::unknown(dividend), Linear::constant(divisor)];
                 self.operate(Operator::Remainder, operands)?;
                 self.unless(&[], &Linear::default())
             }
-            Congruence::Computed(atom) => {
-                let Some(lazy) = self.atom(atom) else {
-                    return Ok(None);
-                };
+            Congruence::Computed(atom) if let Some(lazy) = self.atom(atom) => {
                 let computed = self.normaliser.whnf(lazy)?;
                 let gap = self.gap(lazy, computed)?;
                 self.unless(&[], &gap)
             }
+            _ => Ok(None),
         }
     }
 

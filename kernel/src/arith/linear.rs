@@ -3,8 +3,7 @@
 use std::ops::{Add, Neg, Sub};
 
 use dashu_int::ops::{DivEuclid, Gcd, UnsignedAbs};
-use dashu_int::{IBig, UBig};
-use smallvec::{SmallVec, smallvec};
+use dashu_int::{IBig, Sign, UBig};
 
 use crate::deep::Shared;
 use crate::operator::Comparison;
@@ -21,7 +20,7 @@ pub struct Linear {
     pub constant: IBig,
 }
 
-pub type Terms = SmallVec<[(Unknown, IBig); 3]>;
+pub type Terms = Vec<(Unknown, IBig)>;
 
 #[derive(Clone, Debug)]
 pub enum Formula {
@@ -33,17 +32,13 @@ pub enum Formula {
 
 impl Linear {
     pub fn constant(constant: impl Into<IBig>) -> Linear {
-        Linear {
-            terms: Terms::new(),
-            constant: constant.into(),
-        }
+        let (terms, constant) = (Terms::new(), constant.into());
+        Linear { terms, constant }
     }
 
     pub fn unknown(unknown: Unknown) -> Linear {
-        Linear {
-            terms: smallvec![(unknown, IBig::ONE)],
-            constant: IBig::ZERO,
-        }
+        let (terms, constant) = (vec![(unknown, IBig::ONE)], IBig::ZERO);
+        Linear { terms, constant }
     }
 
     /// From terms in any order, and with repeats.
@@ -63,16 +58,31 @@ impl Linear {
 
     /// `factor · self + other_factor · other`
     pub fn combine(&self, factor: &IBig, other: &Linear, other_factor: &IBig) -> Linear {
-        let terms = self.scaled(factor).chain(other.scaled(other_factor));
-        let constant = &self.constant * factor + &other.constant * other_factor;
-        Linear::collect(terms.collect(), constant)
+        let mut terms = Terms::with_capacity(self.terms.len() + other.terms.len());
+        let mut rest = &other.terms[..];
+        for (unknown, coefficient) in &self.terms {
+            let mut sum = times(coefficient, factor);
+            while let Some((next, coefficient)) = rest.first().filter(|next| next.0 <= *unknown) {
+                match next == unknown {
+                    true => sum += times(coefficient, other_factor),
+                    false => terms.push((*next, times(coefficient, other_factor))),
+                }
+                rest = &rest[1..];
+            }
+            terms.push((*unknown, sum));
+        }
+        terms.extend(
+            rest.iter()
+                .map(|(next, it)| (*next, times(it, other_factor))),
+        );
+        terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        let constant = times(&self.constant, factor) + times(&other.constant, other_factor);
+        Linear { terms, constant }
     }
 
     /// The terms, each times `factor`.
     pub fn scaled(&self, factor: &IBig) -> impl Iterator<Item = (Unknown, IBig)> {
-        self.terms
-            .iter()
-            .map(move |(unknown, coefficient)| (*unknown, coefficient * factor))
+        (self.terms.iter()).map(move |(unknown, it)| (*unknown, times(it, factor)))
     }
 
     pub fn plus(mut self, constant: impl Into<IBig>) -> Linear {
@@ -82,17 +92,13 @@ impl Linear {
 
     /// Over the integers, `g·t + c ≥ 0` exactly when `t + ⌊c / g⌋ ≥ 0`.
     pub fn tighten(mut self) -> Linear {
-        let mut divisor = UBig::ZERO;
-        for (_, coefficient) in &self.terms {
-            divisor = divisor.gcd(coefficient.unsigned_abs());
-            if divisor.is_one() {
-                return self;
-            }
+        if self.terms.iter().any(|it| it.1.as_sign_words().1 == [1]) {
+            return self;
         }
-        if !divisor.is_zero() {
-            self.terms
-                .iter_mut()
-                .for_each(|(_, coefficient)| *coefficient /= &divisor);
+        let magnitudes = self.terms.iter().map(|term| (&term.1).unsigned_abs());
+        let divisor = magnitudes.fold(UBig::ZERO, Gcd::gcd);
+        if divisor > UBig::ONE {
+            self.terms.iter_mut().for_each(|term| term.1 /= &divisor);
             self.constant = self.constant.div_euclid(IBig::from(divisor));
         }
         self
@@ -107,6 +113,16 @@ impl Linear {
     pub fn weight(&self) -> usize {
         let coefficients = self.terms.iter().map(|(_, coefficient)| coefficient);
         coefficients.chain([&self.constant]).map(weight).sum()
+    }
+}
+
+/// Most factors are 1 or -1.
+#[inline]
+pub fn times(number: &IBig, factor: &IBig) -> IBig {
+    match factor.as_sign_words() {
+        (Sign::Positive, [1]) => number.clone(),
+        (Sign::Negative, [1]) => -number,
+        _ => number * factor,
     }
 }
 

@@ -31,20 +31,17 @@ pub struct Reading {
 pub struct Budget(pub usize);
 
 /// Why reading or solving ended with no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Stop {
+    #[error("an `arith` certificate takes too much work to check")]
     TooHard,
-    Fault(Fault),
+    #[error(transparent)]
+    Fault(#[from] Fault),
 }
 
 impl Budget {
     pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
         self.0 = self.0.checked_sub(work).ok_or(Stop::TooHard)?;
         Ok(())
-    }
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Self {
-        Stop::Fault(fault)
     }
 }

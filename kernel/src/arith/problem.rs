@@ -10,9 +10,10 @@
 use dashu_int::IBig;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::atom::conditional;
-use super::linear::{Formula, Linear, Terms, Unknown};
+use super::linear::{Formula, Linear, Unknown};
 use super::{Budget, Reading, Stop};
 use crate::deep::grow;
 use crate::index::{Effort, Fault, Form, Normaliser, Value};
@@ -36,7 +37,7 @@ pub struct Problem<'a, 'b> {
     /// With the depth that is left.
     pub(super) reading: Reading,
     /// The positions among `terms` that have each fingerprint.
-    classes: FxHashMap<u32, Vec<usize>>,
+    classes: FxHashMap<u32, SmallVec<[usize; 2]>>,
     facts: FxHashMap<Value, Option<Formula>>,
 }
 
@@ -74,13 +75,13 @@ impl<'a, 'b> Problem<'a, 'b> {
         Problem {
             normaliser,
             budget,
-            meanings: IndexSet::default(),
+            meanings: IndexSet::with_capacity_and_hasher(7, FxBuildHasher),
             operations: IndexSet::default(),
             is_abridged: false,
             is_shallow: false,
-            terms: Vec::new(),
+            terms: Vec::with_capacity(14),
             reading,
-            classes: FxHashMap::default(),
+            classes: FxHashMap::with_capacity_and_hasher(14, FxBuildHasher),
             facts: FxHashMap::default(),
         }
     }
@@ -91,7 +92,8 @@ impl<'a, 'b> Problem<'a, 'b> {
         let Some((comparison, form)) = self.equation(goal)? else {
             return Err(Fault::IllFormed("`arith` proves only equations").into());
         };
-        let mut premises = vec![Some(Formula::sign(comparison.opposite(), &form))];
+        let mut premises = Vec::with_capacity(1 + facts.len());
+        premises.push(Some(Formula::sign(comparison.opposite(), &form)));
         for &fact in facts {
             self.normaliser.category(fact)?;
             premises.push(self.fact(fact)?);
@@ -114,15 +116,11 @@ impl<'a, 'b> Problem<'a, 'b> {
             Some(Meaning::Quotient(dividend, divisor)) => {
                 let multiple = multiply(&mut self.meanings, self.budget, &divisor, &this)?;
                 let remainder = &dividend - &multiple;
-                let proper = sign(Below, &(&remainder - &divisor));
-                let by_zero = sign(AtMost, &divisor).and(sign(AtMost, &this));
-                let by_zero = by_zero.and(sign(AtMost, &multiple));
-                let is_positive = divisor.terms.is_empty() && divisor.constant > IBig::ZERO;
-                let cases = if is_positive {
-                    proper
-                } else {
-                    proper.or(by_zero)
-                };
+                let mut cases = sign(Below, &(&remainder - &divisor));
+                if !divisor.terms.is_empty() || divisor.constant <= IBig::ZERO {
+                    let by_zero = sign(AtMost, &divisor).and(sign(AtMost, &this));
+                    cases = cases.or(by_zero.and(sign(AtMost, &multiple)));
+                }
                 sign(AtLeast, &remainder).and(cases)
             }
             Some(Meaning::Rest(form)) => sign(Equal, &(&this - &form)),
@@ -142,20 +140,17 @@ impl<'a, 'b> Problem<'a, 'b> {
             return Ok(formula.clone());
         }
         self.budget.spend(8)?;
-        let formula = grow(|| match self.normaliser.form(head) {
-            Some(&Form::And(left, right)) => Ok(match (self.fact(left)?, self.fact(right)?) {
-                (Some(left), Some(right)) => Some(left.and(right)),
-                (left, right) => left.or(right),
-            }),
-            Some(&Form::Or(left, right)) => Ok(self
-                .fact(left)?
-                .zip(self.fact(right)?)
-                .map(|(left, right)| left.or(right))),
-            _ => Ok::<_, Stop>(
-                self.equation(head)?
-                    .map(|(comparison, form)| Formula::sign(comparison, &form)),
-            ),
-        })?;
+        let part = |this: &mut Self, part| grow(|| this.fact(part));
+        let formula = match self.normaliser.form(head) {
+            Some(&Form::And(left, right)) => {
+                let parts = [part(self, left)?, part(self, right)?];
+                parts.into_iter().flatten().reduce(Formula::and)
+            }
+            Some(&Form::Or(left, right)) => {
+                (part(self, left)?.zip(part(self, right)?)).map(|(left, right)| left.or(right))
+            }
+            _ => (self.equation(head)?).map(|(comparison, form)| Formula::sign(comparison, &form)),
+        };
         self.facts.insert(head, formula.clone());
         Ok(formula)
     }
@@ -210,11 +205,8 @@ impl<'a, 'b> Problem<'a, 'b> {
         } else {
             let form = grow(|| self.compound(head))?;
             let form = form.unwrap_or_else(|| Linear::unknown(self.unknown(Meaning::Atom(head))));
-            let class = self.class(head)?;
-            self.classes
-                .entry(class)
-                .or_default()
-                .push(self.terms.len());
+            let (class, position) = (self.class(head)?, self.terms.len());
+            self.classes.entry(class).or_default().push(position);
             self.terms.push((head, form.clone()));
             form
         };
@@ -225,10 +217,8 @@ impl<'a, 'b> Problem<'a, 'b> {
     /// An operation or a conditional, unless it is too deep or too large.
     fn compound(&mut self, head: Value) -> Result<Option<Linear>, Stop> {
         if let Some(&Form::Operate(operator, left, right)) = self.normaliser.form(head) {
-            return match self.operands([left, right])? {
-                Some(operands) => self.operate(operator, operands),
-                None => Ok(None),
-            };
+            let operands = self.operands([left, right])?;
+            return operands.map_or(Ok(None), |operands| self.operate(operator, operands));
         }
         if let Some(&Form::Successor(term)) = self.normaliser.form(head) {
             return Ok(self.operands([term])?.map(|[form]| form.plus(1)));
@@ -265,13 +255,11 @@ impl<'a, 'b> Problem<'a, 'b> {
         let result = match operator {
             Operator::Add => return Ok(Some(left + right)),
             Operator::Subtract => return Ok(Some(self.excess(left - right))),
-            Operator::Multiply => {
-                if cost(&self.meanings, left, right) > EXPANSION_LIMIT {
-                    self.is_abridged = true;
-                    return Ok(None);
-                }
-                multiply(&mut self.meanings, self.budget, left, right)?
+            Operator::Multiply if cost(&self.meanings, left, right) > EXPANSION_LIMIT => {
+                self.is_abridged = true;
+                return Ok(None);
             }
+            Operator::Multiply => multiply(&mut self.meanings, self.budget, left, right)?,
             Operator::Divide | Operator::Remainder => {
                 let quotient = self.unknown(Meaning::Quotient(left.clone(), right.clone()));
                 let quotient = Linear::unknown(quotient);
@@ -320,10 +308,7 @@ pub fn multiply(
     right: &Linear,
 ) -> Result<Linear, Stop> {
     budget.spend(cost(meanings, left, right))?;
-    let mut terms = Terms::from_iter(
-        left.scaled(&right.constant)
-            .chain(right.scaled(&left.constant)),
-    );
+    let mut terms = left.combine(&right.constant, right, &left.constant).terms;
     for (one, factor) in &left.terms {
         for (other, coefficient) in right.scaled(factor) {
             let mut monomial = [factors(meanings, one), factors(meanings, &other)].concat();
@@ -344,22 +329,15 @@ pub fn factors<'a>(meanings: &'a Meanings, unknown: &'a Unknown) -> &'a [Unknown
 
 /// The product of the weights of two forms, with their monomials written out.
 fn cost(meanings: &Meanings, left: &Linear, right: &Linear) -> usize {
-    let size = |form: &Linear| {
-        let terms = form.terms.iter();
-        terms.fold(form.weight(), |size, term| {
-            size + factors(meanings, &term.0).len()
-        })
-    };
+    let degree = |term: &(Unknown, IBig)| factors(meanings, &term.0).len();
+    let size = |form: &Linear| form.weight() + form.terms.iter().map(degree).sum::<usize>();
     size(left).saturating_mul(size(right))
 }
 
 fn positive_part(form: &Linear) -> Linear {
-    let terms = form
-        .terms
-        .iter()
-        .filter(|(_, coefficient)| *coefficient > IBig::ZERO);
-    Linear {
-        terms: terms.cloned().collect(),
-        constant: form.constant.clone().max(IBig::ZERO),
-    }
+    let terms = form.terms.iter().filter(|term| term.1 > IBig::ZERO);
+    Linear::collect(
+        terms.cloned().collect(),
+        form.constant.clone().max(IBig::ZERO),
+    )
 }

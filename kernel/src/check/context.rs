@@ -1,6 +1,6 @@
 //! What is in scope, and the indices that are well formed in it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::types::Type;
 use super::{Reason, Result};
@@ -15,7 +15,7 @@ pub struct Checker<'a> {
     /// Each has the type `⟦classifier⟧(value)`.
     variables: FxHashMap<Variable, (Classified, Presence)>,
     /// The values of `variables`.
-    environment: Environment,
+    pub environment: Environment,
     pub locals: FxHashMap<Local, Type>,
     /// For each `R`, the classifier of its argument.
     pub answers: FxHashMap<AnswerVariable, Value>,
@@ -36,7 +36,7 @@ impl<'a> Checker<'a> {
     pub fn new(indices: Normaliser<'a>) -> Self {
         Checker {
             indices,
-            variables: FxHashMap::default(),
+            variables: FxHashMap::with_capacity_and_hasher(14, FxBuildHasher),
             environment: Environment::default(),
             locals: FxHashMap::default(),
             answers: FxHashMap::default(),
@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
         presence: Presence,
     ) -> Result<Value> {
         let (variable, unknown) = (binder.variable, self.indices.unknown(classifier)?);
-        (self.indices).bind(&mut self.environment, variable, unknown.value);
+        self.environment = (self.indices).bind(self.environment, variable, unknown.value);
         match self.variables.insert(variable, (unknown, presence)) {
             None => Ok(unknown.value),
             Some(_) => Err(Reason::Expected("distinct parameters")),
@@ -69,10 +69,11 @@ impl<'a> Checker<'a> {
         else {
             return self.check(body, expected);
         };
-        let frame = (self.indices).bind(&mut self.environment, variable, bound.value);
+        let outer = self.environment;
+        self.environment = self.indices.bind(outer, variable, bound.value);
         let hidden = self.variables.insert(variable, (bound, presence));
         crate::deep::grow(|| self.check_under(rest, body, expected))?;
-        self.environment.set(frame);
+        self.environment = outer;
         match hidden {
             Some(hidden) => self.variables.insert(variable, hidden),
             None => self.variables.remove(&variable),
@@ -89,13 +90,13 @@ impl<'a> Checker<'a> {
 
     /// An index that is in scope and has a sort.
     pub fn index(&mut self, index: &Index) -> Result<Value> {
-        let value = self.indices.evaluate_in(index, &self.environment)?;
+        let value = self.indices.evaluate_in(index, self.environment)?;
         Ok(self.indices.category(value).and(Ok(value))?)
     }
 
     /// Its instances have yet to be checked.
     pub fn closure(&mut self, abstraction: &Abstraction) -> Result<Closure> {
-        Ok((self.indices).evaluate_abstraction(abstraction, &self.environment)?)
+        Ok((self.indices).evaluate_abstraction(abstraction, self.environment)?)
     }
 
     pub fn inhabitant(&mut self, index: &Index, classifier: Value) -> Result<Value> {
@@ -106,17 +107,13 @@ impl<'a> Checker<'a> {
 
     /// Only types and formulas have run-time values.
     pub fn check_classifier(&mut self, classifier: Value) -> Result<()> {
-        expect(
-            self.indices.is_classifier(classifier)?,
-            "a type or a formula",
-        )
+        let holds = self.indices.is_classifier(classifier)?;
+        expect(holds, "a type or a formula")
     }
 
     pub fn convert(&mut self, left: Value, right: Value, what: &'static str) -> Result<()> {
-        match self.indices.convertible(left, right)? {
-            true => Ok(()),
-            false => Err(Reason::Mismatch(what)),
-        }
+        let holds = self.indices.convertible(left, right)?;
+        holds.then_some(()).ok_or(Reason::Mismatch(what))
     }
 }
 

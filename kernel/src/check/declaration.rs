@@ -15,19 +15,11 @@ impl Checker<'_> {
         kind: Value,
         is_data: bool,
     ) -> Result<()> {
-        let mut end = kind;
-        while let Some(&Form::Arrow(_, rest)) = self.indices.form(end) {
-            end = rest;
-        }
-        let is_predicate = self.indices.form(end) == Some(&Form::Prop);
-        expect(
-            is_data || is_predicate,
-            "the kind of a type or of a predicate",
-        )?;
-        let category = if is_data {
-            Category::Type
-        } else {
-            Category::Formula
+        let (_, end) = self.indices.arrows(kind)?;
+        let category = match (is_data, self.indices.form(end)) {
+            (true, _) => Category::Type,
+            (_, Some(Form::Prop)) => Category::Formula,
+            _ => return Err(Reason::Expected("the kind of a type or of a predicate")),
         };
         let itself = self.declare(&declaration.itself, kind, Erased)?;
         for constructor in &declaration.constructors {
@@ -89,9 +81,9 @@ impl Checker<'_> {
         expect(is_complete, "one branch for each constructor")?;
         let may_look = denotation.is_none() || declared.is_data();
         expect(may_look, "no `Pure` that looks inside a derivation")?;
-        let is_induction = branches.iter().any(|one| !one.hypotheses.is_empty());
+        let is_case = branches.iter().all(|one| one.hypotheses.is_empty());
         expect(
-            equations.is_empty() || !is_induction,
+            equations.is_empty() || is_case,
             "no equation in an induction",
         )?;
         let motive = self.index(&elimination.motive)?;
@@ -107,9 +99,7 @@ impl Checker<'_> {
         let closures = closures.collect::<Result<Box<[_]>>>()?;
 
         for ((tag, constructor), branch) in declared.declaration.tagged().zip(branches) {
-            let alternative = self
-                .indices
-                .alternative(&declared, tag, subject.value, motive)?;
+            let alternative = (self.indices).alternative(&declared, tag, subject.value, motive)?;
             let claimed = branch.hypotheses.iter().map(|one| (one.field, one.arity));
             let fits = branch.fields.len() == alternative.fields.len()
                 && equations.len() <= alternative.equations.len()

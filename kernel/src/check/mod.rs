@@ -11,12 +11,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use self::context::{Checker, Presence, expect};
+use crate::arith::{Refusal::Stopped, Stop};
 use crate::index::{Category, Fault, ItemId, Memory, Normaliser, Signature};
 use crate::target::Item;
 use crate::{Name, arith};
 
 /// The items accepted so far. There is no other way in than [`Kernel::accept`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Kernel {
     signatures: Vec<Signature>,
     items: Vec<Item>,
@@ -92,10 +93,11 @@ impl Kernel {
 impl Refusal {
     /// Whether the item may be right, and is only too costly to check.
     pub fn is_limit(&self) -> bool {
-        match &self.reason {
-            Reason::Index(fault) => fault.is_limit(),
-            Reason::Certificate(refusal) => refusal.is_limit(),
-            _ => false,
+        match self.reason {
+            Reason::Index(fault) | Reason::Certificate(Stopped(Stop::Fault(fault))) => {
+                fault.is_limit()
+            }
+            _ => matches!(self.reason, Reason::Certificate(Stopped(Stop::TooHard))),
         }
     }
 }
@@ -108,10 +110,8 @@ impl Checker<'_> {
         for (parameter, presence) in schema.chain(parameters) {
             let classifier = self.index(&parameter.classifier)?;
             let is_kind = self.indices.category(classifier)? == Category::Kind;
-            expect(
-                is_kind == (presence == Presence::Erased),
-                "kinds in the schema and nowhere else",
-            )?;
+            let is_in_place = is_kind == (presence == Presence::Erased);
+            expect(is_in_place, "kinds in the schema and nowhere else")?;
             self.declare(&parameter.binder, classifier, presence)?;
         }
         let classifier = self.index(&signature.classifier)?;

@@ -75,11 +75,9 @@ impl Checker<'_> {
     /// a definition, and otherwise a `Comp(A)`.
     fn call(&mut self, item: ItemId, schema: &[Index], given: &[target::Value]) -> Result<Type> {
         let (signature, mut values) = (self.indices.signature(item)?, Vec::new());
-        let counts = (signature.schema.len(), signature.parameters.len());
-        expect(
-            (schema.len(), given.len()) == counts,
-            "one argument for each parameter",
-        )?;
+        let fits =
+            schema.len() == signature.schema.len() && given.len() == signature.parameters.len();
+        expect(fits, "one argument for each parameter")?;
         for (parameter, argument) in signature.schema.iter().zip(schema) {
             let kind = (self.indices).specialise(signature, &parameter.classifier, &values)?;
             values.push(self.inhabitant(argument, kind)?);
@@ -103,10 +101,8 @@ impl Checker<'_> {
     /// `Pure(A n, rec n z s)`; and the same with `Comp` throughout. Without `ih`, the branches may
     /// assume `n = 0` and `n = S k`.
     fn induct(&mut self, induct: &Induct, natural: Value) -> Result<Type> {
-        let (subject, motive) = (
-            self.value(&induct.subject, natural)?,
-            self.closure(&induct.motive)?,
-        );
+        let subject = self.value(&induct.subject, natural)?;
+        let motive = self.closure(&induct.motive)?;
         let (base, step) = match &induct.denotation {
             Some((base, step)) => (Some(self.index(base)?), Some(self.closure(step)?)),
             None => (None, None),
@@ -147,23 +143,17 @@ impl Checker<'_> {
     /// body is a `Pure(A, v)`, then `Pure((ν X x. A) t, fold v[ν X x. A, t])`.
     fn corecurse(&mut self, corecurse: &Corecurse) -> Result<Type> {
         let stream = self.index(&corecurse.stream)?;
-        let Stream {
-            predicate,
-            domain,
-            body,
-            start,
-        } = self.stream(stream)?;
+        let parts = self.stream(stream)?;
+        let (predicate, domain, body) = (parts.predicate, parts.domain, parts.body);
         let seed = self.value(&corecurse.seed, domain)?;
-        self.convert(seed, start, "starts of a stream")?;
+        self.convert(seed, parts.start, "starts of a stream")?;
         let denotation = corecurse.denotation.as_ref().map(|body| self.closure(body));
         let denotation = denotation.transpose()?;
 
         let [itself, point] = self.indices.arbitrary_point(domain)?;
         let call = self.indices.build(Form::Opaque(Evidence::Function));
-        let (kind, everywhere) = (
-            self.indices.predicate_kind(domain),
-            self.indices.everywhere(domain, itself)?,
-        );
+        let kind = self.indices.predicate_kind(domain);
+        let everywhere = self.indices.everywhere(domain, itself)?;
         let bindings = [
             (&corecurse.predicate, itself.of(kind), Erased),
             (&corecurse.call, call.of(everywhere), Held),

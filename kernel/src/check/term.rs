@@ -118,14 +118,12 @@ impl Checker<'_> {
                 _ => Err(Reason::Expected("a function of a value")),
             },
             // M : Pure(A, v)  gives  M [F] : (Πa:A. F a) → F v
-            TermKind::Instantiate(pure, family) => {
-                match (self.infer(pure)?, self.family(family)?) {
-                    (Type::Pure(result), family) => self.specialise(result, family),
-                    _ => Err(Reason::Expected("a `Pure`")),
-                }
-            }
+            TermKind::Instantiate(pure, family) => match self.infer(pure)? {
+                Type::Pure(result) => self.specialise(result, self.family(family)),
+                _ => Err(Reason::Expected("a `Pure`")),
+            },
             TermKind::Ascribe(body, written) => {
-                let expected = self.written_type(written)?;
+                let expected = self.written(written, &Self::index)?;
                 self.check(body, &expected).map(|()| expected)
             }
             // c : ⟦A ∨ B⟧(v), a : A ⊢ M : F (inl a) and b : B ⊢ N : F (inr b)  give  F v
@@ -135,7 +133,7 @@ impl Checker<'_> {
                 left,
                 right,
             } => {
-                let (subject, family) = (self.variable(*subject, Held)?, self.family(family)?);
+                let (subject, family) = (self.variable(*subject, Held)?, self.family(family));
                 let Some(Form::Or(first, second)) = self.indices.view(subject.classifier)? else {
                     return Err(Reason::Expected("a disjunction"));
                 };
@@ -155,7 +153,7 @@ impl Checker<'_> {
                 body,
             } => {
                 let (left, right) = self.sides(self.variable(*equation, Held)?.classifier)?;
-                let family = self.family(family)?;
+                let family = self.family(family);
                 let before = self.instance(&family, left)?;
                 self.check(body, &before)?;
                 self.instance(&family, right)

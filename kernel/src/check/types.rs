@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::context::Checker;
 use super::{Reason, Result};
 use crate::deep::grow;
-use crate::index::{Abstraction, Classified, Closure, Index, Value};
+use crate::index::{Classified, Environment, Index, IndexKind, Value, Variable};
 use crate::target::{self, AnswerVariable};
 
 #[derive(Clone)]
@@ -26,7 +26,8 @@ pub enum Type {
 pub enum Family {
     Bottom,
     Answer(AnswerVariable),
-    Written(Rc<target::Type<Closure>>),
+    /// `λa. τ`, in the scope where it was written.
+    Written(Variable, Rc<target::Type>, Environment),
 }
 
 impl Checker<'_> {
@@ -40,26 +41,23 @@ impl Checker<'_> {
         self.denotes(classifier, index).map(Type::Pure)
     }
 
-    pub fn written_type(&mut self, written: &target::Type) -> Result<Type> {
-        let evaluated = written.try_map(&mut |index| self.index(index))?;
-        self.well_formed(&evaluated)
+    pub fn family(&self, target::Family { binder, body }: &target::Family) -> Family {
+        Family::Written(binder.variable, body.clone().into(), self.environment)
     }
 
-    pub fn family(&mut self, target::Family { binder, body }: &target::Family) -> Result<Family> {
-        let under = |index: &Index| Abstraction::new([binder.clone()], index.clone());
-        let body = body.try_map(&mut |index| self.closure(&under(index)))?;
-        Ok(Family::Written(body.into()))
-    }
-
-    pub fn instance(&mut self, family: &Family, index: Value) -> Result<Type> {
-        let evaluated = match family {
-            Family::Bottom => target::Type::Bottom,
-            Family::Answer(answer) => target::Type::Answer(*answer, index),
-            Family::Written(body) => {
-                body.try_map(&mut |closure| self.indices.instantiate(*closure, &[index]))?
-            }
-        };
-        self.well_formed(&evaluated)
+    pub fn instance(&mut self, family: &Family, value: Value) -> Result<Type> {
+        match *family {
+            Family::Bottom => Ok(Type::Bottom),
+            Family::Answer(answer) => self.answer(answer, value),
+            Family::Written(variable, ref body, scope) => self.written(body, &|this, index| {
+                let scope = match index.kind() {
+                    _ if !index.mentions(variable) => scope,
+                    IndexKind::Variable(_) => return Ok(value),
+                    _ => this.indices.bind(scope, variable, value),
+                };
+                Ok(this.indices.evaluate_in(index, scope)?)
+            }),
+        }
     }
 
     /// `Pure(A, v)` at `R := family`.
@@ -100,24 +98,36 @@ impl Checker<'_> {
         self.convert(one.value, other.value, "indices")
     }
 
-    fn well_formed(&mut self, evaluated: &target::Type<Value>) -> Result<Type> {
-        Ok(match *evaluated {
-            target::Type::Bottom => Type::Bottom,
-            target::Type::Answer(answer, index) => {
-                let classifier = self.answers.get(&answer);
-                self.denotes(*classifier.ok_or(Reason::Unbound("an answer type"))?, index)?;
-                Type::Answer(answer, index)
+    /// Checks a type, whose indices have their values by `value`.
+    pub fn written(
+        &mut self,
+        written: &target::Type,
+        value: &impl Fn(&mut Self, &Index) -> Result<Value>,
+    ) -> Result<Type> {
+        match written {
+            target::Type::Bottom => Ok(Type::Bottom),
+            target::Type::Answer(answer, v) => value(self, v).and_then(|v| self.answer(*answer, v)),
+            target::Type::Comp(a) => value(self, a).and_then(|a| self.computation(a, None)),
+            target::Type::Pure(classifier, index) => {
+                let (classifier, index) = (value(self, classifier)?, value(self, index)?);
+                self.computation(classifier, Some(index))
             }
-            target::Type::Comp(classifier) => self.computation(classifier, None)?,
-            target::Type::Pure(classifier, index) => self.computation(classifier, Some(index))?,
-            target::Type::Given(classifier, index, ref result) => {
+            target::Type::Given(classifier, index, result) => {
+                let (classifier, index) = (value(self, classifier)?, value(self, index)?);
                 let given = self.denotes(classifier, index)?;
-                Type::Given(given, self.well_formed(result)?.into())
+                Ok(Type::Given(given, self.written(result, value)?.into()))
             }
-            target::Type::Arrow(ref from, ref to) => {
-                Type::Arrow(self.well_formed(from)?.into(), self.well_formed(to)?.into())
+            target::Type::Arrow(from, to) => {
+                let (from, to) = (self.written(from, value)?, self.written(to, value)?);
+                Ok(Type::Arrow(from.into(), to.into()))
             }
-        })
+        }
+    }
+
+    fn answer(&mut self, answer: AnswerVariable, index: Value) -> Result<Type> {
+        let classifier = self.answers.get(&answer);
+        self.denotes(*classifier.ok_or(Reason::Unbound("an answer type"))?, index)?;
+        Ok(Type::Answer(answer, index))
     }
 
     /// Checks that `⟦classifier⟧(index)` is a type.

@@ -24,25 +24,24 @@ impl Checker<'_> {
         let Some(form) = self.indices.view(classifier)? else {
             return misfit;
         };
-        let index = match (value, form) {
-            (Written::Numeral(number), Form::Nat) => Form::Numeral(number.clone()),
-            (Written::Unit, Form::True) => Form::Opaque(Evidence::Unit),
+        let index = match value {
+            Written::Numeral(number) if form == Form::Nat => Form::Numeral(number.clone()),
+            Written::Unit if form == Form::True => Form::Opaque(Evidence::Unit),
             // ⟦ghost T⟧(t) = (), for any t of T's sort
-            (Written::Ghost(index), Form::Ghost(_)) => return self.inhabitant(index, classifier),
+            Written::Ghost(t) if let Form::Ghost(_) = form => {
+                return self.inhabitant(t, classifier);
+            }
             // t ≡ u  gives  refl : t = u
-            (Written::Refl, Form::Equal { left, right, .. }) => {
+            Written::Refl if let Form::Equal { left, right, .. } = form => {
                 self.convert(left, right, "sides of a `refl`")?;
                 Form::Opaque(Evidence::Refl)
             }
             // Facts that are held, and a certificate that they imply the goal, give arith : goal.
-            (
-                Written::Arith {
-                    goal,
-                    facts,
-                    certificate,
-                },
-                Form::Equal { .. } | Form::False,
-            ) => {
+            Written::Arith {
+                goal,
+                facts,
+                certificate,
+            } if let Form::Equal { .. } | Form::False = form => {
                 let (goal, mut formulas) = (self.index(goal)?, Vec::new());
                 self.convert(goal, classifier, "goals of an `arith`")?;
                 for (variable, formula) in facts {
@@ -54,36 +53,33 @@ impl Checker<'_> {
                 Form::Opaque(Evidence::Arith)
             }
             // ⟦A ∧ B⟧((u, v)) = ⟦A⟧(u) × ⟦B⟧(v)
-            (Written::Pair(first, second), Form::And(left, right) | Form::Product(left, right)) => {
-                Form::Pair(self.value(first, left)?, self.value(second, right)?)
+            Written::Pair(first, second) if let Form::And(a, b) | Form::Product(a, b) = form => {
+                Form::Pair(self.value(first, a)?, self.value(second, b)?)
             }
             // ⟦∃x:T. A⟧((t, v)) = ⟦T⟧(t) × ⟦A[t]⟧(v)
-            (Written::Pair(witness, proof), Form::Exists(domain, formula)) => {
+            Written::Pair(witness, proof) if let Form::Exists(domain, formula) = form => {
                 let witness = self.value(witness, domain)?;
                 let formula = self.indices.instantiate(formula, &[witness])?;
                 Form::Pair(witness, self.value(proof, formula)?)
             }
             // V : ⟦A⟧(v)  gives  inl V : ⟦A ∨ B⟧(inl v)
-            (&Written::Inject(side, ref payload), Form::Or(left, right)) => {
+            &Written::Inject(side, ref payload) if let Form::Or(left, right) = form => {
                 let (payload, sum) = (self.value(payload, side.pick(left, right))?, classifier);
                 Form::Inject { side, payload, sum }
             }
-            (Written::Construct(tag, fields), _) => self.construct(*tag, fields, classifier)?,
+            Written::Construct(tag, fields) => self.construct(*tag, fields, classifier)?,
             // V : ⟦A[ν X x. A, t]⟧(v)  gives  fold V : ⟦(ν X x. A) t⟧(fold v)
-            (Written::Fold(payload), _) => {
+            Written::Fold(payload) => {
                 let (stream, unfolding) = (classifier, self.unfolding(classifier)?);
                 let payload = self.value(payload, unfolding)?;
                 Form::Fold { payload, stream }
             }
             // ⟦Πa:A. B⟧(_) = Πa:A. Comp(B)  and  ⟦T → U⟧(f) = Πx:T. Pure(U, f x)
-            (
-                Written::Function {
-                    index,
-                    parameter,
-                    body,
-                },
-                form,
-            ) => {
+            Written::Function {
+                index,
+                parameter,
+                body,
+            } => {
                 let function = match (index, form) {
                     (None, Form::Forall(..)) => None,
                     (Some(index), Form::Arrow(..)) => Some(self.inhabitant(index, classifier)?),
@@ -92,10 +88,8 @@ impl Checker<'_> {
                 let argument = self.indices.arbitrary(classifier)?;
                 let expected = self.result(classifier, function, argument.value)?;
                 self.check_under(&[(parameter, argument, Held)], body, &expected)?;
-                match function {
-                    Some(function) => return Ok(function),
-                    None => Form::Opaque(Evidence::Function),
-                }
+                let evidence = Form::Opaque(Evidence::Function);
+                return Ok(function.unwrap_or_else(|| self.indices.build(evidence)));
             }
             _ => return misfit,
         };

@@ -1,6 +1,7 @@
 //! Conversion: whether two values are equal by reduction, η and the irrelevance of evidence.
 
 use super::Projection::{Fst, Snd};
+use super::environment::Row;
 use super::graph::Origin;
 use super::reduce::Effort;
 use super::{Closure, Form, Normaliser, Part, Result, Value};
@@ -11,7 +12,7 @@ type Counterparts = Part<(Value, Value), (Closure, Closure)>;
 impl Normaliser<'_> {
     pub fn convertible(&mut self, left: Value, right: Value) -> Result<bool> {
         let attempt = |this: &mut Self, _: &[_]| this.compare(left, right, Effort::Full);
-        self.sparingly(attempt, |verdict| *verdict == Ok(true))
+        Ok(left == right || self.sparingly(attempt, |verdict| *verdict == Ok(true))?)
     }
 
     /// Whether two values are equal with no item, recursion or arithmetic unfolded.
@@ -134,8 +135,8 @@ impl Normaliser<'_> {
 }
 
 /// The constructor and the parts of a form, without what is there only for its sort or for print.
-fn dissect(form: &Form<Value, Closure>) -> (Form<(), ()>, Vec<Part<&Value, &Closure>>) {
-    let mut parts = Vec::new();
+fn dissect(form: &Form<Value, Closure>) -> (Form<(), ()>, Row<Part<&Value, &Closure>>) {
+    let mut parts = Row::new();
     let mut outline = form.visit(|part| parts.push(part));
     match &mut outline {
         Form::Inject { .. } | Form::Fold { .. } => parts.truncate(1),

@@ -1,7 +1,9 @@
 //! Data types and inductive predicates: their declarations, the positivity that makes them sound,
 //! and what a branch of their elimination may assume.
 
-use super::{Binder, Category, Fault, Form, Index, ItemId, Normaliser, Result, Signature, Value};
+use super::{
+    Binder, Category, Environment, Fault, Form, Index, ItemId, Normaliser, Result, Signature, Value,
+};
 use crate::Name;
 
 /// The constructors of a data type, or the rules of an inductive predicate.
@@ -143,15 +145,28 @@ impl<'a> Normaliser<'a> {
         tag: Tag,
         itself: Value,
     ) -> Result<Value> {
-        let variables = declared.signature.schema.iter();
-        let variables = variables.map(|parameter| &parameter.binder);
-        let bindings = (variables.zip(&declared.schema))
-            .chain([(&declared.declaration.itself, &itself)])
-            .map(|(binder, value)| (binder.variable, *value));
-        self.evaluate(&declared.constructor(tag)?.classifier, &|wanted| {
-            let binding = bindings.clone().find(|(variable, _)| *variable == wanted);
-            Some(binding?.1)
-        })
+        let variable = declared.declaration.itself.variable;
+        let mut scope = self.bind(Environment::default(), variable, itself);
+        for (parameter, argument) in declared.signature.schema.iter().zip(&declared.schema) {
+            scope = self.bind(scope, parameter.binder.variable, *argument);
+        }
+        self.evaluate_in(&declared.constructor(tag)?.classifier, scope)
+    }
+
+    /// The types of the fields of a constructor of data.
+    pub fn field_types(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Value>> {
+        let classifier = self.constructor_at(data, tag, data.head)?;
+        Ok(self.arrows(classifier)?.0)
+    }
+
+    /// The `T`s and the `U` of `T₁ -> … -> U`.
+    pub fn arrows(&mut self, mut rest: Value) -> Result<(Vec<Value>, Value)> {
+        let mut domains = Vec::new();
+        while let Some(Form::Arrow(domain, range)) = self.view(rest)? {
+            domains.push(domain);
+            rest = range;
+        }
+        Ok((domains, rest))
     }
 
     /// For `C : Πfields. D t` and a motive `M`, a branch has the fields and proves `M (C fields)`,
@@ -196,11 +211,10 @@ impl<'a> Normaliser<'a> {
             self.build(Form::Apply(motive, right))
         } else {
             let (signature, conclusion) = (declared.signature, self.whnf(rest)?);
-            let mut kind = self.specialise(signature, &signature.classifier, &declared.schema)?;
-            for (&left, right) in declared.arguments.iter().zip(self.unapply(conclusion).1) {
-                let domain = self.domain(kind)?;
+            let kind = self.specialise(signature, &signature.classifier, &declared.schema)?;
+            let sides = declared.arguments.iter().zip(self.unapply(conclusion).1);
+            for ((&left, right), domain) in sides.zip(self.arrows(kind)?.0) {
                 equations.push(self.equation(domain, left, right));
-                kind = self.range(kind, left)?;
             }
             assumed
         };

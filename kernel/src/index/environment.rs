@@ -1,113 +1,163 @@
-//! The values of variables, in frames that are shared like values: equal ones are one.
+//! The values of variables, in tries that are shared like values: equal ones are one.
 
 use smallvec::SmallVec;
 
-use super::{Block, Fault, Normaliser, Result, Value, Variable, Variables};
+use super::{Block, Fault, Normaliser, Place, Result, Value, Variable, Variables};
 
-/// Frames in increasing order of their blocks.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Environment(pub(super) SmallVec<[Frame; 1]>);
+/// The default has no variable.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Environment(pub(super) u32);
 
-/// A value for each variable of a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Frame {
-    number: u32,
-    /// The position of its values in the normaliser's table.
-    row: u32,
-    bits: u64,
+/// One layer of a trie from variables to `V`, with halves of type `T`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Frame<V = Value, T = Environment> {
+    /// In the order of [`Block::iter`].
+    Block(Block, Row<V>),
+    Fork(Place, [T; 2]),
 }
 
-pub(super) type Row = SmallVec<[Value; 4]>;
+pub(super) type Row<V = Value> = SmallVec<[V; 4]>;
 
-impl Frame {
-    pub fn block(self) -> Block {
-        let Frame { number, bits, .. } = self;
-        Block { number, bits }
-    }
-}
-
-impl Environment {
-    pub fn frames(&self) -> &[Frame] {
-        &self.0
-    }
-
-    /// Puts a frame in the place of any that has its number.
-    pub fn set(&mut self, frame: Frame) {
-        match self.find(frame.number) {
-            Ok(at) => self.0[at] = frame,
-            Err(at) => self.0.insert(at, frame),
-        }
-    }
-
-    /// The first row is the empty one.
-    fn frame(&self, number: u32) -> Frame {
-        let (row, bits) = (0, 0);
-        self.find(number)
-            .map_or(Frame { number, row, bits }, |at| self.0[at])
-    }
-
-    fn find(&self, number: u32) -> Result<usize, usize> {
-        self.0.binary_search_by_key(&number, |frame| frame.number)
+impl<V, T> Frame<V, T> {
+    /// Rebuilds this layer from its parts, threading `state` through both functions.
+    pub fn try_map<S, W, U, E>(
+        &self,
+        state: &mut S,
+        value: impl Fn(&mut S, &V) -> Result<W, E>,
+        half: impl Fn(&mut S, &T) -> Result<U, E>,
+    ) -> Result<Frame<W, U>, E> {
+        Ok(match self {
+            Frame::Block(block, row) => Frame::Block(*block, gather(row, |it| value(state, it))?),
+            Frame::Fork(at, [low, high]) => {
+                Frame::Fork(*at, [half(state, low)?, half(state, high)?])
+            }
+        })
     }
 }
 
 impl Normaliser<'_> {
-    /// The frame of these values, in the order of [`Block::iter`].
-    pub fn frame(&mut self, Block { number, bits }: Block, values: Row) -> Frame {
-        assert_eq!(values.len(), bits.count_ones() as usize);
-        let row = self.graph.rows.insert_full(values).0 as u32;
-        Frame { number, row, bits }
+    pub fn frame(&self, environment: Environment) -> &Frame {
+        let entry = self.graph.frames.get_index(environment.0 as usize);
+        entry.expect("this graph made it").0
     }
 
-    pub fn row(&self, frame: Frame) -> &[Value] {
-        &self.graph.rows[frame.row as usize]
+    pub fn look_up(&self, environment: Environment, variable: Variable) -> Result<Value> {
+        let (block, row) = self.leaf(environment, Block::of(variable).place);
+        let position = block.position(variable);
+        Ok(row[position.ok_or(Fault::OutOfScope(variable))?])
     }
 
-    pub fn look_up(&self, environment: &Environment, variable: Variable) -> Result<Value> {
-        let frame = environment.frame(Block::of(variable).number);
-        let position = frame.block().position(variable);
-        Ok(self.row(frame)[position.ok_or(Fault::OutOfScope(variable))?])
-    }
-
-    /// Gives the frame that undoes this, once it is [set](Environment::set).
-    pub fn bind(&mut self, scope: &mut Environment, variable: Variable, value: Value) -> Frame {
-        let mut block = Block::of(variable);
-        let (old, bit) = (scope.frame(block.number), block.bits);
-        let mut row = Row::from_slice(self.row(old));
-        match old.block().position(variable) {
-            Some(position) => row[position] = value,
-            None => row.insert((old.bits & (bit - 1)).count_ones() as usize, value),
+    pub fn bind(&mut self, outer: Environment, variable: Variable, value: Value) -> Environment {
+        let Block { place, bits: bit } = Block::of(variable);
+        let (old, row) = self.leaf(outer, place);
+        let (bits, position) = (old.bits | bit, (old.bits & (bit - 1)).count_ones() as usize);
+        let mut new = Row::with_capacity(row.len() + 1);
+        new.extend_from_slice(row);
+        match old.bits == bits {
+            true => new[position] = value,
+            false => new.insert(position, value),
         }
-        block.bits |= old.bits;
-        scope.set(self.frame(block, row));
-        old
+        self.rebind(outer, Block { place, bits }, new)
     }
 
-    /// The environment of these variables alone.
-    pub(super) fn restrict(&mut self, outer: &Environment, to: &Variables) -> Result<Environment> {
-        let frames = to.blocks().iter().map(|block| self.narrow(outer, *block));
-        Ok(Environment(frames.collect::<Result<_>>()?))
+    /// Puts a block, with its values, in the place of the one that an environment has there.
+    pub fn rebind(&mut self, outer: Environment, block: Block, row: Row) -> Environment {
+        let (Frame::Block(Block { place: own, .. }, _) | Frame::Fork(own, _)) = *self.frame(outer);
+        let (place, none) = (own.join(block.place), Environment::default());
+        let mut halves = match *self.frame(outer) {
+            _ if place == block.place || outer == none => {
+                return self.environment_of(Frame::Block(block, row));
+            }
+            Frame::Fork(_, halves) if own == place => halves,
+            _ if own < place => [outer, none],
+            _ => [none, outer],
+        };
+        let half = &mut halves[usize::from(block.place > place)];
+        *half = self.rebind(*half, block, row);
+        self.environment_of(Frame::Fork(place, halves))
     }
 
-    /// The frame of this block alone.
-    pub(super) fn narrow(&mut self, environment: &Environment, block: Block) -> Result<Frame> {
-        let whole = environment.frame(block.number);
-        if whole.bits == block.bits {
+    pub(super) fn environment_of(&mut self, frame: Frame) -> Environment {
+        let count = match frame {
+            Frame::Block(_, ref row) => row.len() as u32,
+            Frame::Fork(_, [low, high]) => self.count(low).saturating_add(self.count(high)),
+        };
+        let entry = self.graph.frames.entry(frame);
+        let environment = Environment(entry.index() as u32);
+        entry.or_insert((count, None));
+        environment
+    }
+
+    /// The environment of these variables alone. If it `has_all` for certain, then a part that has
+    /// as many has no others.
+    pub(super) fn restrict(
+        &mut self,
+        outer: Environment,
+        to: &Variables,
+        has_all: bool,
+    ) -> Result<Environment> {
+        let (place, halves) = match to {
+            _ if to.is_empty() => return Ok(Environment::default()),
+            Variables::Block(block) => return self.narrow(self.part(outer, block.place), *block),
+            Variables::Fork(place, _, halves) => (*place, halves),
+        };
+        let whole = self.part(outer, place);
+        let key = (std::ptr::from_ref(&**halves).addr(), whole);
+        if has_all && self.count(whole) as usize == to.len() {
             return Ok(whole);
+        } else if let Some((known, _)) = self.graph.restricted.get(&key) {
+            return Ok(*known);
         }
-        let is_wide = block.bits.count_ones() > 4;
-        if is_wide && let Some(frame) = self.graph.narrowed.get(&(whole, block.bits)) {
-            return Ok(*frame);
-        }
-        let mut row = Row::new();
-        for variable in block.iter() {
-            let position = whole.block().position(variable);
-            row.push(self.row(whole)[position.ok_or(Fault::OutOfScope(variable))?]);
-        }
-        let frame = self.frame(block, row);
-        if is_wide {
-            self.graph.narrowed.insert((whole, block.bits), frame);
-        }
-        Ok(frame)
+        let [low, high] = [0, 1].map(|side| self.restrict(whole, &halves[side], has_all));
+        let restricted = self.environment_of(Frame::Fork(place, [low?, high?]));
+        self.graph.restricted.insert(key, (restricted, to.clone()));
+        Ok(restricted)
     }
+
+    fn narrow(&mut self, leaf: Environment, block: Block) -> Result<Environment> {
+        let (own, values) = self.leaf(leaf, block.place);
+        if matches!(self.frame(leaf), Frame::Block(..)) && own == block {
+            return Ok(leaf);
+        }
+        let value = |variable| Some(values[own.position(variable)?]);
+        let row = gather(block.iter(), |it| value(it).ok_or(Fault::OutOfScope(it)))?;
+        Ok(self.environment_of(Frame::Block(block, row)))
+    }
+
+    /// The least part of an environment that has all its variables below a place.
+    fn part(&self, mut environment: Environment, place: Place) -> Environment {
+        while let Frame::Fork(own, halves) = self.frame(environment)
+            && own.join(place) != place
+        {
+            environment = halves[usize::from(place > *own)];
+        }
+        environment
+    }
+
+    fn leaf(&self, mut environment: Environment, place: Place) -> (Block, &[Value]) {
+        loop {
+            environment = match self.frame(environment) {
+                Frame::Block(block, row) if block.place == place => return (*block, row),
+                Frame::Block(..) => return (Block::NONE, &[]),
+                Frame::Fork(own, halves) => halves[usize::from(place > *own)],
+            }
+        }
+    }
+
+    fn count(&self, environment: Environment) -> u32 {
+        self.graph.frames[environment.0 as usize].0
+    }
+}
+
+/// As `collect`, which is slower on a `Result`.
+pub(super) fn gather<T, V, E>(
+    parts: impl IntoIterator<Item = T>,
+    mut value: impl FnMut(T) -> Result<V, E>,
+) -> Result<Row<V>, E> {
+    let parts = parts.into_iter();
+    let mut row = Row::with_capacity(parts.size_hint().0);
+    for part in parts {
+        row.push(value(part)?);
+    }
+    Ok(row)
 }

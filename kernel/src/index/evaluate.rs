@@ -1,15 +1,11 @@
 //! From syntax to values. Evaluation substitutes and reduces nothing, so it is safe on any index.
 
-use super::environment::Row;
-use super::graph::Capture;
+use super::environment::gather;
 use super::{
-    Abstraction, Closure, Environment, Fault, Frame, Index, IndexKind, Normaliser, Result,
-    Signature, Substitution, Value, Variable,
+    Abstraction, Closure, Code, Environment, Fault, Form, Frame, Index, IndexKind, Normaliser,
+    Result, Signature, Substitution, Value, Variable, Variables,
 };
 use crate::deep::Shared;
-
-/// Annotations share their parts, so those above this size are evaluated once.
-const REMEMBERED_SIZE: u32 = 12;
 
 impl Normaliser<'_> {
     /// Asks `value` for each free variable, so [`Normaliser::evaluate_in`] is faster on many.
@@ -20,44 +16,29 @@ impl Normaliser<'_> {
     ) -> Result<Value> {
         let mut environment = Environment::default();
         for block in index.variables().blocks() {
-            let mut row = Row::new();
-            for variable in block.iter() {
-                row.push(value(variable).ok_or(Fault::OutOfScope(variable))?);
-            }
-            environment.set(self.frame(*block, row));
+            let row = gather(block.iter(), |it| value(it).ok_or(Fault::OutOfScope(it)))?;
+            environment = self.rebind(environment, block, row);
         }
-        self.evaluate_in(index, &environment)
+        self.evaluate_part(index, environment)
     }
 
-    pub fn evaluate_in(&mut self, index: &Index, environment: &Environment) -> Result<Value> {
-        if index.size() <= REMEMBERED_SIZE {
-            return self.evaluate_anew(index, environment);
-        }
-        let key = (
-            index.address(),
-            self.restrict(environment, index.variables())?,
-        );
-        if let Some((value, _)) = self.graph.evaluated.get(&key) {
-            return Ok(*value);
-        }
-        self.spend(1 + key.1.frames().len() as u64 / 8)?;
-        let value = self.descend(|this| this.evaluate_anew(index, &key.1))?;
-        self.graph.evaluated.insert(key, (value, index.clone()));
-        Ok(value)
+    pub fn evaluate_in(&mut self, index: &Index, scope: Environment) -> Result<Value> {
+        let environment = match index.variables() {
+            Variables::Block(_) => scope,
+            many => self.restrict(scope, many, false)?,
+        };
+        self.evaluate_part(index, environment)
     }
 
-    pub fn evaluate_abstraction(
-        &mut self,
-        code: &Abstraction,
-        at: &Environment,
-    ) -> Result<Closure> {
-        let capture = self.capture_of(code, at)?;
-        Ok(Closure(self.graph.closures.insert_full(capture).0 as u32))
+    pub fn evaluate_abstraction(&mut self, body: &Abstraction, at: Environment) -> Result<Closure> {
+        let environment = self.restrict(at, body.variables(), false)?;
+        self.close(body, environment)
     }
 
     /// The body of a closure, with one argument for each binder.
     pub fn instantiate(&mut self, closure: Closure, arguments: &[Value]) -> Result<Value> {
-        self.enter(self.capture(closure).clone(), arguments)
+        let (code, environment) = (self.code(closure).clone(), self.environment(closure));
+        self.enter(&code, environment, arguments)
     }
 
     /// A part of a signature, at schema arguments and then at some first arguments.
@@ -73,71 +54,93 @@ impl Normaliser<'_> {
         })
     }
 
-    fn evaluate_anew(&mut self, index: &Index, environment: &Environment) -> Result<Value> {
+    /// From here on, an environment has every variable of a [`Variables::Fork`] that it meets.
+    #[inline]
+    fn evaluate_part(&mut self, index: &Index, outer: Environment) -> Result<Value> {
+        match index.kind() {
+            IndexKind::Variable(variable) => self.look_up(outer, *variable),
+            IndexKind::Form(Form::Nat) => Ok(self.build(Form::Nat)),
+            _ if index.measure().is_remembered() => self.evaluate_once(index, outer),
+            _ => self.evaluate_anew(index, outer),
+        }
+    }
+
+    fn evaluate_once(&mut self, index: &Index, outer: Environment) -> Result<Value> {
+        let environment = self.restrict(outer, index.variables(), true)?;
+        let key = (index.address(), environment);
+        if let Some((value, _)) = self.graph.evaluated.get(&key) {
+            return Ok(*value);
+        }
+        self.spend(1)?;
+        let value = self.descend(|this| this.evaluate_anew(index, environment))?;
+        self.graph.evaluated.insert(key, (value, index.clone()));
+        Ok(value)
+    }
+
+    fn evaluate_anew(&mut self, index: &Index, environment: Environment) -> Result<Value> {
         let (body, arguments) = match index.kind() {
             IndexKind::Variable(variable) => return self.look_up(environment, *variable),
             IndexKind::Form(form) => {
                 let form = form.try_map(
                     self,
-                    |this, part| this.evaluate_in(part, environment),
-                    |this, part| this.evaluate_abstraction(part, environment),
+                    |this, part| this.evaluate_part(part, environment),
+                    |this, part| this.close(part, environment),
                 )?;
                 return Ok(self.build(form));
             }
             IndexKind::Let(value, body) => (body, std::slice::from_ref(value)),
             IndexKind::Instance(body, arguments) => (body, &**arguments),
         };
-        let arguments = self.evaluate_all(arguments, environment)?;
-        let capture = self.capture_of(body, environment)?;
-        self.enter(capture, &arguments)
+        let arguments = gather(arguments, |it| self.evaluate_part(it, environment))?;
+        let inner = self.inside(body, environment)?;
+        self.enter(&body.code, inner, &arguments)
     }
 
-    fn evaluate_all(&mut self, indices: &[Index], environment: &Environment) -> Result<Row> {
-        let mut values = Row::new();
-        for index in indices {
-            values.push(self.evaluate_in(index, environment)?);
-        }
-        Ok(values)
-    }
-
-    pub(super) fn enter(&mut self, capture: Capture, arguments: &[Value]) -> Result<Value> {
-        let (code, mut environment) = (capture.code, capture.environment);
-        if code.binders.len() != arguments.len() {
+    /// The body of some code, with the values that it captures and those that it binds.
+    pub(super) fn enter(&mut self, code: &Code, at: Environment, bound: &[Value]) -> Result<Value> {
+        if code.binders.len() != bound.len() {
             return Err(Fault::IllFormed("it binds the wrong number of variables"));
         }
-        for (binder, argument) in code.binders.iter().zip(arguments) {
-            if code.body.mentions(binder.variable) {
-                self.bind(&mut environment, binder.variable, *argument);
-            }
-        }
-        self.evaluate_in(&code.body, &environment)
+        let bindings = code.binders.iter().map(|it| it.variable).zip(bound);
+        let used = bindings.filter(|(variable, _)| code.body.mentions(*variable));
+        let inside = used.fold(at, |at, (variable, value)| self.bind(at, variable, *value));
+        self.evaluate_part(&code.body, inside)
     }
 
-    /// An abstraction's code, with the values of the variables that it captures.
-    fn capture_of(&mut self, abstraction: &Abstraction, outer: &Environment) -> Result<Capture> {
-        let (code, mut environment) = (abstraction.code.clone(), Environment::default());
-        for block in code.captured.blocks() {
-            environment.0.push(match abstraction.pending(*block) {
-                Some(substitution) => self.substitute(substitution, outer)?,
-                None => self.narrow(outer, *block)?,
-            });
-        }
-        self.spend(1 + environment.frames().len() as u64 / 8)?;
-        Ok(Capture { code, environment })
+    fn close(&mut self, abstraction: &Abstraction, outer: Environment) -> Result<Closure> {
+        let key = (abstraction.code.address(), self.inside(abstraction, outer)?);
+        let entry = self.graph.closures.entry(key);
+        let position = entry.index();
+        entry.or_insert_with(|| abstraction.code.clone());
+        Ok(Closure(position as u32))
     }
 
-    fn substitute(&mut self, part: &Shared<Substitution>, outer: &Environment) -> Result<Frame> {
-        if part.size <= REMEMBERED_SIZE {
-            let row = self.evaluate_all(&part.indices, outer)?;
-            return Ok(self.frame(part.block, row));
+    /// The values of the variables that an abstraction's code captures, and of no others.
+    fn inside(&mut self, abstraction: &Abstraction, outer: Environment) -> Result<Environment> {
+        self.spend(1)?;
+        let Some(substitution) = &abstraction.substitution else {
+            return self.restrict(outer, &abstraction.code.captured, true);
+        };
+        let substituted = self.substitute(substitution, outer)?;
+        self.restrict(substituted, &abstraction.code.captured, false)
+    }
+
+    fn substitute(&mut self, part: &Shared<Substitution>, at: Environment) -> Result<Environment> {
+        let mut key = None;
+        if part.measure.is_remembered() || matches!(part.frame, Frame::Fork(..)) {
+            key = Some((part.address(), self.restrict(at, part.free(), true)?));
         }
-        let key = (part.address(), self.restrict(outer, &part.free)?);
-        if let Some((frame, _)) = self.graph.substituted.get(&key) {
-            return Ok(*frame);
+        if let Some((known, _)) = key.and_then(|key| self.graph.substituted.get(&key)) {
+            return Ok(*known);
         }
-        let row = self.evaluate_all(&part.indices, &key.1)?;
-        let frame = self.frame(part.block, row);
-        self.graph.substituted.insert(key, (frame, part.clone()));
-        Ok(frame)
+        let at = key.map_or(at, |key| key.1);
+        let frame = part.frame.try_map(
+            self,
+            |this, index| this.evaluate_part(index, at),
+            |this, half| this.descend(|this| this.substitute(half, at)),
+        )?;
+        let result = self.environment_of(frame);
+        (self.graph.substituted).extend(key.map(|key| (key, (result, part.clone()))));
+        Ok(result)
     }
 }

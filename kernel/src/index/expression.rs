@@ -1,6 +1,6 @@
 //! Indices as syntax: trees that share their parts and know their free variables.
 
-use super::{Block, Declaration, Form, Part, Variable, Variables};
+use super::{Block, Declaration, Form, Frame, Part, Variable, Variables};
 use crate::Name;
 use crate::deep::Shared;
 
@@ -37,12 +37,6 @@ pub struct Signature {
     pub declaration: Option<Shared<Declaration>>,
 }
 
-impl Parameter {
-    pub fn is_ghost(&self) -> bool {
-        matches!(self.classifier.kind(), IndexKind::Form(Form::Ghost(_)))
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub binder: Binder,
@@ -56,8 +50,16 @@ pub struct Index(Shared<Tree>);
 #[derive(Debug)]
 struct Tree {
     kind: IndexKind,
-    free: Variables,
+    measure: Measure,
+}
+
+/// What can be told of some syntax without looking inside it.
+#[derive(Debug)]
+pub(super) struct Measure {
+    pub free: Variables,
     size: u32,
+    /// The nodes that evaluating it visits, where a part that is remembered counts as one.
+    cost: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -70,23 +72,21 @@ pub enum IndexKind {
     Instance(Abstraction, Box<[Index]>),
 }
 
-/// An index under binders, with a substitution for some of its other variables still pending.
+/// An index under binders, with perhaps a substitution for its other variables still pending.
 ///
 /// The substitution lets a closure be written down without looking inside its code.
 #[derive(Clone, Debug)]
 pub struct Abstraction {
     pub code: Shared<Code>,
-    /// Simultaneous, in the order of their blocks, and outside the binders' scope.
-    pub substitution: Box<[Shared<Substitution>]>,
+    /// Simultaneous, and outside the binders' scope.
+    pub substitution: Option<Shared<Substitution>>,
 }
 
-/// An index for each variable of one of the blocks that some code captures.
+/// An index for each variable that some code captures.
 #[derive(Debug)]
 pub struct Substitution {
-    pub(super) block: Block,
-    pub(super) indices: Box<[Index]>,
-    pub(super) free: Variables,
-    pub(super) size: u32,
+    pub frame: Frame<Index, Shared<Substitution>>,
+    pub(super) measure: Measure,
 }
 
 #[derive(Debug)]
@@ -113,39 +113,24 @@ impl Signature {
 
 impl Index {
     pub fn new(kind: IndexKind) -> Index {
-        let mut free = Variables::default();
-        let mut size = 1u32;
+        let mut measure = Measure::LEAF;
         let mut include = |part: Part<&Index, &Abstraction>| match part {
-            Part::Plain(index) => {
-                free.add(index.variables().blocks());
-                size = size.saturating_add(index.size());
-            }
-            Part::Bound(abstraction) => {
-                size = size.saturating_add(abstraction.code.body.size());
-                for block in abstraction.code.captured.blocks() {
-                    match abstraction.pending(*block) {
-                        Some(substitution) => {
-                            free.add(substitution.free.blocks());
-                            size = size.saturating_add(substitution.size);
-                        }
-                        None => free.add(&[*block]),
-                    }
-                }
+            Part::Plain(index) => measure.add(index.measure(), index.variables()),
+            Part::Bound(body) => {
+                measure.add(body.code.body.measure(), body.variables());
+                (body.substitution.iter()).for_each(|it| measure.add(&it.measure, it.free()));
             }
         };
         match &kind {
-            IndexKind::Variable(variable) => free.add(&[Block::of(*variable)]),
+            IndexKind::Variable(variable) => measure.free = Variables::Block(Block::of(*variable)),
             IndexKind::Form(form) => drop(form.visit(include)),
-            IndexKind::Let(value, body) => {
-                include(Part::Plain(value));
-                include(Part::Bound(body));
-            }
+            IndexKind::Let(value, body) => _ = [Part::Plain(value), Part::Bound(body)].map(include),
             IndexKind::Instance(body, arguments) => {
                 arguments.iter().map(Part::Plain).for_each(&mut include);
                 include(Part::Bound(body));
             }
         }
-        Index(Shared::new(Tree { kind, free, size }))
+        Index(Shared::new(Tree { kind, measure }))
     }
 
     pub fn variable(variable: Variable) -> Index {
@@ -167,7 +152,7 @@ impl Index {
 
     /// Its free variables.
     pub fn variables(&self) -> &Variables {
-        &self.0.free
+        &self.0.measure.free
     }
 
     pub fn mentions(&self, variable: Variable) -> bool {
@@ -176,7 +161,11 @@ impl Index {
 
     /// The number of nodes with nothing shared, as far as a `u32` goes.
     pub fn size(&self) -> u32 {
-        self.0.size
+        self.0.measure.size
+    }
+
+    pub(super) fn measure(&self) -> &Measure {
+        &self.0.measure
     }
 
     /// Identifies this tree for as long as a clone of it lives.
@@ -187,57 +176,60 @@ impl Index {
 
 impl Abstraction {
     pub fn new(binders: impl Into<Box<[Binder]>>, body: Index) -> Abstraction {
-        let (binders, mut captured) = (binders.into(), body.variables().clone());
-        (binders.iter()).for_each(|binder| captured.remove(binder.variable));
-        Abstraction {
-            code: Shared::new(Code {
-                binders,
-                body,
-                captured,
-            }),
-            substitution: Box::default(),
-        }
+        let binders = binders.into();
+        let unbind = |free: Variables, binder: &Binder| free.without(binder.variable);
+        let code = Shared::new(Code {
+            captured: binders.iter().fold(body.variables().clone(), unbind),
+            binders,
+            body,
+        });
+        let substitution = None;
+        Abstraction { code, substitution }
+    }
+
+    pub(super) fn variables(&self) -> &Variables {
+        (self.substitution.as_ref()).map_or(&self.code.captured, |it| it.free())
     }
 
     pub fn at(&self, arguments: impl Into<Box<[Index]>>) -> Index {
         Index::new(IndexKind::Instance(self.clone(), arguments.into()))
     }
-
-    /// What is pending for one of the code's captured variables.
-    pub fn substitute(&self, variable: Variable) -> Option<&Index> {
-        let mut pending = self.substitution.iter();
-        pending.find_map(|part| part.indices.get(part.block.position(variable)?))
-    }
-
-    pub(super) fn pending(&self, block: Block) -> Option<&Shared<Substitution>> {
-        let position =
-            (self.substitution).binary_search_by_key(&block.number, |at| at.block.number);
-        Some(&self.substitution[position.ok()?]).filter(|found| found.block == block)
-    }
 }
 
 impl Substitution {
-    /// The indices are in the order of [`Block::iter`].
-    pub fn new(block: Block, indices: Vec<Index>) -> Substitution {
-        let (mut free, mut size) = (Variables::default(), 0u32);
-        for index in &indices {
-            free.add(index.variables().blocks());
-            size = size.saturating_add(index.size());
+    pub fn new(frame: Frame<Index, Shared<Substitution>>) -> Shared<Substitution> {
+        let mut measure = Measure::LEAF;
+        match &frame {
+            Frame::Block(block, row) => {
+                assert_eq!(row.len(), block.bits.count_ones() as usize);
+                (row.iter()).for_each(|it| measure.add(it.measure(), it.variables()));
+            }
+            Frame::Fork(_, two) => (two.iter()).for_each(|it| measure.add(&it.measure, it.free())),
         }
-        Substitution {
-            block,
-            indices: indices.into(),
-            free,
-            size,
-        }
+        Shared::new(Substitution { frame, measure })
     }
 
     pub fn free(&self) -> &Variables {
-        &self.free
+        &self.measure.free
+    }
+}
+
+impl Measure {
+    const LEAF: Measure = Measure {
+        free: Variables::Block(Block::NONE),
+        size: 1,
+        cost: 1,
+    };
+
+    /// Annotations share their parts, so one that is dear is evaluated once.
+    pub fn is_remembered(&self) -> bool {
+        self.cost > 12
     }
 
-    pub fn parts(&self) -> (Block, &[Index]) {
-        (self.block, &self.indices)
+    fn add(&mut self, part: &Measure, free: &Variables) {
+        let cost = if part.is_remembered() { 1 } else { part.cost };
+        self.cost = self.cost.saturating_add(cost);
+        (self.free, self.size) = (self.free.union(free), self.size.saturating_add(part.size));
     }
 }
 
@@ -245,11 +237,6 @@ impl Code {
     /// The free variables of the body that the binders do not bind, in increasing order.
     pub fn captured(&self) -> impl Iterator<Item = Variable> {
         self.captured.iter()
-    }
-
-    /// Which binder binds the variable.
-    pub fn position(&self, variable: Variable) -> Option<usize> {
-        (self.binders.iter()).rposition(|binder| binder.variable == variable)
     }
 
     /// Whether the body mentions any of the binders.

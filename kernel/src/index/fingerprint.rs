@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
+use super::environment::gather;
 use super::{Form, Normaliser, Result, Value};
 
 impl Normaliser<'_> {
@@ -20,26 +21,18 @@ impl Normaliser<'_> {
 
     /// Looks only at naturals and at stuck subjects, since η applies to neither.
     fn fingerprint_anew(&mut self, head: Value) -> Result<u64> {
-        let hash = FxBuildHasher;
-        Ok(match self.form(head).cloned() {
-            None => hash.hash_one(head),
-            Some(Form::Numeral(number)) => hash.hash_one(("numeral", number)),
-            Some(Form::Operate(operator, left, right)) => {
-                hash.hash_one((operator, self.fingerprint(left)?, self.fingerprint(right)?))
-            }
-            Some(Form::Decide(how, left, right)) => {
-                hash.hash_one((how, self.fingerprint(left)?, self.fingerprint(right)?))
-            }
-            Some(Form::Apply(function, argument)) if self.is_natural(argument) => {
-                hash.hash_one((self.fingerprint(function)?, self.fingerprint(argument)?))
-            }
-            Some(Form::Project(projection, pair)) => {
-                hash.hash_one((projection.side(), self.fingerprint(pair)?))
-            }
-            Some(mut form) => match form.subject() {
-                Some(subject) => hash.hash_one(("stuck", self.fingerprint(*subject)?)),
-                None => 0,
-            },
+        let mut form = self.form(head).cloned();
+        let parts = match form {
+            None | Some(Form::Numeral(_)) => return Ok(FxBuildHasher.hash_one(head)),
+            Some(Form::Operate(_, t, u) | Form::Decide(_, t, u)) => [Some(t), Some(u)],
+            Some(Form::Apply(f, t)) if self.is_natural(t) => [Some(f), Some(t)],
+            Some(ref mut form) => [form.subject().copied(), None],
+        };
+        let parts = gather(parts.into_iter().flatten(), |part| self.fingerprint(part))?;
+        Ok(match form {
+            Some(Form::Operate(operator, ..)) => FxBuildHasher.hash_one((parts, operator)),
+            Some(Form::Project(which, _)) => FxBuildHasher.hash_one((parts, which.side())),
+            _ => FxBuildHasher.hash_one(parts),
         })
     }
 }

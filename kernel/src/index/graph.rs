@@ -4,15 +4,12 @@
 //! graph may outlive the item that it was made for, and the next need not unfold again what this
 //! one has.
 
-use std::hash::{Hash, Hasher};
-
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::environment::Row;
 use super::reduce::Effort;
 use super::sort::{Sort, Sorts};
-use super::{Code, Environment, Form, Frame, Index, Occurrence, Substitution};
+use super::{Code, Environment, Form, Frame, Index, Occurrence, Substitution, Variables};
 use crate::deep::Shared;
 
 /// An evaluated index. It refers only to values made before it, which compare as less.
@@ -57,22 +54,18 @@ pub(super) struct Known {
     pub fingerprint: Option<u32>,
 }
 
-#[derive(Clone)]
-pub(super) struct Capture {
-    pub code: Shared<Code>,
-    pub environment: Environment,
-}
-
 #[derive(Default)]
 pub(super) struct Graph {
     pub nodes: IndexSet<Node, FxBuildHasher>,
     pub known: Vec<Known>,
-    pub closures: IndexSet<Capture, FxBuildHasher>,
-    pub rows: IndexSet<Row, FxBuildHasher>,
+    /// By the address of their code, and their environment.
+    pub closures: IndexMap<(usize, Environment), Shared<Code>, FxBuildHasher>,
+    /// With how many variables each has, and the same with specimens for its values.
+    pub frames: IndexMap<Frame, (u32, Option<Environment>), FxBuildHasher>,
     pub evaluated: ByAddress<Value, Index>,
-    pub substituted: ByAddress<Frame, Shared<Substitution>>,
-    pub narrowed: FxHashMap<(Frame, u64), Frame>,
-    pub specimens: FxHashMap<Frame, Frame>,
+    pub substituted: ByAddress<Environment, Shared<Substitution>>,
+    pub restricted: ByAddress<Environment, Variables>,
+    pub specimens: FxHashMap<Sort, Value>,
     pub compared: FxHashMap<(Value, Value, Effort), bool>,
     pub occurrences: FxHashMap<Value, Option<Occurrence>>,
     /// The serial numbers taken so far, besides the common ones.
@@ -92,12 +85,12 @@ impl Memory {
     /// A small graph stays in the processor's cache, so it is emptied often: but only once the work
     /// of making its precious part again has been paid for several times.
     pub(super) fn trim(&mut self) {
-        const SMALL: usize = 4_000;
+        const SMALL: usize = 2_000;
         const HUGE: usize = 3_000_000;
         if self.0.nodes.len() > HUGE.min(SMALL + 8 * self.0.precious) {
             *self = Memory::default();
             self.0.nodes.reserve(7 * SMALL / 4);
-            self.0.rows.reserve(SMALL / 2);
+            self.0.frames.reserve(7 * SMALL / 8);
             self.0.closures.reserve(SMALL / 2);
         }
     }
@@ -107,25 +100,5 @@ impl Memory {
 impl Clone for Memory {
     fn clone(&self) -> Memory {
         Memory::default()
-    }
-}
-
-impl std::fmt::Debug for Memory {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{} nodes", self.0.nodes.len())
-    }
-}
-
-impl PartialEq for Capture {
-    fn eq(&self, other: &Self) -> bool {
-        self.code.address() == other.code.address() && self.environment == other.environment
-    }
-}
-
-impl Eq for Capture {}
-
-impl Hash for Capture {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.code.address(), &self.environment).hash(state);
     }
 }

@@ -31,6 +31,6 @@ pub use normaliser::{Fault, Normaliser};
 pub use reduce::Effort;
 pub use sorting::Category;
 pub use stream::{Occurrence, Stream};
-pub use variables::{Block, Variable, Variables};
+pub use variables::{Block, Place, Variable, Variables};
 
 type Result<T, E = Fault> = std::result::Result<T, E>;

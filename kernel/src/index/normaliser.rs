@@ -5,12 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use dashu_int::UBig;
 
 use super::environment::Row;
-use super::graph::{Capture, Graph, Known, Origin, Unknown};
+use super::graph::{Graph, Known, Origin, Unknown};
 use super::reduce::BIT_LIMIT;
 use super::replace::Replacement;
 use super::sort::{Sort, Sorts};
 use super::{
-    Closure, Code, Environment, Form, ItemId, Memory, Node, Result, Signature, Value, Variable,
+    Block, Closure, Code, Environment, Form, Frame, ItemId, Memory, Node, Result, Signature, Value,
+    Variable,
 };
 use crate::deep::{Shared, grow};
 
@@ -25,7 +26,11 @@ const COMMON_SERIALS: u32 = 32;
 /// An item that looks into others more often than this leaves a graph that is worth keeping.
 const MANY_SPECIALISATIONS: u32 = 128;
 
+/// The first nodes of every graph, since they are asked for most.
+const CONSTANTS: [Form<Value, Closure>; 3] = [Form::Nat, Form::Type, Form::Prop];
+
 /// Evaluates, reduces and compares the indices of one item.
+#[derive(Default)]
 pub struct Normaliser<'a> {
     signatures: &'a [Signature],
     pub(super) graph: Graph,
@@ -75,21 +80,19 @@ impl<'a> Normaliser<'a> {
 
     /// Goes on from a normaliser whose signatures were the first of these.
     pub fn resume(signatures: &'a [Signature], Memory(mut graph, sorts): Memory) -> Self {
-        graph.rows.insert(Row::new());
+        if graph.nodes.is_empty() {
+            let empty = Frame::Block(Block::NONE, Row::new());
+            graph.frames.insert(empty, (0, None));
+            graph.nodes.extend(CONSTANTS.map(Node::Form));
+            graph.known.resize(CONSTANTS.len(), Known::default());
+        }
         Self {
             signatures,
             inherited: graph.nodes.len(),
             graph,
             sorts,
-            replacements: Vec::new(),
-            folded: Vec::new(),
-            unfolded: None,
-            era: 0,
-            specialisations: 0,
-            serial: 0,
             work_left: WORK_LIMIT,
-            interrupt: None,
-            depth: 0,
+            ..Self::default()
         }
     }
 
@@ -117,22 +120,29 @@ impl<'a> Normaliser<'a> {
     }
 
     pub fn code(&self, closure: Closure) -> &Shared<Code> {
-        &self.capture(closure).code
+        &self.graph.closures[closure.0 as usize]
     }
 
-    pub fn environment(&self, closure: Closure) -> &Environment {
-        &self.capture(closure).environment
+    pub fn environment(&self, closure: Closure) -> Environment {
+        let entry = self.graph.closures.get_index(closure.0 as usize);
+        entry.expect("this graph made it").0.1
     }
 
     /// The values of [`Code::captured`].
     pub fn captured(&self, closure: Closure) -> impl Iterator<Item = Value> {
-        let frames = self.environment(closure).frames().iter();
-        frames.flat_map(|frame| self.row(*frame)).copied()
+        let value = move |variable| self.look_up(self.environment(closure), variable);
+        (self.code(closure).captured()).map(move |it| value(it).expect("a closure is closed"))
     }
 
     /// The value with this constructor and these parts, unreduced.
+    #[inline]
     pub fn build(&mut self, form: Form<Value, Closure>) -> Value {
-        self.intern(Node::Form(form))
+        match form {
+            Form::Nat => Value(0),
+            Form::Type => Value(1),
+            Form::Prop => Value(2),
+            _ => self.intern(Node::Form(form)),
+        }
     }
 
     pub fn numeral(&mut self, number: impl Into<UBig>) -> Value {
@@ -167,6 +177,14 @@ impl<'a> Normaliser<'a> {
         self.arbitrary_of(origin, sort)
     }
 
+    pub(super) fn specimen_of(&mut self, sort: Sort) -> Value {
+        if let Some(known) = self.graph.specimens.get(&sort) {
+            return *known;
+        }
+        let specimen = self.arbitrary_of(Origin::Specimen, sort);
+        *self.graph.specimens.entry(sort).or_insert(specimen)
+    }
+
     pub(super) fn arbitrary_of(&mut self, origin: Origin, sort: Sort) -> Value {
         self.intern(Node::Unknown(Unknown { origin, sort }))
     }
@@ -183,10 +201,6 @@ impl<'a> Normaliser<'a> {
     pub(super) fn unique_serial(&mut self) -> u32 {
         self.graph.serials += 1;
         COMMON_SERIALS + self.graph.serials
-    }
-
-    pub(super) fn capture(&self, closure: Closure) -> &Capture {
-        &self.graph.closures[closure.0 as usize]
     }
 
     pub(super) fn known(&mut self, value: Value) -> &mut Known {
@@ -210,12 +224,12 @@ impl<'a> Normaliser<'a> {
     }
 
     fn intern(&mut self, node: Node) -> Value {
-        let (position, is_new) = self.graph.nodes.insert_full(node);
-        if is_new {
+        let position = self.graph.nodes.get_index_of(&node).unwrap_or_else(|| {
             self.graph.known.push(Known::default());
             // The next `descend` reports an empty budget.
             self.work_left = self.work_left.saturating_sub(1);
-        }
+            self.graph.nodes.insert_full(node).0
+        });
         Value(position as u32)
     }
 }

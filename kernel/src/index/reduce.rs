@@ -3,9 +3,12 @@
 //! A natural in that form is a numeral, a stuck term, or `stuck + numeral` with a numeral above 0.
 //! The operands of a stuck operation, and the subject of a stuck elimination, are in that form too.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
 
+use super::environment::Row;
 use super::{Closure, Evidence, Fault, Form, Node, Normaliser, Result, Value};
 use crate::operator::{Comparison, Operator, Side};
 
@@ -20,11 +23,6 @@ pub enum Effort {
     /// Unfolds items too, and still computes nothing.
     Unfold,
     Full,
-}
-
-enum Step {
-    Continue(Value),
-    Done(Value),
 }
 
 /// `stuck + offset`
@@ -45,6 +43,7 @@ impl Normaliser<'_> {
     }
 
     /// The constructor of a value as it stands.
+    #[inline]
     pub fn form(&self, value: Value) -> Option<&Form<Value, Closure>> {
         match self.node(value) {
             Node::Form(form) => Some(form),
@@ -52,24 +51,24 @@ impl Normaliser<'_> {
         }
     }
 
+    #[inline]
     pub fn head(&mut self, value: Value, effort: Effort) -> Result<Value> {
-        if let Some(head) = self.known(value).heads[effort as usize] {
-            return Ok(head);
-        }
-        let mut passed = Vec::new();
-        let mut current = value;
+        let known = self.known(value).heads[effort as usize];
+        known.map_or_else(|| self.head_anew(value, effort), Ok)
+    }
+
+    fn head_anew(&mut self, mut current: Value, effort: Effort) -> Result<Value> {
+        let mut passed = Row::new();
         let head = loop {
             if let Some(head) = self.known(current).heads[effort as usize] {
                 break head;
             }
             passed.push(current);
-            match self.descend(|this| this.step(current, effort))? {
-                Step::Continue(next) => current = next,
-                Step::Done(head) => match self.replacement(head, effort)? {
-                    Some(next) => current = next,
-                    None => break head,
-                },
-            }
+            current = match self.descend(|this| this.step(current, effort))? {
+                Continue(next) => next,
+                Break(head) if let Some(next) = self.replacement(head, effort)? => next,
+                Break(head) => break head,
+            };
             self.spend(1)?;
         };
         for value in passed.into_iter().chain([head]) {
@@ -78,10 +77,10 @@ impl Normaliser<'_> {
         Ok(head)
     }
 
-    fn step(&mut self, value: Value, effort: Effort) -> Result<Step> {
+    fn step(&mut self, value: Value, effort: Effort) -> Result<ControlFlow<Value, Value>> {
         let mut form = match self.node(value) {
-            Node::Unknown(_) => return Ok(Step::Done(value)),
-            Node::Alias(_, meaning) => return Ok(Step::Continue(*meaning)),
+            Node::Unknown(_) => return Ok(Break(value)),
+            Node::Alias(_, meaning) => return Ok(Continue(*meaning)),
             Node::Form(form) => form.clone(),
         };
         let computes = effort == Effort::Full;
@@ -97,22 +96,21 @@ impl Normaliser<'_> {
                 && self.unfolds(*item)?
             {
                 let arguments = [&**schema, arguments].concat();
-                return (self.specialise(signature, definition, &arguments)).map(Step::Continue);
+                return (self.specialise(signature, definition, &arguments)).map(Continue);
             }
         }
         let recurses = matches!(form, Form::Rec { .. } | Form::Eliminate { .. });
         let Some(subject) = form.subject().filter(|_| computes || !recurses) else {
-            return Ok(Step::Done(if computes {
-                self.compute(value, form)?
-            } else {
-                value
-            }));
+            return match computes {
+                true => self.compute(value, form).map(Break),
+                false => Ok(Break(value)),
+            };
         };
         self.count_call(*subject, effort)?;
         *subject = self.head(*subject, effort)?;
         Ok(match self.contract(*subject, &form)? {
-            Some(reduct) => Step::Continue(reduct),
-            None => Step::Done(self.build(form)),
+            Some(reduct) => Continue(reduct),
+            None => Break(self.build(form)),
         })
     }
 
@@ -199,12 +197,8 @@ impl Normaliser<'_> {
         match operator {
             // (t + m) + (u + n)  →  (t + u) + (m + n)
             Operator::Add => {
-                let stuck = match (left.stuck, right.stuck) {
-                    (Some(left), Some(right)) => {
-                        Some(self.build(Form::Operate(operator, left, right)))
-                    }
-                    (left, right) => left.or(right),
-                };
+                let stuck = left.stuck.into_iter().chain(right.stuck);
+                let stuck = stuck.reduce(|t, u| self.build(Form::Operate(operator, t, u)));
                 return self.join(stuck, left.offset + right.offset);
             }
             Operator::Subtract => {

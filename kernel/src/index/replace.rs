@@ -41,9 +41,10 @@ impl Normaliser<'_> {
 
     /// Undoes all but the first `count` replacements.
     pub fn restore(&mut self, count: usize) {
-        let first = self.replacements.drain(count..).next();
-        if let Some(first) = first {
-            self.end_era(first.before);
+        while self.replacements.len() > count
+            && let Some(last) = self.replacements.pop()
+        {
+            self.end_era(last.before);
         }
     }
 

@@ -3,10 +3,13 @@
 //! Sorts are simple types, so a value that has one normalises, and one of sort `Natural` denotes a
 //! number. That is all that conversion and `arith` assume of an index.
 
-use super::environment::Row;
-use super::graph::Origin;
+use smallvec::smallvec;
+
+use super::environment::{Row, gather};
 use super::sort::{ANY, Sort, Structure};
-use super::{Closure, Declared, Fault, Form, ItemId, Node, Normaliser, Result, Tag, Value};
+use super::{
+    Closure, Declared, Environment, Fault, Form, ItemId, Node, Normaliser, Result, Tag, Value,
+};
 use Structure::{
     Abstract, Data, Evidence, Formula, Function, Itself, Kind, Natural, Pair, Stream, Sum, Type,
 };
@@ -57,10 +60,13 @@ impl Normaliser<'_> {
         Ok(sorts.map(|sort| self.fresh_of_sort(sort)).collect())
     }
 
+    #[inline]
     pub(super) fn sort(&mut self, value: Value) -> Result<Sort> {
-        if let Some(sort) = self.known(value).sort {
-            return Ok(sort);
-        }
+        let known = self.graph.known[value.0 as usize].sort;
+        known.map_or_else(|| self.sort_anew(value), Ok)
+    }
+
+    fn sort_anew(&mut self, value: Value) -> Result<Sort> {
         let sort = self.descend(|this| match this.node(value).clone() {
             Node::Unknown(unknown) => Ok(unknown.sort),
             Node::Alias(_, meaning) => this.sort(meaning),
@@ -83,15 +89,15 @@ impl Normaliser<'_> {
     }
 
     /// The sorts of the variables that a value binds in its part at `position`.
-    pub(super) fn bound_sorts(&mut self, value: Value, position: usize) -> Result<Vec<Sort>> {
+    pub(super) fn bound_sorts(&mut self, value: Value, position: usize) -> Result<Row<Sort>> {
         Ok(match self.form(value).cloned() {
             Some(Form::Forall(domain, _) | Form::Exists(domain, _) | Form::Lambda(domain, _)) => {
-                vec![self.sort_of_inhabitants(domain)?]
+                smallvec![self.sort_of_inhabitants(domain)?]
             }
-            Some(Form::Nu(domain, _)) => vec![self.sort(value)?, self.terms(domain)?],
-            Some(Form::Rec { base, .. }) => vec![self.sorts.intern(Natural), self.sort(base)?],
+            Some(Form::Nu(domain, _)) => smallvec![self.sort(value)?, self.terms(domain)?],
+            Some(Form::Rec { base, .. }) => smallvec![self.sorts.intern(Natural), self.sort(base)?],
             Some(Form::Case { subject, .. }) => match self.structure(subject)? {
-                Sum(left, right) => vec![if position == 1 { left } else { right }],
+                Sum(left, right) => smallvec![if position == 1 { left } else { right }],
                 _ => return ill("the subject of a `case` is no injection"),
             },
             Some(Form::Eliminate {
@@ -106,7 +112,7 @@ impl Normaliser<'_> {
                 sorts.extend(data.constructor(tag)?.recursive_fields().map(|_| result));
                 sorts
             }
-            _ => Vec::new(),
+            _ => Row::new(),
         })
     }
 
@@ -188,12 +194,10 @@ impl Normaliser<'_> {
             },
             Form::Inject { side, payload, sum } => {
                 let sort = self.proofs(sum)?;
-                match self.sorts.get(sort) {
-                    Sum(left, right) => {
-                        self.expect(side.pick(left, right), [payload]).and(Ok(sort))
-                    }
-                    _ => ill("an injection proves no disjunction"),
-                }
+                let Sum(left, right) = self.sorts.get(sort) else {
+                    return ill("an injection proves no disjunction");
+                };
+                self.expect(side.pick(left, right), [payload]).and(Ok(sort))
             }
             // p ∷ σ + τ, a ∷ σ ⊢ q ∷ ρ and b ∷ τ ⊢ r ∷ ρ  give  case p {q | r} ∷ ρ
             Form::Case { left, right, .. } => {
@@ -234,8 +238,7 @@ impl Normaliser<'_> {
                 tag,
             } => {
                 let data = self.data(item, &schema)?;
-                let found = fields.iter().map(|field| self.sort(*field));
-                if found.collect::<Result<Vec<_>>>()? != self.sorts_of_fields(&data, tag)? {
+                if gather(fields, |field| self.sort(field))? != self.sorts_of_fields(&data, tag)? {
                     return ill("a constructor has the wrong fields");
                 }
                 self.terms(data.head)
@@ -261,11 +264,18 @@ impl Normaliser<'_> {
                 }
                 self.sort_of_inhabitants(result)
             }
+            // It depends only on the sorts of the arguments, so all the uses at those are checked as one.
             Form::Item {
                 item,
-                schema,
-                arguments,
-            } => self.sort_of_item(item, &schema, &arguments),
+                ref schema,
+                ref arguments,
+            } => {
+                let general = form.try_map(self, Self::specimen, |_, closure| Ok(*closure))?;
+                match self.build(general) {
+                    general if general == value => self.sort_of_item(item, schema, arguments),
+                    general => self.sort(general),
+                }
+            }
             _ => ill("it has no sort"),
         }
     }
@@ -303,13 +313,8 @@ impl Normaliser<'_> {
         }
     }
 
-    fn sorts_of_fields(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Sort>> {
-        let (mut rest, mut sorts) = (self.constructor_at(data, tag, data.head)?, Vec::new());
-        while let Some(Form::Arrow(field, more)) = self.view(rest)? {
-            sorts.push(self.terms(field)?);
-            rest = more;
-        }
-        Ok(sorts)
+    fn sorts_of_fields(&mut self, data: &Declared, tag: Tag) -> Result<Row<Sort>> {
+        gather(self.field_types(data, tag)?, |field| self.terms(field))
     }
 
     fn sort_of_predicate(&mut self, domain: Sort, proofs: Structure) -> Sort {
@@ -353,25 +358,25 @@ impl Normaliser<'_> {
     /// The body of a closure with specimens for all its variables. The sort of a body follows from
     /// the sorts of its variables, so all the instances of some code are checked as one.
     fn open_at(&mut self, closure: Closure, sorts: &[Sort]) -> Result<Value> {
-        let mut capture = self.capture(closure).clone();
-        for frame in &mut capture.environment.0 {
-            if !self.graph.specimens.contains_key(frame) {
-                let mut row = Row::from_slice(self.row(*frame));
-                for value in &mut row {
-                    *value = self
-                        .sort(*value)
-                        .map(|sort| self.arbitrary_of(Origin::Specimen, sort))?;
-                }
-                let specimens = self.frame(frame.block(), row);
-                self.graph.specimens.insert(*frame, specimens);
-            }
-            *frame = self.graph.specimens[frame];
+        let (code, environment) = (self.code(closure).clone(), self.environment(closure));
+        let specimens = self.specimens(&environment)?;
+        let arguments = Row::from_iter(sorts.iter().map(|sort| self.specimen_of(*sort)));
+        self.enter(&code, specimens, &arguments)
+    }
+
+    fn specimens(&mut self, environment: &Environment) -> Result<Environment> {
+        if let Some(known) = self.graph.frames[environment.0 as usize].1 {
+            return Ok(known);
         }
-        let arguments: Row = sorts
-            .iter()
-            .map(|sort| self.arbitrary_of(Origin::Specimen, *sort))
-            .collect();
-        self.enter(capture, &arguments)
+        let frame = self.frame(*environment).clone();
+        let frame = frame.try_map(self, Self::specimen, Self::specimens)?;
+        let specimens = self.environment_of(frame);
+        self.graph.frames[environment.0 as usize].1 = Some(specimens);
+        Ok(specimens)
+    }
+
+    fn specimen(&mut self, value: &Value) -> Result<Value> {
+        self.sort(*value).map(|sort| self.specimen_of(sort))
     }
 
     fn expect<const N: usize>(&mut self, sort: Sort, values: [Value; N]) -> Result<()> {

@@ -8,7 +8,7 @@ use super::{
 };
 
 /// A place where the `X` of a `nu` may not stand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Occurrence {
     /// Under no connective.
     Unguarded,
@@ -29,12 +29,11 @@ impl Normaliser<'_> {
     /// The formula as a stream, if it is one. This is the only way to a stream's body, and it
     /// refuses one that is not positive.
     pub fn stream(&mut self, formula: Value) -> Result<Option<Stream>> {
-        let Some(stream) = self.unchecked_stream(formula)? else {
-            return Ok(None);
-        };
-        match self.misplaced_occurrence(stream.predicate)? {
-            None => Ok(Some(stream)),
-            Some(_) => Err(Fault::IllFormed("a `nu` is not positive")),
+        match self.unchecked_stream(formula)? {
+            Some(stream) if self.misplaced_occurrence(stream.predicate)?.is_some() => {
+                Err(Fault::IllFormed("a `nu` is not positive"))
+            }
+            stream => Ok(stream),
         }
     }
 
@@ -48,9 +47,8 @@ impl Normaliser<'_> {
         let (outer, variable, name) = (Variable(0), Variable(1), "y".into());
         let body = Form::Apply(Index::variable(outer), Index::variable(variable));
         let body = Abstraction::new([Binder { variable, name }], Index::form(body));
-        let mut environment = Environment::default();
-        self.bind(&mut environment, outer, predicate);
-        let body = self.evaluate_abstraction(&body, &environment)?;
+        let environment = self.bind(Environment::default(), outer, predicate);
+        let body = self.evaluate_abstraction(&body, environment)?;
         Ok(self.build(Form::Forall(domain, body)))
     }
 
@@ -125,7 +123,14 @@ impl Normaliser<'_> {
         let mut seen = FxHashSet::default();
         let mut pending = vec![(body, Some(Occurrence::Unguarded))];
         while let Some((formula, fault)) = pending.pop() {
-            if formula < itself || !seen.insert((formula, fault.map(|fault| fault as u8))) {
+            // No connective depends on a term, so a predicate is the same at all that lack `itself`.
+            let mut head = formula;
+            while let Some(&Form::Apply(predicate, term)) = self.form(head)
+                && !self.occurs(itself, term)?
+            {
+                head = predicate;
+            }
+            if head < itself || !seen.insert((head, fault)) {
                 continue;
             }
             let guarded = fault.filter(|fault| *fault != Occurrence::Unguarded);

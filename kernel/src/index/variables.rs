@@ -1,96 +1,162 @@
 //! Variables, and sets of them.
 //!
-//! Sets, environments and substitutions are all cut into the same blocks of 64 variables. Going
-//! under one binder of a thousand then changes one block, and shares the others.
+//! Sets, environments and substitutions are all binary tries over the same blocks of 64 variables.
+//! Going under one binder of a thousand then changes one path, and shares the rest.
 
-use smallvec::SmallVec;
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
 
 /// Numbered within one item, so only a binder tells what another item's variable is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Variable(pub u32);
 
-/// The variables `64 · number + i`, for each bit `i` that is set.
+/// A node of the complete binary tree of blocks, numbered from left to right. The leaves are odd.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Place(u32);
+
+/// Some of the 64 variables of a leaf.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Block {
-    pub number: u32,
+    pub place: Place,
     pub bits: u64,
 }
 
-/// Blocks in increasing order, none of them empty.
-#[derive(Clone, Debug, Default)]
-pub struct Variables(SmallVec<[Block; 1]>);
+#[derive(Clone, Debug)]
+pub enum Variables {
+    Block(Block),
+    /// With their number. Neither half is empty.
+    Fork(Place, u32, Arc<[Variables; 2]>),
+}
+
+static NONE: Variables = Variables::Block(Block::NONE);
+
+impl Place {
+    /// The lowest node that has both below it, or is one of them.
+    pub(super) fn join(self, Place(other): Place) -> Place {
+        let lowest_bit = |place: u32| 1u32 << place.trailing_zeros();
+        let height = ((self.0 ^ other) | lowest_bit(self.0) | lowest_bit(other)).ilog2();
+        Place((self.0 >> height | 1) << height)
+    }
+}
 
 impl Block {
+    pub const NONE: Block = Block {
+        place: Place(1),
+        bits: 0,
+    };
+
     pub fn of(variable: Variable) -> Block {
-        Block {
-            number: variable.0 / 64,
-            bits: 1 << (variable.0 % 64),
-        }
+        let (place, bits) = (Place((variable.0 / 32) | 1), 1 << (variable.0 % 64));
+        Block { place, bits }
     }
 
     /// In increasing order.
     pub fn iter(mut self) -> impl Iterator<Item = Variable> {
-        std::iter::from_fn(move || {
+        (0..self.bits.count_ones()).map(move |_| {
             let lowest = self.bits.trailing_zeros();
-            self.bits &= self.bits.checked_sub(1)?;
-            Some(Variable(64 * self.number + lowest))
+            self.bits &= self.bits - 1;
+            Variable(self.place.0 / 2 * 64 + lowest)
         })
     }
 
     /// Where [`Block::iter`] gives the variable, if it does.
     pub fn position(self, variable: Variable) -> Option<usize> {
-        let Block { number, bits } = Block::of(variable);
-        (number == self.number && self.bits & bits != 0)
+        let Block { place, bits } = Block::of(variable);
+        (place == self.place && self.bits & bits != 0)
             .then(|| (self.bits & (bits - 1)).count_ones() as usize)
     }
 }
 
 impl Variables {
-    pub fn blocks(&self) -> &[Block] {
-        &self.0
+    /// In increasing order.
+    pub fn blocks(&self) -> impl Iterator<Item = Block> {
+        let mut pending: SmallVec<[_; 8]> = smallvec![self];
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Variables::Block(block) => return Some(*block),
+                    Variables::Fork(.., halves) => pending.extend(halves.iter().rev()),
+                }
+            }
+        })
     }
 
-    /// In increasing order.
     pub fn iter(&self) -> impl Iterator<Item = Variable> {
-        self.0.iter().flat_map(|block| block.iter())
+        self.blocks().flat_map(Block::iter)
     }
 
     pub fn len(&self) -> usize {
-        (self.0.iter().map(|block| block.bits.count_ones() as usize)).sum()
+        match self {
+            Variables::Block(block) => block.bits.count_ones() as usize,
+            Variables::Fork(_, count, _) => *count as usize,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        matches!(self, Variables::Block(Block { bits: 0, .. }))
     }
 
     pub fn contains(&self, variable: Variable) -> bool {
-        let Block { number, bits } = Block::of(variable);
-        self.find(number)
-            .is_ok_and(|at| self.0[at].bits & bits != 0)
+        let Block { place, bits } = Block::of(variable);
+        match self {
+            Variables::Block(block) => block.place == place && block.bits & bits != 0,
+            Variables::Fork(own, _, halves) => halves[usize::from(place > *own)].contains(variable),
+        }
     }
 
-    pub(super) fn add(&mut self, blocks: &[Block]) {
-        for block in blocks {
-            match self.find(block.number) {
-                Ok(at) => self.0[at].bits |= block.bits,
-                Err(at) if at == self.0.len() => self.0.push(*block),
-                Err(at) => self.0.insert(at, *block),
+    /// It is one of the two, shared, if that has the other in it.
+    pub fn union(&self, other: &Variables) -> Variables {
+        use Variables::{Block as Leaf, Fork};
+        match (self, other) {
+            (all, none) | (none, all) if none.is_empty() => all.clone(),
+            (&Leaf(Block { place, bits }), Leaf(other)) if place == other.place => {
+                let bits = bits | other.bits;
+                Leaf(Block { place, bits })
+            }
+            (Fork(.., one), Fork(.., other)) if Arc::ptr_eq(one, other) => self.clone(),
+            _ => {
+                let place = self.place().join(other.place());
+                let (ours, theirs) = (self.halves(place), other.halves(place));
+                let halves = [0, 1].map(|side| ours[side].union(theirs[side]));
+                let is_whole = |set: &&Self| set.len() == halves[0].len() + halves[1].len();
+                let whole = [self, other].into_iter().find(is_whole);
+                whole.cloned().unwrap_or_else(|| Self::fork(place, halves))
             }
         }
     }
 
-    pub(super) fn remove(&mut self, variable: Variable) {
-        let Block { number, bits } = Block::of(variable);
-        if let Ok(at) = self.find(number) {
-            self.0[at].bits &= !bits;
-            self.0.retain(|block| block.bits != 0);
+    pub(super) fn without(&self, variable: Variable) -> Variables {
+        match *self {
+            _ if !self.contains(variable) => self.clone(),
+            Variables::Block(Block { place, bits }) => {
+                let bits = bits & !Block::of(variable).bits;
+                Variables::Block(Block { place, bits })
+            }
+            Variables::Fork(place, _, ref halves) => {
+                Self::fork(place, halves.each_ref().map(|half| half.without(variable)))
+            }
         }
     }
 
-    fn find(&self, number: u32) -> Result<usize, usize> {
-        match self.0.last() {
-            Some(last) if last.number < number => Err(self.0.len()),
-            _ => self.0.binary_search_by_key(&number, |block| block.number),
+    fn fork(place: Place, halves: [Variables; 2]) -> Variables {
+        match &halves {
+            [all, none] | [none, all] if none.is_empty() => all.clone(),
+            [low, high] => Variables::Fork(place, (low.len() + high.len()) as u32, halves.into()),
+        }
+    }
+
+    fn place(&self) -> Place {
+        let (Variables::Block(Block { place, .. }) | Variables::Fork(place, ..)) = self;
+        *place
+    }
+
+    /// What lies on each side of a node that is this one, or above it.
+    fn halves(&self, place: Place) -> [&Variables; 2] {
+        match self {
+            Variables::Fork(own, _, halves) if *own == place => halves.each_ref(),
+            _ if self.place() < place => [self, &NONE],
+            _ => [&NONE, self],
         }
     }
 }

@@ -4,6 +4,8 @@ use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{
     Abstraction, Binder, Category, Closure, Effort, Form, Index, IndexKind, Part, Value,
 };
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::core::Stratum;
 use crate::elaborate::expression::{Goal, expect_stratum};
@@ -19,7 +21,13 @@ struct Alignment {
     differences: Vec<Difference>,
     /// The variables bound inside the formulas, around the parts at hand.
     bound: Vec<Value>,
+    /// What the pairs met so far have in common, in the order in which that was found.
+    done: IndexMap<Counterparts, Index, FxBuildHasher>,
+    failed: FxHashSet<Counterparts>,
 }
+
+/// Two values, with their type if they are terms and it is known.
+type Counterparts = ((Value, Value), Option<Value>);
 
 struct Difference {
     /// Stands for the two in the motive.
@@ -55,6 +63,8 @@ impl Elaborator<'_> {
             unfolds,
             differences: Vec::new(),
             bound: Vec::new(),
+            done: IndexMap::default(),
+            failed: FxHashSet::default(),
         };
         let Some(common) = self.align((proof.classifier, goal), None, &mut alignment)? else {
             return self.coerce(proof.clone(), goal);
@@ -92,6 +102,26 @@ impl Elaborator<'_> {
     /// `domain` is their type, if they are terms and that is known.
     fn align(
         &mut self,
+        pair: (Value, Value),
+        domain: Option<Value>,
+        alignment: &mut Alignment,
+    ) -> Result<Option<Index>> {
+        let key = (pair, domain);
+        if let Some(common) = alignment.done.get(&key) {
+            return Ok(Some(common.clone()));
+        } else if alignment.failed.contains(&key) {
+            return Ok(None);
+        }
+        let common = self.align_anew(pair, domain, alignment)?;
+        match &common {
+            Some(common) => drop(alignment.done.insert(key, common.clone())),
+            None => drop(alignment.failed.insert(key)),
+        }
+        Ok(common)
+    }
+
+    fn align_anew(
+        &mut self,
         pair @ (one, other): (Value, Value),
         mut domain: Option<Value>,
         alignment: &mut Alignment,
@@ -125,7 +155,7 @@ impl Elaborator<'_> {
             let binder = &differences[position.unwrap_or(known)].binder;
             return Ok(Some(Index::variable(binder.variable)));
         }
-        let mut tried = None;
+        let (mut tried, done) = (None, alignment.done.len());
         for effort in [Effort::Glance, Effort::Unfold, Effort::Full] {
             if effort == Effort::Glance && alignment.unfolds {
                 continue;
@@ -140,6 +170,7 @@ impl Elaborator<'_> {
                 return Ok(Some(common));
             }
             alignment.differences.truncate(known);
+            alignment.done.truncate(done);
         }
         Ok(None)
     }

@@ -1,6 +1,6 @@
 //! The notations that make data: lists, and a comparison as a truth value.
 
-use dlpaw_kernel::index::{Declared, Form, Index, ItemId, Tag, Value};
+use dlpaw_kernel::index::{Declared, Form, Index, ItemId, Tag};
 use dlpaw_kernel::operator::{Comparison, Side};
 
 use super::problem::DataProblem;
@@ -157,18 +157,5 @@ impl<'a> Elaborator<'a> {
             suggestion: None,
         }
         .at(found.core.span)
-    }
-
-    /// The types of a constructor's fields.
-    pub fn field_types(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Value>> {
-        let (mut rest, mut types) = (
-            self.normaliser.constructor_at(data, tag, data.head)?,
-            Vec::new(),
-        );
-        while let Some(Form::Arrow(field, more)) = self.normaliser.view(rest)? {
-            types.push(field);
-            rest = more;
-        }
-        Ok(types)
     }
 }

@@ -88,7 +88,7 @@ impl<'a> Elaborator<'a> {
                 name: constructor.name.clone(),
                 fields: (fields
                     .iter()
-                    .map(|one| (one.binder.name.clone(), one.is_ghost())))
+                    .map(|one| (one.binder.name.clone(), super::is_ghost(one))))
                 .collect(),
                 recursive: constructor.recursive_fields().collect(),
             }
@@ -103,14 +103,9 @@ impl<'a> Elaborator<'a> {
             _ => return Ok(vec![subject]),
         };
         let signature = self.program.signature(predicate.item);
-        let mut kind =
+        let kind =
             (self.normaliser).specialise(signature, &signature.classifier, &predicate.schema)?;
-        let mut domains = Vec::new();
-        while let Some(&Form::Arrow(domain, rest)) = self.normaliser.form(kind) {
-            domains.push(domain);
-            kind = rest;
-        }
-        Ok(domains)
+        Ok(self.normaliser.arrows(kind)?.0)
     }
 
     /// There is one heading for each constructor, in the order in which the branches are checked.

@@ -166,6 +166,7 @@ impl Elaborator<'_> {
                 }
                 let data = self.normaliser.data(item, &schema)?;
                 let parts = self
+                    .normaliser
                     .field_types(&data, tag)?
                     .into_iter()
                     .zip(fields)

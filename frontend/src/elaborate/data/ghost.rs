@@ -3,7 +3,7 @@
 //! To the kernel a ghost has the type `ghost T`, whose values are `()`. Here its variable has the
 //! type `T`, and a last look over the item finds any that would run.
 
-use dlpaw_kernel::index::{Form, Index, Value};
+use dlpaw_kernel::index::{Form, Index, IndexKind, Parameter, Value};
 
 use super::problem::DataProblem;
 use crate::core::{self, Purity, Stratum};
@@ -13,6 +13,10 @@ use crate::elaborate::problem::Result;
 use crate::elaborate::state::{Elaborator, Role, Typed};
 use crate::span::Span;
 use crate::syntax::{Group, Identifier};
+
+pub fn is_ghost(parameter: &Parameter) -> bool {
+    matches!(parameter.classifier.kind(), IndexKind::Form(Form::Ghost(_)))
+}
 
 impl Elaborator<'_> {
     /// The type of which this is the ghost, if it is one.

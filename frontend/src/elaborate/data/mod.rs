@@ -18,6 +18,7 @@ use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Binder, Tag, Value, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::ghost::is_ghost;
 pub use self::problem::DataProblem;
 
 /// What these forms keep while an item is checked.

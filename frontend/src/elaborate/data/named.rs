@@ -215,7 +215,7 @@ impl Elaborator<'_> {
             recursion.parameters.len(),
         );
         let mut given = Vec::new();
-        match self.recursion().parameters.iter().any(Parameter::is_ghost) {
+        match self.recursion().parameters.iter().any(super::is_ghost) {
             true => self.find_ghosts(rest, arguments, goal, span)?,
             false => self.fill_blanks(rest, arguments, goal)?,
         }
