@@ -6,6 +6,8 @@
 #![allow(unsafe_code)]
 
 pub mod abi;
+#[cfg(target_os = "linux")]
+mod allocator;
 mod cell;
 mod collector;
 mod copier;
@@ -42,6 +44,8 @@ mod world;
 #[cfg(test)]
 mod tests;
 
+#[cfg(target_os = "linux")]
+pub use allocator::Allocator;
 pub use host::HOST_IS_SUPPORTED;
 pub use image::{Image, Loaded};
 pub use options::Options;
