@@ -42,7 +42,7 @@ fn scaling(session: &mut Session) -> Result<()> {
             ours,
             theirs,
             ratio,
-        } = duel(3, || time(&large), || time(&small))?;
+        } = duel(5, || time(&large), || time(&small))?;
         println!(
             "  {command} {name}: {size} {theirs:.3} s   {} {ours:.3} s",
             10 * size
@@ -115,7 +115,7 @@ const FUNCTION: Shape = (
      theorem t : f «1 »= $ := refl",
 );
 
-const SHAPES: [Shape; 19] = [
+const SHAPES: [Shape; 20] = [
     ("mixed lemmas", 500, MIX),
     ("lemmas that open the last witness", 500,
      "theorem l0 (n : Nat) : exists m : Nat, n <= m := (n, arith)
@@ -167,4 +167,8 @@ const SHAPES: [Shape; 19] = [
      "theorem id [A : Prop] (a : A) : A := a
      prop A := exists x : Nat, x = 1
      theorem t : A := «id (let a : A := »(1, refl)« in (1, refl))»"),
+    ("arguments that fail to infer at their end", 400,
+     "theorem id [A : Prop] (a : A) : A := a
+     prop A := exists x : Nat, x = 1
+     theorem t (h : 1 = 1) : A := «id (let a : A := »(1, h)« in (1, h))»"),
 ];
