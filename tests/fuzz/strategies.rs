@@ -95,6 +95,12 @@ fn a_measure_runs_under_every_strategy() {
 }
 
 #[test]
+fn a_shape_that_takes_anything_may_name_its_equation() {
+    let text = "theorem main : exists x : Nat, x = x := case h : 1 + 2 { n => (n, refl) }";
+    assert_eq!(values_of(text, "main"), ["(3, refl)"; 3]);
+}
+
+#[test]
 fn an_item_may_be_called_delayed() {
     let text = "prop Delayed := True\ntheorem main : Delayed := let a : Delayed := () in a";
     assert_eq!(values_of(text, "main"), ["()"; 3]);

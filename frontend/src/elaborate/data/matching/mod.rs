@@ -9,7 +9,7 @@ mod uncovered;
 
 use dashu_int::UBig;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Form, Node, Tag, Value, Variable};
+use dlpaw_kernel::index::{Evidence, Form, Node, Tag, Value, Variable};
 use dlpaw_kernel::operator::{Comparison, Side};
 
 use self::row::Row;
@@ -19,6 +19,7 @@ use super::elimination::{Entered, Family, Heading, Motive};
 use super::equation::Solution;
 use super::problem::DataProblem;
 use super::shapes::{PAIR, Test};
+use crate::core::build::opaque;
 use crate::core::{self, Stratum};
 use crate::elaborate::binding::Cuts;
 use crate::elaborate::expression::Goal;
@@ -360,7 +361,13 @@ impl Elaborator<'_> {
                 let formula = this
                     .normaliser
                     .equation(subject.classifier, subject.value, shape);
-                let proof = this.consequence(&equations, formula, name.span)?;
+                // An `arith` that follows from no shape would have no rule by name or by need.
+                let is_trivial =
+                    equations.is_empty() && this.normaliser.convertible(subject.value, shape)?;
+                let proof = match is_trivial {
+                    true => this.node(core::Kind::Refl, formula, opaque(Evidence::Refl), name.span),
+                    false => this.consequence(&equations, formula, name.span),
+                }?;
                 this.unpack(proof, &Pattern::Name(name.clone()), cuts)?;
             }
             this.expression(body, goal)
