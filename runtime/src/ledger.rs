@@ -1,9 +1,11 @@
 //! A list of cells that holds them weakly.
 
+use std::ops::Range;
+
 use crate::Stop;
 use crate::cell::Cell;
 use crate::collector::Collector;
-use crate::space::{reserve, retain_from};
+use crate::space::{frontier, reserve, retain_from};
 use crate::value::Object;
 
 #[derive(Default)]
@@ -21,6 +23,10 @@ impl Ledger {
     /// How many may be in the nursery.
     pub fn young(&self) -> usize {
         self.cells.len() - self.settled
+    }
+
+    pub fn frontier(&self) -> Range<usize> {
+        frontier(&self.cells)
     }
 
     pub fn footprint(&self) -> usize {

@@ -5,8 +5,10 @@
 //! relabelled evenly, at an amortised cost of `O(log n)` an insertion (Bender, Cole, Demaine,
 //! Farach-Colton and Zito's algorithm).
 
+use std::ops::Range;
+
 use crate::Stop;
-use crate::space::reserve;
+use crate::space::{frontier, reserve};
 
 /// A range of `2^i` labels is sparse enough if it holds at most `DENSITY^i` positions.
 const DENSITY: f64 = 1.42;
@@ -132,6 +134,10 @@ impl Order {
     #[inline(always)]
     pub fn is_shared(&self, position: Position) -> bool {
         (self.sharers.get(position.0 as usize)).is_some_and(|&count| count > 0)
+    }
+
+    pub fn frontier(&self) -> Range<usize> {
+        frontier(&self.nodes)
     }
 
     pub fn footprint(&self) -> usize {

@@ -102,7 +102,7 @@ impl Session<'_, '_> {
         });
         context.nursery_start.set(nursery.extent.start);
         context.nursery_bytes.set(nursery.extent.bytes);
-        self.watch.show(machine.heap.frontier());
+        (self.watch).show(machine.store.frontiers().chain([machine.heap.frontier()]));
         let budget = machine.stack_budget();
         (context.stack_limit).store(self.stack_base - budget, Relaxed);
         self.stack_reach = self.stack_reach.max(budget);

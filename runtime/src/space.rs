@@ -1,5 +1,7 @@
 //! A region of memory that is handed out from its start.
 
+use std::ops::Range;
+
 use memmap2::{MmapMut, MmapOptions};
 
 use crate::Stop;
@@ -115,6 +117,12 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), Stop> {
         grow(items, more)?;
     }
     Ok(())
+}
+
+/// The addresses that a vector will grow into next.
+pub(crate) fn frontier<T>(items: &Vec<T>) -> Range<usize> {
+    let start = items.as_ptr().expose_provenance();
+    start + items.len() * size_of::<T>()..start + items.capacity() * size_of::<T>()
 }
 
 #[cold]

@@ -4,6 +4,8 @@
 //! cell goes just before it; the cells after the owner are those that the calculus would have
 //! moved into the continuation. [`crate::rewind`] and [`crate::world`] handle the later returns.
 
+use std::ops::Range;
+
 use crate::Stop;
 use crate::cell::{Cell, Time, Update, World};
 use crate::collector::Collector;
@@ -233,6 +235,16 @@ impl Store {
     /// The bytes of the nursery that cells take.
     pub fn young_bytes(&self) -> usize {
         self.census.young() * Cell::BYTES
+    }
+
+    /// Where its lists will grow next.
+    pub fn frontiers(&self) -> impl Iterator<Item = Range<usize>> {
+        let own = [
+            self.order.frontier(),
+            self.census.frontier(),
+            self.trail.frontier(),
+        ];
+        own.into_iter().chain(self.tables.frontiers())
     }
 
     /// The bytes that the store takes outside the heap.

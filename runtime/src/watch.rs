@@ -11,21 +11,25 @@ use crate::{Options, Stop};
 
 /// How soon an interruption is noticed.
 const PERIOD: Duration = Duration::from_millis(10);
-/// The most of the old space that is faulted in ahead of its use.
-const MOST_AHEAD: usize = 16 << 20;
+/// The most of one frontier that is faulted in ahead of its use.
+const MOST_AHEAD: usize = 8 << 20;
+/// That of the old space, and five of the store.
+const FRONTIERS: usize = 6;
 
 /// What the thread and the run tell each other.
 #[derive(Default)]
 pub(crate) struct Watch {
     pub alarm: OnceLock<Stop>,
-    /// The free part of the old space, at the last collection.
-    frontier: [AtomicUsize; 2],
+    /// The start and the end of each free part that the run grows into, at the last collection.
+    frontiers: [[AtomicUsize; 2]; FRONTIERS],
 }
 
 impl Watch {
-    pub fn show(&self, frontier: Range<usize>) {
-        self.frontier[0].store(frontier.start, Relaxed);
-        self.frontier[1].store(frontier.end, Relaxed);
+    pub fn show(&self, frontiers: impl Iterator<Item = Range<usize>>) {
+        for ([start, end], frontier) in self.frontiers.iter().zip(frontiers) {
+            start.store(frontier.start, Relaxed);
+            end.store(frontier.end, Relaxed);
+        }
     }
 
     /// Returns when the run has ended.
@@ -36,7 +40,7 @@ impl Watch {
         interrupt: &AtomicBool,
         stack_limit: &AtomicUsize,
     ) {
-        let mut top = self.frontier[0].load(Relaxed);
+        let mut tops = self.frontiers.each_ref().map(|[top, _]| top.load(Relaxed));
         loop {
             if interrupt.load(Relaxed) {
                 self.alarm.get_or_init(|| Stop::Interrupted);
@@ -47,7 +51,7 @@ impl Watch {
                 // On every round, since a service may just have written the limit.
                 stack_limit.store(usize::MAX, Release);
             }
-            let is_busy = self.anticipate(&mut top, MOST_AHEAD.min(options.memory / 32));
+            let is_busy = self.anticipate(&mut tops, MOST_AHEAD.min(options.memory / 64));
             let pause = if is_busy { PERIOD / 10 } else { PERIOD };
             if ended.recv_timeout(pause) != Err(mpsc::RecvTimeoutError::Timeout) {
                 return;
@@ -56,14 +60,18 @@ impl Watch {
     }
 
     /// The system can take as long to provide a page as the run takes to fill it, so that is better
-    /// done on another processor. Says whether the old space is growing fast.
-    fn anticipate(&self, last_top: &mut usize, most: usize) -> bool {
-        let [top, end] = self.frontier.each_ref().map(|word| word.load(Relaxed));
-        let growth = top.saturating_sub(std::mem::replace(last_top, top));
-        let is_fast = growth > 64 << 10;
-        if is_fast {
-            fault_in(top..end.min(top + most.min(64 * growth)));
+    /// done on another processor. Says whether anything is growing fast.
+    fn anticipate(&self, last_tops: &mut [usize; FRONTIERS], most: usize) -> bool {
+        let mut is_busy = false;
+        for (frontier, last_top) in self.frontiers.iter().zip(last_tops) {
+            let [top, end] = frontier.each_ref().map(|word| word.load(Relaxed));
+            let growth = top.saturating_sub(std::mem::replace(last_top, top));
+            // A list that has moved seems to have grown by far more than any can.
+            if (16 << 10..64 << 20).contains(&growth) {
+                fault_in(top..end.min(top + most.min(32 * growth)));
+                is_busy = true;
+            }
         }
-        is_fast
+        is_busy
     }
 }

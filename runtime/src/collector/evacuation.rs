@@ -8,8 +8,8 @@ pub(crate) struct Evacuation<'a> {
     young: Extent,
     old: &'a mut Space,
     remembered: &'a mut Vec<Object>,
-    /// Where the copies start.
-    first: usize,
+    /// The copies below this address have been listed.
+    listed: usize,
     /// The copies below this address have been scanned.
     scanned: usize,
     /// The old addresses of the awaited objects that have been reached.
@@ -28,7 +28,7 @@ impl<'a> Evacuation<'a> {
             young,
             old,
             remembered,
-            first: scanned,
+            listed: scanned,
             scanned,
             arrived,
         }
@@ -38,11 +38,12 @@ impl<'a> Evacuation<'a> {
         self.young.holds(object)
     }
 
-    /// The copies so far.
-    pub fn promoted(&self) -> impl Iterator<Item = Object> {
-        let mut next = self.first;
+    /// The copies that have been made since this was last called.
+    pub fn promoted(&mut self) -> impl Iterator<Item = Object> + use<> {
+        let end = self.old.top;
+        let mut next = std::mem::replace(&mut self.listed, end);
         std::iter::from_fn(move || {
-            let object = (next < self.old.top).then_some(Object(next))?;
+            let object = (next < end).then_some(Object(next))?;
             next += object.bytes();
             Some(object)
         })

@@ -1,9 +1,11 @@
 //! A table of the cells of a stream, which suits any stream and any path.
 
+use std::ops::Range;
+
 use super::Path;
 use crate::Stop;
 use crate::cell::Time;
-use crate::space::reserve;
+use crate::space::{frontier, reserve};
 use crate::value::Value;
 
 pub(crate) struct Cells {
@@ -82,6 +84,10 @@ impl Cells {
             self.times.truncate(empty + 1);
         }
         found.is_some()
+    }
+
+    pub fn frontiers(&self) -> [Range<usize>; 2] {
+        [frontier(&self.entries), frontier(&self.times)]
     }
 
     pub fn footprint(&self) -> usize {

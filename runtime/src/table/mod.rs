@@ -11,7 +11,7 @@ mod rows;
 mod window;
 
 use std::collections::BTreeSet;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 use rustc_hash::FxHashMap;
 use slab::Slab;
@@ -20,6 +20,7 @@ use crate::Stop;
 use crate::cell::Time;
 use crate::collector::Collector;
 use crate::heap::Heap;
+use crate::space::frontier;
 use crate::value::{Object, Value};
 pub(crate) use cells::{Cells, Heritage};
 pub use path::{Move, Path};
@@ -81,6 +82,8 @@ pub(crate) struct Tables {
     /// Whether entries have moved or gone since the windows were last seen to.
     have_moved: bool,
     pub just_read: Option<Id>,
+    /// The last to grow, which may have died since.
+    grown: Option<Id>,
 }
 
 impl Table {
@@ -171,6 +174,7 @@ impl Tables {
         if !std::mem::replace(&mut table.is_active, true) {
             self.active.push(id);
         }
+        self.grown = Some(id);
         let before = table.footprint();
         match &mut table.body {
             Body::Rows(rows) => rows.extend(heap.nursery.extent, table.wanted)?,
@@ -276,6 +280,16 @@ impl Tables {
         let all = &self.all;
         (self.active).retain(|id| all.get(id.0).is_some_and(|table| table.is_active));
         self.unfiled.retain(|id| all.contains(id.0));
+    }
+
+    /// Where the table that grew last will grow next.
+    pub fn frontiers(&self) -> [Range<usize>; 2] {
+        let table = self.grown.and_then(|id| self.all.get(id.0));
+        match table.map(|table| &table.body) {
+            Some(Body::Cells(cells)) => cells.frontiers(),
+            Some(Body::Rows(rows)) => [frontier(&rows.entries), 0..0],
+            None => [0..0, 0..0],
+        }
     }
 
     /// Every value that the tables hold.
