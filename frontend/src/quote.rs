@@ -1,6 +1,7 @@
 //! From values back to syntax, in the names of a scope. It never looks under a binder.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
 
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{
@@ -11,6 +12,9 @@ use rustc_hash::FxHashMap;
 
 /// An environment of so few values is quoted as soon as it is looked up.
 const FEW: usize = 4;
+
+/// It is worth remembering that a set of so many variables is in scope.
+const MANY: u32 = 256;
 
 /// Room for the variables and the values of most items.
 const USUAL: usize = 28;
@@ -25,6 +29,8 @@ pub struct Scope {
     environment: Environment,
     /// A variable of each block that `environment` is wrong about.
     stale: Vec<Variable>,
+    /// The large sets that were found to be in scope since a variable last left it, by address.
+    covered: RefCell<FxHashMap<usize, Variables>>,
     /// What each value was last quoted as, which holds while its variables stay in scope.
     quoted: FxHashMap<Value, Index>,
     /// Likewise for the environments of closures.
@@ -66,6 +72,9 @@ impl Scope {
 
     pub fn unbind(&mut self, variable: Variable) {
         self.values[variable.0 as usize] = None;
+        if !self.covered.get_mut().is_empty() {
+            self.covered.take();
+        }
         *self.touch(variable) &= !Block::of(variable).bits;
     }
 
@@ -146,7 +155,16 @@ impl Scope {
                 let bound = self.bound.get(first.0 as usize / 64);
                 bound.is_some_and(|bound| block.bits & !bound == 0)
             }),
-            Variables::Fork(.., halves) => halves.iter().all(|half| self.covers(half)),
+            Variables::Fork(_, ..MANY, halves) => halves.iter().all(|half| self.covers(half)),
+            Variables::Fork(.., halves) => {
+                let address = Arc::as_ptr(halves).addr();
+                if self.covered.borrow().contains_key(&address) {
+                    return true;
+                }
+                let holds = halves.iter().all(|half| self.covers(half));
+                (self.covered.borrow_mut()).extend(holds.then(|| (address, variables.clone())));
+                holds
+            }
         }
     }
 }

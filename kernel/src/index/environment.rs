@@ -1,10 +1,12 @@
 //! The values of variables, in tries that are shared like values: equal ones are one.
 
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::graph::Facts;
 use super::{Block, Fault, Normaliser, Place, Result, Value, Variable, Variables};
 
-/// The default has no variable.
+/// The default has no variable, and is the first that a normaliser makes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Environment(pub(super) u32);
 
@@ -37,8 +39,7 @@ impl<V, T> Frame<V, T> {
 
 impl Normaliser<'_> {
     pub fn frame(&self, environment: Environment) -> &Frame {
-        let entry = self.graph.frames.get_index(environment.0 as usize);
-        entry.expect("this graph made it").0
+        &self.graph.frames[environment.0 as usize].0
     }
 
     pub fn look_up(&self, environment: Environment, variable: Variable) -> Result<Value> {
@@ -78,14 +79,23 @@ impl Normaliser<'_> {
     }
 
     pub(super) fn environment_of(&mut self, frame: Frame) -> Environment {
-        let count = match frame {
-            Frame::Block(_, ref row) => row.len() as u32,
-            Frame::Fork(_, [low, high]) => self.count(low).saturating_add(self.count(high)),
-        };
-        let entry = self.graph.frames.entry(frame);
-        let environment = Environment(entry.index() as u32);
-        entry.or_insert((count, None));
-        environment
+        let new = Environment(self.graph.frames.len() as u32);
+        let (mut facts, mut found) = (Facts::default(), None);
+        match frame {
+            Frame::Block(_, ref row) => facts.variables = row.len() as u32,
+            Frame::Fork(_, [low, high]) => {
+                facts.variables = self.count(low).saturating_add(self.count(high));
+                let (_, newer) = &mut self.graph.frames[low.0.max(high.0) as usize];
+                found = Some(*newer.above.get_or_insert(new));
+            }
+        }
+        let mut key = std::hash::BuildHasher::hash_one(&FxBuildHasher, &frame);
+        while !found.is_some_and(|found| found == new || *self.frame(found) == frame) {
+            found = Some(*self.graph.environments.entry(key).or_insert(new));
+            key = key.wrapping_add(1);
+        }
+        (self.graph.frames).extend((found == Some(new)).then_some((frame, facts)));
+        found.unwrap_or(new)
     }
 
     /// The environment of these variables alone. If it `has_all` for certain, then a part that has
@@ -145,7 +155,7 @@ impl Normaliser<'_> {
     }
 
     fn count(&self, environment: Environment) -> u32 {
-        self.graph.frames[environment.0 as usize].0
+        self.graph.frames[environment.0 as usize].1.variables
     }
 }
 

@@ -54,14 +54,25 @@ pub(super) struct Known {
     pub fingerprint: Option<u32>,
 }
 
+/// What is known of an environment.
+#[derive(Default)]
+pub(super) struct Facts {
+    pub variables: u32,
+    /// The same with specimens for its values.
+    pub specimens: Option<Environment>,
+    /// The first fork that has it as the newer half. Most are found so, with no search of a table.
+    pub above: Option<Environment>,
+}
+
 #[derive(Default)]
 pub(super) struct Graph {
     pub nodes: IndexSet<Node, FxBuildHasher>,
     pub known: Vec<Known>,
     /// By the address of their code, and their environment.
     pub closures: IndexMap<(usize, Environment), Shared<Code>, FxBuildHasher>,
-    /// With how many variables each has, and the same with specimens for its values.
-    pub frames: IndexMap<Frame, (u32, Option<Environment>), FxBuildHasher>,
+    pub frames: Vec<(Frame, Facts)>,
+    /// By the hash of their frame, or the next number that is free.
+    pub environments: FxHashMap<u64, Environment>,
     pub evaluated: ByAddress<Value, Index>,
     pub substituted: ByAddress<Environment, Shared<Substitution>>,
     pub restricted: ByAddress<Environment, Variables>,
@@ -90,7 +101,7 @@ impl Memory {
         if self.0.nodes.len() > HUGE.min(SMALL + 8 * self.0.precious) {
             *self = Memory::default();
             self.0.nodes.reserve(7 * SMALL / 4);
-            self.0.frames.reserve(7 * SMALL / 8);
+            self.0.environments.reserve(7 * SMALL / 8);
             self.0.closures.reserve(SMALL / 2);
         }
     }

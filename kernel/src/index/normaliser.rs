@@ -81,19 +81,19 @@ impl<'a> Normaliser<'a> {
     /// Goes on from a normaliser whose signatures were the first of these.
     pub fn resume(signatures: &'a [Signature], Memory(mut graph, sorts): Memory) -> Self {
         if graph.nodes.is_empty() {
-            let empty = Frame::Block(Block::NONE, Row::new());
-            graph.frames.insert(empty, (0, None));
             graph.nodes.extend(CONSTANTS.map(Node::Form));
             graph.known.resize(CONSTANTS.len(), Known::default());
         }
-        Self {
+        let mut normaliser = Self {
             signatures,
             inherited: graph.nodes.len(),
             graph,
             sorts,
             work_left: WORK_LIMIT,
             ..Self::default()
-        }
+        };
+        normaliser.environment_of(Frame::Block(Block::NONE, Row::new()));
+        normaliser
     }
 
     pub fn into_memory(mut self) -> Memory {

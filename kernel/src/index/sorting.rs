@@ -365,13 +365,13 @@ impl Normaliser<'_> {
     }
 
     fn specimens(&mut self, environment: &Environment) -> Result<Environment> {
-        if let Some(known) = self.graph.frames[environment.0 as usize].1 {
+        if let Some(known) = self.graph.frames[environment.0 as usize].1.specimens {
             return Ok(known);
         }
         let frame = self.frame(*environment).clone();
         let frame = frame.try_map(self, Self::specimen, Self::specimens)?;
         let specimens = self.environment_of(frame);
-        self.graph.frames[environment.0 as usize].1 = Some(specimens);
+        self.graph.frames[environment.0 as usize].1.specimens = Some(specimens);
         Ok(specimens)
     }
 
