@@ -262,6 +262,13 @@ impl Elaborator<'_> {
                     goal,
                 );
             };
+            // A named ghost waits for its own place, so the next other argument goes before it.
+            let is_unnamed = |argument: &Argument| !matches!(argument, Argument::Named(..));
+            match arguments.range(position..).position(is_unnamed) {
+                Some(0) => {}
+                Some(named) => arguments.make_contiguous()[position..][..=named].rotate_right(1),
+                None => return Ok(()),
+            }
             let meaning =
                 self.match_argument(problem, arguments[position].content(), position, domain)?;
             if problem.progress > progress {
