@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{DataFlowGraph, InstBuilder, Opcode, Value};
+use cranelift_codegen::ir::{DataFlowGraph, InstBuilder, InstructionData, Opcode, Value};
 use dlpaw_runtime::abi::{self, Service};
 
 use super::body::Body;
@@ -131,7 +131,12 @@ fn small(
             } else {
                 emitter.ins().umax(left, right)
             };
-            (emitter.ins().isub(minuend, right), None)
+            // x86-64 can add a constant into another register, but not subtract one.
+            let difference = match constant(&emitter.builder.func.dfg, right) {
+                Some(known) => emitter.ins().iadd_imm_s(minuend, known.wrapping_neg()),
+                None => emitter.ins().isub(minuend, right),
+            };
+            (difference, None)
         }
         Operator::Divide | Operator::Remainder => {
             (divide(emitter, operator, left, right, safe), None)
@@ -141,16 +146,20 @@ fn small(
 
 /// Whether neither is a constant, and one is a sum with a constant.
 fn has_three_parts(graph: &DataFlowGraph, operands: [Value; 2]) -> bool {
-    let made_by = |value, opcode| {
-        let maker = graph.value_def(value).inst();
-        maker.filter(|&maker| graph.insts[maker].opcode() == opcode)
-    };
-    let is_constant = |&value: &Value| made_by(value, Opcode::Iconst).is_some();
-    let mut sums = operands
-        .iter()
-        .filter_map(|&value| made_by(value, Opcode::Iadd));
+    let is_constant = |&value: &Value| constant(graph, value).is_some();
+    let mut makers = (operands.iter()).filter_map(|&value| graph.value_def(value).inst());
     !operands.iter().any(is_constant)
-        && sums.any(|sum| graph.inst_args(sum).iter().any(is_constant))
+        && makers.any(|maker| {
+            graph.insts[maker].opcode() == Opcode::Iadd
+                && graph.inst_args(maker).iter().any(is_constant)
+        })
+}
+
+fn constant(graph: &DataFlowGraph, value: Value) -> Option<i64> {
+    match graph.insts[graph.value_def(value).inst()?] {
+        InstructionData::UnaryImm { imm, .. } => Some(imm.bits()),
+        _ => None,
+    }
 }
 
 /// Dividing by a word above every natural gives just what a zero divisor should: `0` and `left`.

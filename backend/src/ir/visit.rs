@@ -2,7 +2,9 @@
 
 use std::slice;
 
-use super::{Block, Callee, Exit, FunctionId, Operand, Operation, Statement, Target, Variable};
+use super::{
+    Block, BlockId, Callee, Exit, FunctionId, Operand, Operation, Statement, Target, Variable,
+};
 
 /// Defines a traversal twice: over `&self` and over `&mut self`.
 macro_rules! traversals {
@@ -137,6 +139,16 @@ impl Exit {
             Exit::TailCall(callee, _) => callee.function(),
             _ => None,
         }
+    }
+
+    pub fn redirect(&mut self, from: BlockId, to: BlockId) {
+        (self.targets_mut().filter(|way| way.block == from)).for_each(|way| way.block = to);
+    }
+
+    /// Makes a branch into a jump to the first or the second of its targets.
+    pub fn take_side(&mut self, side: usize) {
+        let taken = self.targets().nth(side).cloned();
+        *self = Exit::Jump(taken.expect("a branch has two targets"));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::graft::{Graft, operands};
 use super::tidy;
-use crate::ir::{Block, BlockId, Flow, Function, Liveness, Program, Variable};
+use crate::ir::{Block, BlockId, Flow, Function, Liveness, Program, Statement, Variable};
 
 /// A pass may copy this many statements of one function.
 const ALLOWANCE: usize = 100;
@@ -46,6 +46,10 @@ impl Cycle {
 
     pub fn contents<'a>(&self, function: &'a Function) -> impl Iterator<Item = &'a Block> {
         self.blocks.iter().map(|&id| &function.blocks[id])
+    }
+
+    pub fn statements<'a>(&self, function: &'a Function) -> impl Iterator<Item = &'a Statement> {
+        self.contents(function).flat_map(|block| &block.statements)
     }
 
     pub fn size(&self, function: &Function) -> usize {

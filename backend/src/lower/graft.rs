@@ -1,8 +1,10 @@
-//! Copying blocks from one function into another, under fresh names.
+//! Adding blocks to a function: new ones, and copies under fresh names.
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Block, BlockId, Exit, Function, Operand, Variable};
+use crate::ir::{
+    Block, BlockId, Exit, Function, Operand, Operation, Operator, Statement, Target, Variable,
+};
 
 #[derive(Default)]
 pub(super) struct Graft {
@@ -81,4 +83,31 @@ pub(super) fn cut(function: &mut Function, block: BlockId, at: usize) -> BlockId
     function.blocks[rest].statements = statements;
     function.blocks[rest].exit = exit;
     rest
+}
+
+/// Sends every way into a loop through a new block, which passes its parameters on to the header.
+pub(super) fn entrance(function: &mut Function, header: BlockId, inside: &[BlockId]) -> BlockId {
+    let entrance = function.block(function.blocks[header].parameters.len());
+    for (_, block) in (function.blocks.iter_mut()).filter(|(id, _)| !inside.contains(id)) {
+        block.exit.redirect(header, entrance);
+    }
+    function.blocks[entrance].exit = Exit::Jump(Target {
+        block: header,
+        arguments: operands(&function.blocks[entrance].parameters),
+    });
+    entrance
+}
+
+/// Adds an operation to the end of a block, and gives its result.
+pub(super) fn compute(
+    function: &mut Function,
+    block: BlockId,
+    operator: Operator,
+    left: Operand,
+    right: Operand,
+) -> Operand {
+    let result = function.variable();
+    let operation = Operation::Arithmetic(operator, left, right);
+    (function.blocks[block].statements).push(Statement::Let(result, operation));
+    result.into()
 }

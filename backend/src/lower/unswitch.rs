@@ -5,7 +5,7 @@
 //! ```
 
 use super::cycle::Cycle;
-use super::graft::operands;
+use super::graft::{entrance, operands};
 use crate::ir::{Exit, Function, Program, Target};
 
 /// In statements.
@@ -34,30 +34,17 @@ pub(super) fn run(program: &mut Program) {
 
 /// `test` is the position in the loop of the block that ends in it.
 fn unswitch(function: &mut Function, cycle: &Cycle, test: usize) {
-    let before = function.block(function.blocks[cycle.header()].parameters.len());
-    for (id, block) in function.blocks.iter_mut() {
-        let entries = block
-            .exit
-            .targets_mut()
-            .filter(|to| to.block == cycle.header());
-        entries
-            .filter(|_| !cycle.blocks.contains(&id))
-            .for_each(|entry| entry.block = before);
-    }
+    let before = entrance(function, cycle.header(), &cycle.blocks);
     let arguments = operands(&function.blocks[before].parameters);
     let enter = |block| Target {
         block,
         arguments: arguments.clone(),
     };
-    function.blocks[before].exit = Exit::Jump(enter(cycle.header()));
-
     let copy = cycle.copies(function, 1).remove(0);
     let mut choice = function.blocks[cycle.blocks[test]].exit.clone();
     for (side, (way, blocks)) in choice.targets_mut().zip([&cycle.blocks, &copy]).enumerate() {
         *way = enter(blocks[0]);
-        let exit = &mut function.blocks[blocks[test]].exit;
-        let taken = exit.targets().nth(side).cloned();
-        *exit = Exit::Jump(taken.expect("a branch has two targets"));
+        function.blocks[blocks[test]].exit.take_side(side);
     }
     function.blocks[before].exit = choice;
 }

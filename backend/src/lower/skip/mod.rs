@@ -16,10 +16,9 @@ mod turn;
 
 use dlpaw_runtime::abi::Move;
 
-use super::graft::operands;
+use super::graft::{compute, entrance, operands};
 use crate::ir::{
-    BlockId, Callee, Comparison, Exit, Flow, Function, Operand, Operation, Operator, Path, Program,
-    Statement, Target,
+    BlockId, Callee, Comparison, Exit, Flow, Function, Operator, Path, Program, Statement, Target,
 };
 use turn::{Term, Turn};
 
@@ -31,7 +30,7 @@ pub(super) fn run(program: &mut Program) {
         let flow = Flow::of(function);
         for &top in flow.order.iter().filter(|&&id| flow.is_loop_header(id)) {
             if let Some(walk) = Turn::of(function, top).and_then(|turn| turn.as_walk()) {
-                walk.hasten(function, top, &flow.predecessors[top]);
+                walk.hasten(function, top);
             }
         }
     }
@@ -130,15 +129,8 @@ struct Walk {
 
 impl Walk {
     /// Sends every way into the loop through a block that skips what it can.
-    fn hasten(self, function: &mut Function, top: BlockId, predecessors: &[BlockId]) {
-        let (entrance, skip) = (function.block(self.next.len()), function.block(0));
-        for &block in predecessors
-            .iter()
-            .filter(|block| !self.blocks.contains(block))
-        {
-            let targets = function.blocks[block].exit.targets_mut();
-            (targets.filter(|target| target.block == top)).for_each(|way| way.block = entrance);
-        }
+    fn hasten(self, function: &mut Function, top: BlockId) {
+        let (entrance, skip) = (entrance(function, top, &self.blocks), function.block(0));
         let mut arguments = operands(&function.blocks[entrance].parameters);
         let [low, high] = self.bounds.map(|bound| match bound {
             Term::Fixed(operand) => operand,
@@ -178,17 +170,4 @@ impl Walk {
         }
         function.blocks[skip].exit = Exit::Jump(back(arguments));
     }
-}
-
-fn compute(
-    function: &mut Function,
-    block: BlockId,
-    operator: Operator,
-    left: Operand,
-    right: Operand,
-) -> Operand {
-    let result = function.variable();
-    let operation = Operation::Arithmetic(operator, left, right);
-    (function.blocks[block].statements).push(Statement::Let(result, operation));
-    result.into()
 }
