@@ -59,9 +59,18 @@ impl Ledger {
         self.settled = self.settled.min(start);
     }
 
-    pub fn sweep(&mut self, collector: &Collector<'_>, mut bury: impl FnMut(Cell)) {
+    pub fn clear(&mut self) {
+        self.cells.clear();
+        self.settled = 0;
+    }
+
+    /// Follows the cells that have moved, and forgets the dead.
+    pub fn sweep(&mut self, collector: &Collector<'_>) {
         let start = collector.first_exposed(self.settled);
-        collector.sweep(&mut self.cells, start, |dead| bury(Cell(dead)));
+        retain_from(&mut self.cells, start, |cell| {
+            let survivor = collector.survivor(*cell);
+            survivor.map(|moved| *cell = moved).is_some()
+        });
         self.settled = self.cells.len();
     }
 }

@@ -9,6 +9,7 @@ pub mod abi;
 #[cfg(target_os = "linux")]
 mod allocator;
 mod cell;
+mod census;
 mod collector;
 mod copier;
 mod few;

@@ -33,6 +33,38 @@ impl Position {
     }
 }
 
+/// A set, with a bit for each.
+#[derive(Default)]
+pub(crate) struct Positions(Vec<u64>);
+
+impl Positions {
+    #[inline(always)]
+    pub fn insert(&mut self, Position(index): Position) {
+        let block = (index / u64::BITS) as usize;
+        if self.0.len() <= block {
+            self.0.resize(block + 1, 0);
+        }
+        self.0[block] |= 1 << (index % u64::BITS);
+    }
+
+    /// Takes out for `bury` those that are not among the others.
+    pub fn keep(&mut self, others: &Positions, mut bury: impl FnMut(Position)) {
+        // From the last, so that nodes are reused in the order of their addresses.
+        for (block, bits) in self.0.iter_mut().enumerate().rev() {
+            let mut gone = *bits & !others.0.get(block).unwrap_or(&0);
+            *bits ^= gone;
+            while let Some(highest) = gone.checked_ilog2() {
+                bury(Position(block as u32 * u64::BITS + highest));
+                gone ^= 1 << highest;
+            }
+        }
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.0.capacity() * size_of::<u64>()
+    }
+}
+
 struct Node {
     label: u64,
     previous: Position,

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::Stop;
 use crate::cell::{Cell, Time, Update, World};
+use crate::census::Census;
 use crate::collector::Collector;
 use crate::finality::Withheld;
 use crate::heap::Heap;
@@ -28,8 +29,7 @@ pub(crate) struct Store {
     last_turn: Time,
     /// The cells that a return has filled, in that order. It keeps none of them alive.
     trail: Ledger,
-    /// Every cell, so that the positions of the dead can be given back.
-    census: Ledger,
+    census: Census,
     /// Whether anything has been rewound or copied since the last collection.
     pub has_gone_back: bool,
     withheld: Withheld,
@@ -45,7 +45,7 @@ impl Store {
             clock: Time::default(),
             last_turn: Time::default(),
             trail: Ledger::default(),
-            census: Ledger::default(),
+            census: Census::default(),
             has_gone_back: false,
             withheld: Withheld::default(),
         }
@@ -53,7 +53,7 @@ impl Store {
 
     /// Makes room in the store's own lists to make one cell and to fill one.
     pub fn reserve(&mut self) -> Result<(), Stop> {
-        self.census.make_room()?;
+        self.census.young.make_room()?;
         self.trail.make_room()
     }
 
@@ -65,14 +65,14 @@ impl Store {
     /// [`Store::append`], if that and [`Store::make`] need no room made.
     #[inline(always)]
     pub fn try_append(&mut self) -> Option<Position> {
-        self.census.has_room().then_some(())?;
+        self.census.young.has_room().then_some(())?;
         self.order.try_insert_before(self.owner_position())
     }
 
     /// `room` has [`Cell::BYTES`], and the position is new.
     #[inline(always)]
     pub fn make(&mut self, room: Object, position: Position, suspension: Value) -> Cell {
-        self.census.push(Cell(room));
+        self.census.young.push(Cell(room));
         let fields = [Value::UNIT, suspension, self.tick().into(), Value::UNIT];
         Cell(room.initialise(Cell::header(Kind::Cell, position), &fields))
     }
@@ -89,7 +89,7 @@ impl Store {
         self.reserve()?;
         let fields = [original.0.into(), world.0.into(), made.into(), made.into()];
         let room = heap.nursery.take(Cell::BYTES);
-        self.census.push(Cell(room));
+        self.census.young.push(Cell(room));
         Ok(Cell(
             room.initialise(Cell::header(Kind::Stub, position), &fields),
         ))
@@ -146,14 +146,7 @@ impl Store {
         self.has_gone_back = true;
         self.tables.cut(forced);
         // Its position goes at once, or the gap before the frame's cell would shrink at each rewind.
-        let cells = self.census.since(0);
-        let new = cells.rev().take_while(|cell| cell.made() > forced).count();
-        (self.census).retain_from(self.census.len() - new, |cell| {
-            if is_garbage(cell) {
-                self.order.release(cell.position());
-            }
-            !is_garbage(cell)
-        });
+        self.census.forget(forced, is_garbage, &mut self.order);
     }
 
     /// After a rewind it is as if the cell had just been forced, so the next need look no further
@@ -222,29 +215,29 @@ impl Store {
             }
         }
         self.tables.sweep(&tables, collector);
-        self.trail.sweep(collector, drop);
-        (self.census).sweep(collector, |cell| self.order.release(cell.position()));
+        self.trail.sweep(collector);
+        self.census.sweep(collector, &mut self.order);
         self.worlds.sweep(&links, collector, &mut self.order);
     }
 
     /// Every cell that the store lists, some perhaps twice.
     pub fn cells(&self) -> impl Iterator<Item = Cell> {
-        self.trail.since(0).chain(self.census.since(0))
+        self.trail.since(0).chain(self.census.young.since(0))
     }
 
     /// The bytes of the nursery that cells take.
     pub fn young_bytes(&self) -> usize {
-        self.census.young() * Cell::BYTES
+        self.census.young.len() * Cell::BYTES
     }
 
     /// Where its lists will grow next.
     pub fn frontiers(&self) -> impl Iterator<Item = Range<usize>> {
-        let own = [
+        [
             self.order.frontier(),
-            self.census.frontier(),
             self.trail.frontier(),
-        ];
-        own.into_iter().chain(self.tables.frontiers())
+            self.tables.frontier(),
+        ]
+        .into_iter()
     }
 
     /// The bytes that the store takes outside the heap.

@@ -13,8 +13,8 @@ use crate::{Options, Stop};
 const PERIOD: Duration = Duration::from_millis(10);
 /// The most of one frontier that is faulted in ahead of its use.
 const MOST_AHEAD: usize = 8 << 20;
-/// That of the old space, and five of the store.
-const FRONTIERS: usize = 6;
+/// That of the old space, and three of the store.
+const FRONTIERS: usize = 4;
 
 /// What the thread and the run tell each other.
 #[derive(Default)]

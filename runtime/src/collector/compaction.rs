@@ -8,7 +8,9 @@
 use std::collections::VecDeque;
 
 use super::evacuation::arrive;
+use crate::cell::Cell;
 use crate::layout::WORD;
+use crate::order::Positions;
 use crate::space::Extent;
 use crate::value::{Flag, Object, Value};
 
@@ -41,6 +43,8 @@ pub(crate) struct Compaction {
     unfinished: Vec<Object>,
     /// The awaited objects that have been reached.
     pub(super) arrived: Vec<Object>,
+    /// Those of the living cells.
+    pub cells: Positions,
 }
 
 impl Compaction {
@@ -61,6 +65,7 @@ impl Compaction {
             pending: VecDeque::new(),
             unfinished: Vec::new(),
             arrived: Vec::new(),
+            cells: Positions::default(),
         }
     }
 
@@ -80,6 +85,9 @@ impl Compaction {
         while let Some(object) = pending.pop_front() {
             if object.has(Flag::Awaited) {
                 arrive(object, &mut self.arrived);
+            }
+            if let Some(cell) = Cell::of(object) {
+                self.cells.insert(cell.position());
             }
             for field in (0..object.values()).map(|index| object.get(index)) {
                 if field == Value::HOLE && self.unfinished.last() != Some(&object) {

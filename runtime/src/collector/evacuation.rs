@@ -68,7 +68,7 @@ impl<'a> Evacuation<'a> {
     }
 
     #[inline]
-    pub(super) fn survivors(&self) -> impl Fn(Object) -> Option<Object> {
+    pub fn survivors(&self) -> impl Fn(Object) -> Option<Object> {
         let young = self.young;
         move |object| match young.holds(object) {
             true => object.forwarded(),

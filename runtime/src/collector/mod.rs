@@ -9,7 +9,6 @@ mod evacuation;
 
 use rustc_hash::FxHashMap;
 
-use crate::space::retain_from;
 use crate::value::{Flag, Object, Value};
 pub(crate) use compaction::Compaction;
 pub(crate) use evacuation::Evacuation;
@@ -92,33 +91,4 @@ impl Collector<'_> {
             Collector::Major(compaction) => compaction.survivor(object),
         }
     }
-
-    /// Follows the objects of a weak list from `start` on, and takes out the dead for `bury`.
-    #[inline(never)]
-    pub fn sweep(&self, list: &mut Vec<Object>, start: usize, bury: impl FnMut(Object)) {
-        // A loop of its own for each sort of collection.
-        match self {
-            Collector::Minor(minor) => sweep(list, start, minor.survivors(), bury),
-            Collector::Major(major) => sweep(list, start, |each| major.survivor(each), bury),
-        }
-    }
-}
-
-#[inline(always)]
-fn sweep(
-    list: &mut Vec<Object>,
-    start: usize,
-    survivor: impl Fn(Object) -> Option<Object>,
-    mut bury: impl FnMut(Object),
-) {
-    retain_from(list, start, |object| match survivor(*object) {
-        Some(moved) => {
-            *object = moved;
-            true
-        }
-        None => {
-            bury(*object);
-            false
-        }
-    });
 }

@@ -1,18 +1,21 @@
 //! A table of the cells of a stream, which suits any stream and any path.
 
-use std::ops::Range;
-
 use super::Path;
 use crate::Stop;
 use crate::cell::Time;
-use crate::space::{frontier, reserve};
+use crate::space::reserve;
 use crate::value::Value;
+
+/// A time is kept for one entry in this many. The cells themselves have the others.
+const STRIDE: usize = 8;
 
 pub(crate) struct Cells {
     pub heritage: Heritage,
     /// The cell after each number of steps, from the end of the heritage on.
     pub entries: Vec<Value>,
-    /// For each entry, when all the cells before it had been filled.
+    /// When all the cells before the last entry had been filled.
+    pub latest: Time,
+    /// The same for the first entry of each stride.
     times: Vec<Time>,
 }
 
@@ -29,6 +32,7 @@ impl Cells {
         Cells {
             heritage,
             entries: vec![first],
+            latest: time,
             times: vec![time],
         }
     }
@@ -43,31 +47,31 @@ impl Cells {
         Some(self.entries[steps.checked_sub(self.heritage.steps)?])
     }
 
-    pub fn latest(&self) -> Time {
-        self.times[self.times.len() - 1]
-    }
-
     /// How many of `most` steps could be taken before `time`, and from when. Nothing, if that ends
     /// in the heritage.
-    pub fn steps_before(&self, time: Time, most: usize) -> Option<(usize, Time)> {
-        let count = self.times.partition_point(|&filled| filled < time);
-        let own = (count.checked_sub(1)?).min(most.checked_sub(self.heritage.steps)?);
-        Some((self.heritage.steps + own, self.times[own]))
+    pub fn steps_before(&self, path: Path, time: Time, most: usize) -> Option<(usize, Time)> {
+        let end = (most.checked_sub(self.heritage.steps)?).min(self.entries.len() - 1);
+        let stride = (self.times[..=end / STRIDE].partition_point(|&filled| filled < time))
+            .checked_sub(1)?;
+        let (own, since) = self.retrace(path, stride, end, |filled| filled < time);
+        Some((self.heritage.steps + own, since))
     }
 
     /// Goes on through filled cells, for up to `wanted` steps in all.
     #[inline]
     pub fn extend(&mut self, path: Path, wanted: usize) -> Result<(), Stop> {
-        let (mut last, mut latest) = (self.entries[self.entries.len() - 1], self.latest());
+        let mut last = self.entries[self.entries.len() - 1];
         for _ in self.steps()..wanted {
             let Some((next, filled)) = path.follow(last) else {
                 break;
             };
-            (last, latest) = (next, latest.max(filled));
+            (last, self.latest) = (next, self.latest.max(filled));
             reserve(&mut self.entries, 1)?;
-            reserve(&mut self.times, 1)?;
+            if self.entries.len().is_multiple_of(STRIDE) {
+                reserve(&mut self.times, 1)?;
+                self.times.push(self.latest);
+            }
             self.entries.push(last);
-            self.times.push(latest);
         }
         Ok(())
     }
@@ -75,19 +79,35 @@ impl Cells {
     /// Ends the table at its first empty cell. None that was filled by `time` is empty. Says
     /// whether there was one.
     pub fn cut(&mut self, path: Path, time: Time) -> bool {
-        let recent = (self.times[1..].iter().rev()).take_while(|&&filled| filled > time);
-        let last = self.entries.len() - 1;
-        let mut suspects = last - recent.count()..last;
-        let found = suspects.find(|&at| path.follow(self.entries[at]).is_none());
-        if let Some(empty) = found {
-            self.entries.truncate(empty + 1);
-            self.times.truncate(empty + 1);
+        if self.latest <= time {
+            return false;
         }
-        found.is_some()
+        let stride = self.times.iter().rposition(|&filled| filled <= time);
+        let last = self.entries.len() - 1;
+        let (end, latest) = self.retrace(path, stride.unwrap_or(0), last, |_| true);
+        self.entries.truncate(end + 1);
+        self.times.truncate(end / STRIDE + 1);
+        self.latest = latest;
+        end < last
     }
 
-    pub fn frontiers(&self) -> [Range<usize>; 2] {
-        [frontier(&self.entries), frontier(&self.times)]
+    /// Goes from the start of a stride towards entry `end`, through cells that were filled at a
+    /// time that `counts`. Gives the entry that it comes to, and its time.
+    fn retrace(
+        &self,
+        path: Path,
+        stride: usize,
+        end: usize,
+        counts: impl Fn(Time) -> bool,
+    ) -> (usize, Time) {
+        let (mut at, mut latest) = (stride * STRIDE, self.times[stride]);
+        while at < end
+            && let Some((_, filled)) = path.follow(self.entries[at])
+            && counts(filled)
+        {
+            (at, latest) = (at + 1, latest.max(filled));
+        }
+        (at, latest)
     }
 
     pub fn footprint(&self) -> usize {

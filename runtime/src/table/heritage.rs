@@ -9,7 +9,7 @@ impl Tables {
         let mut most = usize::MAX;
         loop {
             let cells = self.cells(table);
-            if let Some(found) = cells.steps_before(time, most) {
+            if let Some(found) = cells.steps_before(self[table].path, time, most) {
                 return found;
             }
             most = most.min(cells.heritage.steps);

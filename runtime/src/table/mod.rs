@@ -219,8 +219,8 @@ impl Tables {
             if let Body::Cells(cells) = &mut table.body {
                 self.have_moved |= cells.cut(table.path, time);
                 table.settled = table.settled.min(cells.entries.len());
-                table.filed = Some(cells.latest());
-                self.by_time.insert((cells.latest(), id));
+                table.filed = Some(cells.latest);
+                self.by_time.insert((cells.latest, id));
             }
         }
     }
@@ -283,13 +283,12 @@ impl Tables {
     }
 
     /// Where the table that grew last will grow next.
-    pub fn frontiers(&self) -> [Range<usize>; 2] {
+    pub fn frontier(&self) -> Range<usize> {
         let table = self.grown.and_then(|id| self.all.get(id.0));
-        match table.map(|table| &table.body) {
-            Some(Body::Cells(cells)) => cells.frontiers(),
-            Some(Body::Rows(rows)) => [frontier(&rows.entries), 0..0],
-            None => [0..0, 0..0],
-        }
+        table.map_or(0..0, |table| match &table.body {
+            Body::Cells(cells) => frontier(&cells.entries),
+            Body::Rows(rows) => frontier(&rows.entries),
+        })
     }
 
     /// Every value that the tables hold.
