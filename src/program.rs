@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 
 use dlpaw_frontend::core;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
-use dlpaw_frontend::load::{Headroom, Loader, Scope};
+use dlpaw_frontend::load::{Headroom, Loader, Scope, Text};
 use dlpaw_kernel::Kernel;
 use dlpaw_kernel::index::Signature;
 
@@ -87,22 +87,25 @@ impl Program {
     pub(crate) fn extended(mut self, source: &Source) -> Result<Program, Error> {
         guarded(|| {
             let text = source.as_text()?;
-            let scope = Arc::make_mut(&mut self.scope);
-            scope.allow_redefinition();
-            let mut ahead = Phases::default();
-            let (loaded, time) = pipeline::alongside(&mut self.kernel, &mut ahead, |observer| {
-                let stack = pipeline::STACK.min(text.bytes.len() << 8);
-                let load = || self.loader.load_observed(text, scope, observer);
-                timed(|| stacker::maybe_grow(stack, stack, load))
-            });
-            let parsing = std::mem::take(&mut self.loader.parse_time);
-            self.phases.add("parse", parsing);
-            self.phases.add("elaborate", time.saturating_sub(parsing));
-            (ahead.iter()).for_each(|(phase, time)| self.phases.add(phase, time));
-            loaded.map_err(|faults| self.rejection(faults))?;
-            self.recheck()?;
+            let stack = pipeline::STACK.min(text.bytes.len() << 8);
+            stacker::maybe_grow(stack, stack, || self.admit(text))?;
             Ok(self)
         })
+    }
+
+    fn admit(&mut self, text: Text) -> Result<(), Error> {
+        let scope = Arc::make_mut(&mut self.scope);
+        scope.allow_redefinition();
+        let mut ahead = Phases::default();
+        let (loaded, time) = pipeline::alongside(&mut self.kernel, &mut ahead, |observer| {
+            timed(|| self.loader.load_observed(text, scope, observer))
+        });
+        let parsing = std::mem::take(&mut self.loader.parse_time);
+        self.phases.add("parse", parsing);
+        self.phases.add("elaborate", time.saturating_sub(parsing));
+        (ahead.iter()).for_each(|(phase, time)| self.phases.add(phase, time));
+        loaded.map_err(|faults| self.rejection(faults))?;
+        self.recheck()
     }
 
     /// Passes through the kernel each item that it has not seen.

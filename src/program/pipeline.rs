@@ -16,6 +16,8 @@ use crate::phases::Phases;
 /// The bytes of source that are worth a thread, and then those that are worth waking it.
 const FIRST_BATCH: usize = 16 << 10;
 const BATCH: usize = 4 << 10;
+/// With fewer, one of the two threads would mostly wait for the other.
+const FEWEST_ITEMS: usize = 8;
 /// What an item is taken to have besides its body.
 const STATEMENT: usize = 64;
 /// The batches that may wait for the kernel.
@@ -46,7 +48,7 @@ pub fn alongside<T>(
                 batch.push((program.signature(id).clone(), item.clone()));
                 seen += 1;
             }
-            if room == 0 {
+            if room == 0 && (unstarted.is_none() || batch.len() >= FEWEST_ITEMS) {
                 if let Some(work) = unstarted.take() {
                     thread = thread::Builder::new()
                         .stack_size(STACK)
