@@ -6,7 +6,7 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 
 use super::arithmetic::{boundaries, expected};
-use super::gives;
+use super::{gives, run};
 use crate::ir::Operator::{self, Add, Divide, Multiply, Remainder, Subtract};
 use crate::ir::parse::{COMPARISONS, OPERATORS};
 
@@ -195,4 +195,32 @@ fn an_overflow_loses_no_work() {
         b3: count_throw  v4 = v1 * 3  v2 = v4 - v1  v3 = v0 + 1  jump b1(v3, v2)
         }";
     assert_eq!(gives(text, &(1_u128 << 100).to_string()).throws, 100);
+}
+
+/// Such a loop is unrolled, and its counter or its total outgrows a word in each of the copies.
+#[test]
+fn a_counted_loop_takes_each_turn_once() {
+    let up = "if v3 < v1 then b2 else b3  b2: v5 = v3 + 1";
+    let by_two = "if v3 < v1 then b2 else b3  b2: v5 = v3 + 2";
+    let down = "if v3 = 0 then b3 else b2  b2: v5 = v3 - 1";
+    for (turns, low) in (0..11).flat_map(|turns| [(turns, 0), (turns, (1 << 62) - 6)]) {
+        let start = (1_u128 << 62) - 20;
+        for (count, first, counters) in [
+            (up, low, (low..low + turns).collect()),
+            (by_two, low, (low..low + turns).step_by(2).collect()),
+            (down, turns, (1..=turns).collect::<Vec<u128>>()),
+        ] {
+            // A value that has been in a cell is not known beforehand.
+            let text = format!(
+                "entry f0 control f0 main() {{
+                b0: v0 = filled {}  v1 = force v0  jump b1({first}, {start})
+                b1(v3, v4): {count}  v6 = v4 + v3  v7 = v6 + 1  jump b1(v5, v7)
+                b3: halt v4
+                }}",
+                low + turns
+            );
+            let total = start + counters.iter().map(|counter| counter + 1).sum::<u128>();
+            assert_eq!(run(&text), total.to_string(), "{text}");
+        }
+    }
 }
