@@ -70,7 +70,7 @@ fn against(
             ours,
             theirs,
             ratio,
-        } = duel(3, || run(path, large), checked_twin)?;
+        } = duel(5, || run(path, large), checked_twin)?;
         println!("  {name:14} dlpaw {ours:6.3} s   {peer} {theirs:6.3} s   ratio {ratio:5.2}");
         ratios.push((name.clone(), ratio));
     }
