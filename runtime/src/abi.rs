@@ -15,7 +15,7 @@ use std::cell::Cell;
 use std::mem::offset_of;
 use std::sync::atomic::AtomicUsize;
 
-pub use crate::table::{Move, Path, WINDOW_SHIFT, WINDOWS, Window, view};
+pub use crate::table::{Move, Path, Test, WINDOW_SHIFT, WINDOWS, Window, view};
 use crate::value::Value;
 
 /// How many operands and roots a request may have.

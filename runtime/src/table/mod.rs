@@ -23,7 +23,7 @@ use crate::heap::Heap;
 use crate::space::frontier;
 use crate::value::{Object, Value};
 pub(crate) use cells::{Cells, Heritage};
-pub use path::{Move, Path};
+pub use path::{Move, Path, Test};
 pub use rows::view;
 pub(crate) use rows::{Rows, viewed};
 pub use window::{WINDOW_SHIFT, WINDOWS, Window};

@@ -3,18 +3,40 @@
 use std::fmt;
 
 use crate::cell::{Cell, Time};
-use crate::layout::{CONTENT, READY};
+use crate::layout::{CONTENT, READY, tag};
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Move {
     Force,
     Field(usize),
-    /// The next move names a field that holds a tag. If that is 0 the path goes on as far as the
-    /// matching [`Move::Else`], and ends there. Otherwise it goes on after that.
-    If,
+    /// The next move leads to what is tested. If that passes, the path goes on from here as far as
+    /// the matching [`Move::Else`], and ends there. Otherwise it goes on after that.
+    If(Test),
     Else,
+    Stay,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// It is this natural, or this constructor with no fields.
+    Number(usize),
+    /// It is a constructor with fields, and with this tag.
+    Tag(usize),
+}
+
+/// Each move that has a code, from 1 up. The fields take the rest.
+const CODED: [Move; 9] = [
+    Move::Force,
+    Move::Else,
+    Move::Stay,
+    Move::If(Test::Number(0)),
+    Move::If(Test::Number(1)),
+    Move::If(Test::Number(2)),
+    Move::If(Test::Tag(0)),
+    Move::If(Test::Tag(1)),
+    Move::If(Test::Tag(2)),
+];
 
 /// Some moves, packed into a small natural with the first in the lowest bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,15 +46,13 @@ impl Path {
     const BITS: usize = 5;
     const MOST_MOVES: usize = 12;
 
-    /// Nothing, if there are over twelve moves, or a field is numbered over 27.
+    /// Nothing, if there are over twelve moves, or one has no code.
     pub fn new(moves: &[Move]) -> Option<Path> {
         let word = moves.iter().rev().try_fold(0_u64, |word, next| {
-            let code = match *next {
-                Move::Force => 1,
-                Move::If => 2,
-                Move::Else => 3,
-                Move::Field(index) => 4 + index as u64,
-            };
+            let code = 1 + match *next {
+                Move::Field(index) => CODED.len() + index,
+                other => CODED.iter().position(|&coded| coded == other)?,
+            } as u64;
             (code < 1 << Path::BITS).then_some(word << Path::BITS | code)
         });
         word.filter(|_| moves.len() <= Path::MOST_MOVES).map(Path)
@@ -51,26 +71,22 @@ impl Path {
     pub fn moves(self) -> impl Iterator<Item = Move> {
         let mut rest = self.0;
         std::iter::from_fn(move || {
-            let code = (rest % (1 << Path::BITS)) as usize;
+            let code = ((rest % (1 << Path::BITS)) as usize).checked_sub(1)?;
             rest >>= Path::BITS;
-            match code {
-                0 => None,
-                1 => Some(Move::Force),
-                2 => Some(Move::If),
-                3 => Some(Move::Else),
-                _ => Some(Move::Field(code - 4)),
-            }
+            Some(match code.checked_sub(CODED.len()) {
+                Some(index) => Move::Field(index),
+                None => CODED[code],
+            })
         })
     }
 
     /// The field that holds the next cell, if that is directly in the content.
     #[inline]
     pub(crate) fn tail(self) -> Option<usize> {
-        let mut moves = self.moves();
-        match [(); 3].map(|()| moves.next()) {
-            [Some(Move::Force), Some(Move::Field(index)), None] => Some(index),
-            _ => None,
-        }
+        // `Force` has the first code.
+        let (first, rest) = (self.0 % (1 << Path::BITS), self.0 >> Path::BITS);
+        let index = (rest as usize).checked_sub(1 + CODED.len());
+        index.filter(|_| first == 1 && rest < 1 << Path::BITS)
     }
 
     /// Where it leads if every cell on the way is filled, and when the last classical one was.
@@ -91,6 +107,7 @@ fn go(mut moves: impl Iterator<Item = Move>, mut value: Value) -> Option<(Value,
         let object = value.object()?;
         let field = |next| match next {
             Move::Field(index) if index < object.values() => Some(object.get(index)),
+            Move::Stay => Some(value),
             _ => None,
         };
         match next {
@@ -98,32 +115,45 @@ fn go(mut moves: impl Iterator<Item = Move>, mut value: Value) -> Option<(Value,
                 latest = latest.max(Cell(object).filled().unwrap_or_default());
                 value = object.get(CONTENT);
             }
-            Move::If if field(moves.next()?)? == Value::small(0) => {}
-            Move::If => pass_over_arm(&mut moves),
+            Move::If(test) if test.passes(field(moves.next()?)?) => {}
+            Move::If(_) => pass_over_arm(&mut moves),
             _ => value = field(next)?,
         }
     }
     Some((value, latest))
 }
 
-fn pass_over_arm(moves: &mut impl Iterator<Item = Move>) {
-    let mut open = 1;
-    while open > 0 {
-        match moves.next() {
-            Some(Move::If) => open += 1,
-            Some(Move::Else) | None => open -= 1,
-            Some(Move::Force | Move::Field(_)) => {}
+impl Test {
+    fn passes(self, value: Value) -> bool {
+        match self {
+            Test::Number(number) => value == Value::small(number as u64),
+            Test::Tag(wanted) => {
+                value.object().and_then(|found| tag(found.header())) == Some(wanted)
+            }
         }
     }
 }
 
-/// `force 1`, or `force if 0 2 else 3`.
+fn pass_over_arm(moves: &mut impl Iterator<Item = Move>) {
+    let mut open = 1;
+    while open > 0 {
+        match moves.next() {
+            Some(Move::If(_)) => open += 1,
+            Some(Move::Else) | None => open -= 1,
+            Some(Move::Force | Move::Field(_) | Move::Stay) => {}
+        }
+    }
+}
+
+/// `force 1`, or `force if=0 1 2 else 3`.
 impl fmt::Display for Path {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let words = self.moves().map(|next| match next {
             Move::Force => "force".to_owned(),
             Move::Field(index) => index.to_string(),
-            Move::If => "if".to_owned(),
+            Move::If(Test::Number(number)) => format!("if={number}"),
+            Move::If(Test::Tag(tag)) => format!("if#{tag}"),
+            Move::Stay => "stay".to_owned(),
             Move::Else => "else".to_owned(),
         });
         out.write_str(&words.collect::<Vec<_>>().join(" "))

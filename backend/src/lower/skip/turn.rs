@@ -1,10 +1,11 @@
 //! What one turn of a loop does, found by running its body on symbols.
 
-use dlpaw_runtime::abi::Move;
+use dlpaw_runtime::abi::{Move, Test};
 use rustc_hash::FxHashMap;
 
 use crate::ir::{
-    BlockId, Comparison, Exit, Function, Operand, Operation, Operator, Statement, Target, Variable,
+    BlockId, Comparison, Exit, Function, Operand, Operation, Operator, Property, Statement, Target,
+    Variable,
 };
 
 /// Bounds the blocks on all the ways through a body, so that the pass is linear.
@@ -56,7 +57,7 @@ impl Turn {
                 traces: Traces::default(),
             };
             body.enter(top, (0..count).map(|at| Term::Reached(at, Vec::new())))?;
-            let (condition, arm) = body.arms(top)?[side].clone();
+            let (condition, arm) = body.arms()?[side].clone();
             Some(Turn {
                 condition,
                 next: body.follow(arm)?,
@@ -81,23 +82,44 @@ impl<'a> Body<'a> {
             return Some(arguments);
         }
         self.enter(target.block, arguments.into_iter())?;
-        if let Exit::Jump(onward) = &self.function.blocks[target.block].exit {
-            return self.follow(onward);
-        }
-        let [(condition, then), (_, otherwise)] = self.arms(target.block)?;
-        (self.traces.consulted).extend(sources([&condition.0, &condition.2]));
-        let pairs = self.follow(then)?.into_iter().zip(self.follow(otherwise)?);
-        Some((pairs.map(|(then, otherwise)| choose(&condition, then, otherwise))).collect())
+        let exit = &self.function.blocks[target.block].exit;
+        let (subjects, test) = match exit {
+            Exit::Jump(onward) => return self.follow(onward),
+            Exit::Branch {
+                comparison,
+                left,
+                right,
+                ..
+            } => {
+                let number = match (comparison, right) {
+                    (Comparison::Equal, Operand::Natural(number)) => number.try_into().ok(),
+                    _ => None,
+                };
+                ([left, right], number.map(Test::Number))
+            }
+            Exit::Test {
+                property: Property::Tag(tag),
+                subject,
+                ..
+            } => ([subject, subject], Some(Test::Tag(*tag))),
+            _ => return None,
+        };
+        let subjects = subjects.map(|subject| self.term(subject));
+        self.traces.consulted.extend(sources(&subjects));
+        let mut arms = exit.targets().map(|arm| self.follow(arm));
+        let pairs = arms.next()??.into_iter().zip(arms.next()??);
+        Some((pairs.map(|(then, otherwise)| choose(&subjects, test, then, otherwise))).collect())
     }
 
-    fn arms(&self, block: BlockId) -> Option<[(Condition, &'a Target); 2]> {
+    /// The two ways on from the top.
+    fn arms(&self) -> Option<[(Condition, &'a Target); 2]> {
         let Exit::Branch {
             comparison,
             left,
             right,
             then,
             otherwise,
-        } = &self.function.blocks[block].exit
+        } = &self.function.blocks[self.top].exit
         else {
             return None;
         };
@@ -193,25 +215,39 @@ fn count(operator: Operator, left: &Term, right: &Term) -> Option<Term> {
     }
 }
 
-/// The value of a parameter that is given one term if the condition holds, and another if not.
-fn choose(condition: &Condition, then: Term, otherwise: Term) -> Term {
-    if then == otherwise && !matches!(then, Term::Mixed(_)) {
+/// The value of a parameter that is given one term or the other, by a look at the subjects.
+fn choose(subjects: &[Term; 2], test: Option<Test>, then: Term, otherwise: Term) -> Term {
+    let fork = test.and_then(|test| fork(&subjects[0], test, &then, &otherwise));
+    // A path with no fork may get a table of rows, which needs all the contents to be alike.
+    let has_constructors = matches!(&subjects[0], Term::Reached(_, moves) if moves == &[Move::Force])
+        && matches!(&then, Term::Reached(_, moves) if matches!(moves[..], [Move::Force, Move::Field(_)]));
+    if then == otherwise && !matches!(then, Term::Mixed(_)) && !has_constructors {
         return then;
     }
-    let mixed = || Term::Mixed(sources([&condition.0, &condition.2, &then, &otherwise]));
-    fork(condition, &then, &otherwise).unwrap_or_else(mixed)
+    fork.unwrap_or_else(|| Term::Mixed(sources(subjects.iter().chain([&then, &otherwise]))))
 }
 
-/// A path that goes on from an object one way or the other, by a tag in it.
-fn fork(condition: &Condition, then: &Term, otherwise: &Term) -> Option<Term> {
-    let (Term::Reached(from, to_tag), Comparison::Equal, Term::Fixed(zero)) = condition else {
+/// A path that goes on from an object one way or the other, by a test of it or of one of its fields.
+fn fork(subject: &Term, test: Test, then: &Term, otherwise: &Term) -> Option<Term> {
+    let Term::Reached(from, to_subject) = subject else {
         return None;
     };
-    let (&tag, common) = to_tag.split_last()?;
-    let [then, otherwise] = [then, otherwise].map(|arm| match arm {
-        Term::Reached(start, moves) if start == from => moves.strip_prefix(common),
+    let at = |common: &[Move], look: Move| {
+        let [then, otherwise] = [then, otherwise].map(|arm| match arm {
+            Term::Reached(start, moves) if start == from => moves.strip_prefix(common),
+            _ => None,
+        });
+        let moves = [
+            common,
+            &[Move::If(test), look],
+            then?,
+            &[Move::Else],
+            otherwise?,
+        ];
+        Some(Term::Reached(*from, moves.concat()))
+    };
+    at(to_subject, Move::Stay).or_else(|| match to_subject.split_last()? {
+        (&field @ Move::Field(_), common) => at(common, field),
         _ => None,
-    });
-    let moves = [common, &[Move::If, tag], then?, &[Move::Else], otherwise?].concat();
-    (*zero == 0.into() && tag != Move::Force).then_some(Term::Reached(*from, moves))
+    })
 }
