@@ -20,6 +20,30 @@ fn every_layout_of_stream_and_walker_skips_what_is_filled() {
 }
 
 #[test]
+fn a_step_that_keeps_an_invariant_does_not_prove_it_again_from_the_start() {
+    let folder = folder(
+        "import std.choice
+         import std.sequence
+         prop Number := exists d : Nat, True
+         theorem total (n : Nat) (step : forall i : Nat, Number) : Number :=
+           fix n { 0 => (0, ()) | S i, ih => let (t, _) := ih in let (d, _) := step i in (t + d, ()) }
+         theorem within (n : Nat) : Number :=
+           let (_, _, step) := dependent_choice_within[Nat, fun _ => True, fun _ _ => Number]
+             (fun x _ => (S x, (), x, ())) 0 () in
+           total n (fun i => snd (step i))
+         theorem indexed (n : Nat) : Number :=
+           let (_, _, step) := indexed_choice[Nat, fun _ _ => True, fun _ _ _ => Number]
+             (fun i x _ => (x, (), i, ())) 0 () in
+           total n (fun i => snd (step i))",
+    );
+    for name in ["within", "indexed"] {
+        let said = (folder.dlpaw(&format!("run --json --stats a.paw {name} 1000"))).json(0);
+        assert_eq!(said["value"], "(499500, ())");
+        assert!(said["stats"]["cells_forced"].as_u64().unwrap() < 10_000);
+    }
+}
+
+#[test]
 fn a_table_of_numbers_takes_a_word_for_each() {
     let folder = folder(include_str!("../../benches/suite/choice_reads.paw"));
     let said = folder.dlpaw("run --json --stats --max-memory 16M a.paw main 300000");
