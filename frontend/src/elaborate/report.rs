@@ -131,7 +131,7 @@ impl Problem {
                 let (place, why) = match occurrence {
                     Occurrence::Unguarded => ("under no connective", "forcing the stream would never produce anything"),
                     Occurrence::LeftOfArrow => ("left of an arrow or a `~`", "such a formula could refute itself, as in Curry's paradox"),
-                    Occurrence::InsideTerm => ("inside a term", "the formula would depend on its own proofs"),
+                    Occurrence::InsideTerm => ("inside a term or an inductive predicate", "the formula could depend on its own proofs, or use them negatively"),
                 };
                 new(Code::NotPositive, format!("`{name}` occurs {place}")).note(why)
             }
