@@ -20,7 +20,7 @@ use super::graft::{compute, entrance, operands};
 use crate::ir::{
     BlockId, Callee, Comparison, Exit, Flow, Function, Operator, Path, Program, Statement, Target,
 };
-use turn::{Term, Turn};
+use turn::{Term, Turn, Way};
 
 /// A walk of fewer turns is quicker than asking the runtime.
 const FEWEST_TURNS: u64 = 4;
@@ -44,14 +44,18 @@ impl Turn {
             }
             _ => None,
         })?;
-        let is_on_path = |forced: &Term| match forced {
-            Term::Reached(from, prefix) => *from == stream && moves.starts_with(prefix),
-            _ => false,
+        let keeps_to_path = |Way { forced, next }: &Way| {
+            forced.iter().all(|forced| match (forced, &next[stream]) {
+                (Term::Reached(from, prefix), Term::Reached(_, taken)) => {
+                    *from == stream && taken.starts_with(prefix)
+                }
+                _ => false,
+            })
         };
         let lags = self.lags(stream)?;
         // A lagging parameter is out of step after a skip, so no code may be run on it.
         let is_safe = self.traces.consulted.iter().all(|&at| lags[at] == 0);
-        (is_safe && self.traces.forced.iter().all(is_on_path)).then_some(Walk {
+        (is_safe && self.traces.ways.iter().all(keeps_to_path)).then_some(Walk {
             stream,
             path: Path::new(moves)?,
             bounds: self.bounds()?,

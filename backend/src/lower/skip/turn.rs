@@ -38,11 +38,17 @@ pub struct Turn {
 /// What the body does on one way or another.
 #[derive(Default)]
 pub struct Traces {
-    /// The values of the classical cells that it forces.
-    pub forced: Vec<Term>,
+    pub ways: Vec<Way>,
     /// The parameters on which its tests, pure calls and forces depend.
     pub consulted: Vec<usize>,
     pub blocks: Vec<BlockId>,
+}
+
+/// One way through the body.
+pub struct Way {
+    /// The values of the classical cells that it forces.
+    pub forced: Vec<Term>,
+    pub next: Vec<Term>,
 }
 
 impl Turn {
@@ -54,6 +60,7 @@ impl Turn {
                 function,
                 top,
                 terms: FxHashMap::default(),
+                forced: Vec::new(),
                 traces: Traces::default(),
             };
             body.enter(top, (0..count).map(|at| Term::Reached(at, Vec::new())))?;
@@ -71,6 +78,8 @@ struct Body<'a> {
     function: &'a Function,
     top: BlockId,
     terms: FxHashMap<Variable, Term>,
+    /// On the way so far.
+    forced: Vec<Term>,
     traces: Traces,
 }
 
@@ -79,6 +88,8 @@ impl<'a> Body<'a> {
     fn follow(&mut self, target: &Target) -> Option<Vec<Term>> {
         let arguments: Vec<_> = target.arguments.iter().map(|at| self.term(at)).collect();
         if target.block == self.top {
+            let (forced, next) = (self.forced.clone(), arguments.clone());
+            self.traces.ways.push(Way { forced, next });
             return Some(arguments);
         }
         self.enter(target.block, arguments.into_iter())?;
@@ -106,7 +117,11 @@ impl<'a> Body<'a> {
         };
         let subjects = subjects.map(|subject| self.term(subject));
         self.traces.consulted.extend(sources(&subjects));
-        let mut arms = exit.targets().map(|arm| self.follow(arm));
+        let before = self.forced.len();
+        let mut arms = exit.targets().map(|arm| {
+            self.forced.truncate(before);
+            self.follow(arm)
+        });
         let pairs = arms.next()??.into_iter().zip(arms.next()??);
         Some((pairs.map(|(then, otherwise)| choose(&subjects, test, then, otherwise))).collect())
     }
@@ -141,7 +156,7 @@ impl<'a> Body<'a> {
             Statement::Let(_, Operation::Cell(..)) => return None,
             Statement::Let(_, Operation::Field(_, index)) => operands[0].then(Move::Field(*index)),
             Statement::Let(_, Operation::ForceClassical(_)) => {
-                self.traces.forced.push(operands[0].then(Move::Force));
+                self.forced.push(operands[0].then(Move::Force));
                 operands[0].then(Move::Force)
             }
             Statement::Let(_, Operation::Force(_)) => {
