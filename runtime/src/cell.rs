@@ -1,35 +1,17 @@
 //! The objects that make up the store: classical cells, their frames, and what a world keeps for them.
 
 use crate::layout::{CONTENT, Kind, SUSPENSION, header};
-use crate::order::Position;
+use crate::order::{Order, Position};
+use crate::time::Time;
 use crate::value::{Flag, Object, Value, object_bytes};
-
-/// Counts the making, forcing and filling of cells.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Time(u64);
-
-impl Time {
-    pub fn next(self) -> Time {
-        Time(self.0 + 1)
-    }
-}
-
-impl From<Time> for Value {
-    fn from(time: Time) -> Value {
-        Value::small(time.0)
-    }
-}
 
 /// A cell or a stub. A stub has its world for a suspension, and its original for a content.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Cell(pub Object);
 
 impl Cell {
-    pub const FIELDS: usize = 4;
+    pub const FIELDS: usize = 2;
     pub const BYTES: usize = object_bytes(Cell::FIELDS);
-    pub const MADE: usize = 2;
-    /// When it was last filled, if it is. Otherwise 0 only if it has never been forced.
-    pub const TOUCHED: usize = 3;
     /// Its position is in its header, from this bit up to the flags.
     const POSITION: u32 = Flag::ALL.trailing_zeros() - Position::BITS;
 
@@ -46,17 +28,22 @@ impl Cell {
         Position::from_bits(self.0.header() >> Cell::POSITION)
     }
 
-    pub fn made(self) -> Time {
-        Time(self.0.get(Cell::MADE).number())
+    pub fn set_position(self, position: Position) {
+        let change = self.position().bits() ^ position.bits();
+        (self.0).set_header(self.0.header() ^ change << Cell::POSITION);
     }
 
-    pub fn filled(self) -> Option<Time> {
-        (self.0.is(Kind::FilledCell)).then(|| Time(self.0.get(Cell::TOUCHED).number()))
+    pub fn made(self, order: &Order) -> Time {
+        order.dates(self.position()).made
+    }
+
+    pub fn filled(self, order: &Order) -> Option<Time> {
+        (self.0.is(Kind::FilledCell)).then(|| order.dates(self.position()).touched)
     }
 
     /// A copy counts as forced, which keeps it in its place among the others of its world.
-    pub fn was_forced(self) -> bool {
-        self.0.get(Cell::TOUCHED) != Value::UNIT
+    pub fn was_forced(self, order: &Order) -> bool {
+        order.dates(self.position()).touched != Time::default()
     }
 
     /// Its world and its original, if it is a stub.
@@ -65,10 +52,10 @@ impl Cell {
         (self.0.is(Kind::Stub)).then(|| (World(field(SUSPENSION)), Cell(field(CONTENT))))
     }
 
-    pub fn fill(self, time: Time, value: Value) {
+    pub fn fill(self, time: Time, value: Value, order: &mut Order) {
+        order.dates_mut(self.position()).touched = time;
         self.0.set_kind(Kind::FilledCell);
         self.0.set(CONTENT, value);
-        self.0.set(Cell::TOUCHED, time.into());
     }
 
     pub fn empty(self) {
@@ -100,12 +87,12 @@ impl Update {
 
     /// When the cell was forced.
     pub fn time(self) -> Time {
-        Time(self.0.get(Update::FORCED).number())
+        self.0.get(Update::FORCED).into()
     }
 
     /// A copy keeps the time of its original, but its cell is newer.
-    pub fn is_copy(self) -> bool {
-        self.cell().made() > self.time()
+    pub fn is_copy(self, order: &Order) -> bool {
+        self.cell().made(order) > self.time()
     }
 }
 

@@ -3,10 +3,12 @@
 //! The young cells are listed. An old one costs only a bit, since the major collection that finds it
 //! dead meets all the others.
 
-use crate::cell::{Cell, Time};
+use crate::cell::Cell;
 use crate::collector::Collector;
 use crate::ledger::Ledger;
-use crate::order::{Order, Positions};
+use crate::order::{Order, Position, Positions};
+use crate::time::Time;
+use crate::value::Flag;
 
 #[derive(Default)]
 pub(crate) struct Census {
@@ -15,16 +17,25 @@ pub(crate) struct Census {
 }
 
 impl Census {
-    /// Gives back the positions of the young cells that were made after `time` and are garbage.
-    pub fn forget(&mut self, time: Time, is_garbage: impl Fn(Cell) -> bool, order: &mut Order) {
-        let cells = self.young.since(0);
-        let new = cells.rev().take_while(|cell| cell.made() > time).count();
+    /// Gives back the positions of the young cells that were made after `time`, but for those that
+    /// are flagged as seen.
+    pub fn forget(&mut self, time: Time, order: &mut Order) {
+        let cells = self.young.since(0).rev();
+        let new = cells.take_while(|cell| cell.made(order) > time).count();
         self.young.retain_from(self.young.len() - new, |cell| {
-            if is_garbage(cell) {
+            let lives = cell.0.has(Flag::Seen);
+            if !lives {
                 order.release(cell.position());
             }
-            !is_garbage(cell)
+            lives
         });
+    }
+
+    /// Has an old cell give back its position, and share that of another.
+    pub fn transfer(&mut self, cell: Cell, shared: Position, order: &mut Order) {
+        self.old.remove(cell.position());
+        order.release(cell.position());
+        cell.set_position(shared);
     }
 
     pub fn sweep(&mut self, collector: &Collector<'_>, order: &mut Order) {

@@ -3,18 +3,24 @@
 //! A return to a frame empties, or copies as empty, only cells that were made before the frame and
 //! filled after it. So a young cell is *final* if it was filled before every young frame that
 //! survives. That takes every frame and world to be as old as its time, which a rewind or a copy ends.
+//!
+//! No frame lies between the dates of the cells that one collection finds final, and none of them is
+//! an owner or a boundary again. So nothing can tell neighbours among them apart, or come between them.
 
-use crate::cell::{Time, Update};
+use crate::cell::{Cell, Update};
+use crate::census::Census;
 use crate::collector::{Collector, Evacuation};
 use crate::layout::SUSPENSION;
 use crate::ledger::Ledger;
+use crate::order::Order;
+use crate::time::Dates;
 use crate::value::{Object, Value};
 
 /// The suspensions that a minor collection is kept from, until a frame shows that they are needed.
 #[derive(Default)]
 pub(crate) struct Withheld {
     /// Each with its cell, in the order in which they were filled.
-    suspensions: Vec<(Object, Time, Value)>,
+    suspensions: Vec<(Object, Value)>,
     has_restored: bool,
 }
 
@@ -22,15 +28,15 @@ impl Withheld {
     pub fn take_from(&mut self, trail: &Ledger, minor: &Evacuation<'_>) {
         self.has_restored = false;
         for cell in trail.since(trail.len() - trail.young()) {
-            if let Some(filled) = cell.filled().filter(|_| minor.is_young(cell.0)) {
-                (self.suspensions).push((cell.0, filled, cell.0.get(SUSPENSION)));
+            if minor.is_young(cell.0) {
+                self.suspensions.push((cell.0, cell.0.get(SUSPENSION)));
                 cell.0.set(SUSPENSION, Value::UNIT);
             }
         }
     }
 
     /// Gives back those that the frames found so far may need, and says whether there were any.
-    pub fn restore(&mut self, collector: &mut Collector<'_>) -> bool {
+    pub fn restore(&mut self, collector: &mut Collector<'_>, order: &Order) -> bool {
         let (Collector::Minor(minor), [_, ..]) = (collector, &self.suspensions[..]) else {
             return false;
         };
@@ -38,14 +44,16 @@ impl Withheld {
         let Some(oldest) = frames.map(Update::time).min() else {
             return false;
         };
-        let kept = (self.suspensions).partition_point(|&(_, filled, _)| filled < oldest);
+        let kept = self.suspensions.partition_point(|&(cell, _)| {
+            Cell(cell.forwarded().unwrap_or(cell)).filled(order) < Some(oldest)
+        });
         if kept == self.suspensions.len() {
             return false;
         }
         // Each suspension might lead to one more frame. Giving up at the second keeps this linear.
         let kept = if self.has_restored { 0 } else { kept };
         self.has_restored = true;
-        for (cell, _, suspension) in self.suspensions.drain(kept..) {
+        for (cell, suspension) in self.suspensions.drain(kept..) {
             match cell.forwarded() {
                 Some(copy) => copy.set(SUSPENSION, minor.forward(suspension)),
                 None => cell.set(SUSPENSION, suspension),
@@ -54,12 +62,32 @@ impl Withheld {
         true
     }
 
-    /// The cells that are left are final, or dead. Takes them off the trail.
-    pub fn finish(&mut self, trail: &mut Ledger) {
-        let mut cells = self.suspensions.drain(..).map(|(cell, ..)| cell).peekable();
-        if cells.peek().is_some() {
-            let start = trail.len() - trail.young();
-            trail.retain_from(start, |cell| cells.next_if_eq(&cell.0).is_none());
+    /// The cells that are left are final, or dead. Takes them off the trail, and has the neighbours
+    /// among them share a position. The dead must have given theirs back.
+    pub fn finish(&mut self, trail: &mut Ledger, census: &mut Census, order: &mut Order) {
+        if self.suspensions.is_empty() {
+            return;
+        }
+        let mut cells = self.suspensions.iter().map(|&(cell, _)| cell).peekable();
+        let start = trail.len() - trail.young();
+        trail.retain_from(start, |cell| cells.next_if_eq(&cell.0).is_none());
+        let mut common = None;
+        for cell in self
+            .suspensions
+            .drain(..)
+            .filter_map(|(cell, _)| cell.forwarded())
+        {
+            let position = Cell(cell).position();
+            // No other cell was made and filled at this time, so the dates tell these from the rest.
+            let dates = *common.get_or_insert(Dates::both(order.dates(position).touched));
+            let neighbours = [order.next(position), order.previous(position)];
+            match neighbours
+                .into_iter()
+                .find(|&other| order.dates(other) == dates)
+            {
+                Some(shared) => census.transfer(Cell(cell), shared, order),
+                None => *order.dates_mut(position) = dates,
+            }
         }
     }
 }

@@ -37,6 +37,7 @@ mod stop;
 mod store;
 mod survey;
 mod table;
+mod time;
 mod value;
 mod verify;
 mod watch;

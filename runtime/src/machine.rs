@@ -9,6 +9,9 @@ use crate::store::Store;
 use crate::value::Value;
 use crate::{Options, Statistics, Stop, verify};
 
+/// A nursery counts as full of cells if it has one in every so many bytes.
+const SPARSE: usize = 1280;
+
 pub(crate) struct Machine<'a> {
     pub heap: Heap,
     pub store: Store,
@@ -52,13 +55,15 @@ impl<'a> Machine<'a> {
 
     pub fn collect(&mut self, room: usize) -> Result<(), Stop> {
         self.has_collected = true;
-        self.store.tables.catch_up(&mut self.heap)?;
+        self.store
+            .tables
+            .catch_up(&mut self.heap, &self.store.order)?;
         let stack = self.stack.depth();
         let outside = stack + self.store.footprint();
         let demand = Demand {
             room,
             stack,
-            has_cells: self.store.young_bytes() > self.heap.nursery.used() / 32,
+            has_cells: self.store.young() > self.heap.nursery.used() / SPARSE,
             tables: self.store.tables.footprint(),
             budget: self.options.memory.saturating_sub(outside),
         };

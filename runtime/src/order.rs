@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use crate::Stop;
 use crate::space::{frontier, reserve};
+use crate::time::Dates;
 
 /// A range of `2^i` labels is sparse enough if it holds at most `DENSITY^i` positions.
 const DENSITY: f64 = 1.42;
@@ -47,6 +48,10 @@ impl Positions {
         self.0[block] |= 1 << (index % u64::BITS);
     }
 
+    pub fn remove(&mut self, Position(index): Position) {
+        self.0[(index / u64::BITS) as usize] &= !(1 << (index % u64::BITS));
+    }
+
     /// Takes out for `bury` those that are not among the others.
     pub fn keep(&mut self, others: &Positions, mut bury: impl FnMut(Position)) {
         // From the last, so that nodes are reused in the order of their addresses.
@@ -66,6 +71,7 @@ impl Positions {
 }
 
 struct Node {
+    dates: Dates,
     label: u64,
     previous: Position,
     next: Position,
@@ -89,6 +95,7 @@ impl Order {
 
     pub fn new() -> Order {
         let end = Node {
+            dates: Dates::default(),
             label: 1 << LABEL_BITS,
             previous: Order::END,
             next: Order::END,
@@ -108,6 +115,19 @@ impl Order {
 
     pub fn next(&self, position: Position) -> Position {
         self.node(position).next
+    }
+
+    pub fn previous(&self, position: Position) -> Position {
+        self.node(position).previous
+    }
+
+    /// Those of the last cell that had the position.
+    pub fn dates(&self, position: Position) -> Dates {
+        self.node(position).dates
+    }
+
+    pub fn dates_mut(&mut self, position: Position) -> &mut Dates {
+        &mut self.node_mut(position).dates
     }
 
     /// The caller holds the new position.
@@ -185,6 +205,7 @@ impl Order {
         }
         reserve(&mut self.nodes, (end - first) as usize)?;
         self.nodes.extend((first..end).map(|index| Node {
+            dates: Dates::default(),
             label: 0,
             previous: Order::END,
             next: Position(index + 1),
@@ -243,11 +264,8 @@ impl Order {
     fn link(&mut self, position: Position, label: u64, next: Position) {
         let previous = std::mem::replace(&mut self.node_mut(next).previous, position);
         self.node_mut(previous).next = position;
-        *self.node_mut(position) = Node {
-            label,
-            previous,
-            next,
-        };
+        let node = self.node_mut(position);
+        (node.label, node.previous, node.next) = (label, previous, next);
         self.latest = position;
     }
 

@@ -3,7 +3,7 @@
 use crate::Stop;
 use crate::cell::{Cell, Deferred, Update};
 use crate::copier::{Copied, Copier, Interruption};
-use crate::layout::{CONTENT, SUSPENSION};
+use crate::layout::{CONTENT, Kind, SUSPENSION};
 use crate::machine::Machine;
 use crate::rewind::rewind;
 use crate::value::Value;
@@ -20,7 +20,7 @@ impl Machine<'_> {
     pub fn enter(&mut self) -> Result<(), Stop> {
         let cell = |operand: Value| Cell(operand.expect_object());
         self.open(cell)?;
-        if cell(self.registers[0]).filled().is_some() {
+        if cell(self.registers[0]).0.is(Kind::FilledCell) {
             let content = cell(self.registers[0]).0.get(CONTENT);
             self.registers[0] = std::mem::replace(&mut self.registers[1], content);
             return Ok(());

@@ -8,12 +8,13 @@
 //! *rewound* to what they were when `a` was forced. Otherwise [`crate::world`] copies them.
 
 use crate::Stop;
-use crate::cell::{Cell, Time, Update};
+use crate::cell::{Cell, Update};
 use crate::few::Few;
 use crate::heap::Heap;
 use crate::layout::CONTENT;
 use crate::store::Store;
 use crate::survey::{Survey, Verdict};
+use crate::time::Time;
 use crate::value::{Object, Value};
 
 /// Puts the frame's cell and those after it back as they were when it was forced, if neither
@@ -24,7 +25,7 @@ pub(crate) fn rewind(
     frame: Update,
     value: Value,
 ) -> Result<bool, Stop> {
-    if frame.is_copy() {
+    if frame.is_copy(&store.order) {
         return Ok(false);
     }
     let recent = store.trail_since(frame.time());
@@ -88,12 +89,15 @@ impl Judge<'_> {
     }
 
     fn cell(&mut self, cell: Cell) -> Verdict {
+        let order = &self.store.order;
         match (self.is_old(cell), self.is_later(cell)) {
             (true, false) => Verdict::Pass,
             // A copy that came with its value, whose table may lead to the past as a stub does.
-            (false, _) if cell.filled().is_some_and(|filled| filled < cell.made()) => Verdict::Stop,
+            (false, _) if cell.filled(order).is_some_and(|at| at < cell.made(order)) => {
+                Verdict::Stop
+            }
             (false, false) => Verdict::Enter,
-            (false, true) if !cell.was_forced() => {
+            (false, true) if !cell.was_forced(order) => {
                 self.newcomers.push(cell);
                 Verdict::Enter
             }
@@ -111,7 +115,7 @@ impl Judge<'_> {
     }
 
     fn is_old(&self, cell: Cell) -> bool {
-        cell.made() < self.forced
+        cell.made(&self.store.order) < self.forced
     }
 
     fn is_later(&self, cell: Cell) -> bool {

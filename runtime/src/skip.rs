@@ -1,11 +1,12 @@
 //! The services that read a table, and the rule that says which streams get one.
 
 use crate::Stop;
-use crate::cell::{Cell, Time};
+use crate::cell::Cell;
 use crate::layout::Kind;
 use crate::machine::Machine;
 use crate::survey::is_inert;
 use crate::table::{Body, Cells, Heritage, Id, Path, Rows, viewed};
+use crate::time::Time;
 use crate::value::{Flag, Value, object_bytes};
 
 /// A head gets a table from its second walk of this many steps.
@@ -57,7 +58,10 @@ impl Machine<'_> {
     /// How many steps the table has, up to `wanted`, and the cell after them.
     #[inline]
     fn read(&mut self, table: Id, wanted: usize) -> Result<(usize, Value), Stop> {
-        let steps = self.store.tables.reach(table, &self.heap, wanted)?;
+        let store = &mut self.store;
+        let steps = store
+            .tables
+            .reach(table, &self.heap, &store.order, wanted)?;
         let cell = match &self.store.tables[table].body {
             Body::Cells(cells) => match cells.entry(steps) {
                 Some(own) => own,
@@ -94,7 +98,7 @@ impl Machine<'_> {
                 let (reached, cell) = self.read(table, row + wanted - steps)?;
                 return Ok((steps + reached - row, cell));
             }
-            let Some((next, _)) = path.follow(cell) else {
+            let Some((next, _)) = path.follow(cell, &self.store.order) else {
                 break;
             };
             (steps, cell) = (steps + 1, next);

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::Stop;
-use crate::cell::{Cell, Time, Update, World};
+use crate::cell::{Cell, Update, World};
 use crate::census::Census;
 use crate::collector::Collector;
 use crate::finality::Withheld;
@@ -16,6 +16,7 @@ use crate::layout::{Kind, header};
 use crate::ledger::Ledger;
 use crate::order::{Order, Position};
 use crate::table::Tables;
+use crate::time::{Dates, Time};
 use crate::value::{Flag, Object, Value};
 use crate::world::Worlds;
 
@@ -73,7 +74,11 @@ impl Store {
     #[inline(always)]
     pub fn make(&mut self, room: Object, position: Position, suspension: Value) -> Cell {
         self.census.young.push(Cell(room));
-        let fields = [Value::UNIT, suspension, self.tick().into(), Value::UNIT];
+        *self.order.dates_mut(position) = Dates {
+            made: self.tick(),
+            touched: Time::default(),
+        };
+        let fields = [Value::UNIT, suspension];
         Cell(room.initialise(Cell::header(Kind::Cell, position), &fields))
     }
 
@@ -87,7 +92,8 @@ impl Store {
         made: Time,
     ) -> Result<Cell, Stop> {
         self.reserve()?;
-        let fields = [original.0.into(), world.0.into(), made.into(), made.into()];
+        *self.order.dates_mut(position) = Dates::both(made);
+        let fields = [original.0.into(), world.0.into()];
         let room = heap.nursery.take(Cell::BYTES);
         self.census.young.push(Cell(room));
         Ok(Cell(
@@ -105,9 +111,8 @@ impl Store {
     pub fn enter(&mut self, room: Object, cell: Cell, code: Value, next: Value) -> Update {
         let owner = std::mem::replace(&mut self.owner, cell.0.into());
         self.last_turn = self.tick();
-        let now = self.last_turn.into();
-        cell.0.set(Cell::TOUCHED, now);
-        let fields = [code, cell.0.into(), owner, next, now];
+        self.order.dates_mut(cell.position()).touched = self.last_turn;
+        let fields = [code, cell.0.into(), owner, next, self.last_turn.into()];
         Update(room.initialise(header(Kind::Update, Update::FIELDS), &fields))
     }
 
@@ -126,7 +131,7 @@ impl Store {
         let cell = frame.cell();
         self.trail.push(cell);
         self.last_turn = self.tick();
-        cell.fill(self.last_turn, value);
+        cell.fill(self.last_turn, value, &mut self.order);
         self.owner = frame.0.get(Update::OWNER);
         frame.0.get(Update::CONTINUATION)
     }
@@ -135,18 +140,17 @@ impl Store {
     /// was made since the force must be flagged as seen, or be garbage, and is then forgotten.
     pub fn undo(&mut self, frame: Update, recent: usize) {
         let (boundary, forced) = (self.label(frame.cell()), frame.time());
-        let is_garbage = |cell: Cell| cell.made() > forced && !cell.0.has(Flag::Seen);
         self.trail.retain_from(recent, |cell| {
             let is_later = self.order.label(cell.position()) >= boundary;
             if is_later {
                 cell.empty();
             }
-            !is_later && !is_garbage(cell)
+            !is_later && (cell.made(&self.order) <= forced || cell.0.has(Flag::Seen))
         });
         self.has_gone_back = true;
-        self.tables.cut(forced);
+        self.tables.cut(forced, &self.order);
         // Its position goes at once, or the gap before the frame's cell would shrink at each rewind.
-        self.census.forget(forced, is_garbage, &mut self.order);
+        self.census.forget(forced, &mut self.order);
     }
 
     /// After a rewind it is as if the cell had just been forced, so the next need look no further
@@ -154,8 +158,8 @@ impl Store {
     pub fn renew(&mut self, frame: Update, newcomers: &[Cell]) {
         frame.0.set(Update::FORCED, self.tick().into());
         for cell in newcomers {
-            if cell.made() > self.last_turn {
-                cell.0.set(Cell::MADE, self.tick().into());
+            if cell.made(&self.order) > self.last_turn {
+                self.order.dates_mut(cell.position()).made = self.tick();
             }
         }
     }
@@ -170,7 +174,7 @@ impl Store {
 
     /// Where the cells that were filled after `time` start in the trail.
     pub fn trail_since(&self, time: Time) -> usize {
-        let is_before = |cell: Cell| cell.filled() <= Some(time);
+        let is_before = |cell: Cell| cell.filled(&self.order) <= Some(time);
         (self.trail.since(0).rposition(is_before)).map_or(0, |index| index + 1)
     }
 
@@ -202,11 +206,10 @@ impl Store {
                 Some(link) => link.trace(collector),
                 None => self.tables.trace(tables[claim - links.len()], collector),
             });
-            if !self.withheld.restore(collector) {
+            if !self.withheld.restore(collector, &self.order) {
                 break;
             }
         }
-        self.withheld.finish(&mut self.trail);
         if collector.conclude() {
             roots(collector);
             self.owner = collector.forward(self.owner);
@@ -215,8 +218,9 @@ impl Store {
             }
         }
         self.tables.sweep(&tables, collector);
-        self.trail.sweep(collector);
         self.census.sweep(collector, &mut self.order);
+        (self.withheld).finish(&mut self.trail, &mut self.census, &mut self.order);
+        self.trail.sweep(collector);
         self.worlds.sweep(&links, collector, &mut self.order);
     }
 
@@ -225,9 +229,9 @@ impl Store {
         self.trail.since(0).chain(self.census.young.since(0))
     }
 
-    /// The bytes of the nursery that cells take.
-    pub fn young_bytes(&self) -> usize {
-        self.census.young.len() * Cell::BYTES
+    /// How many cells are in the nursery.
+    pub fn young(&self) -> usize {
+        self.census.young.len()
     }
 
     /// Where its lists will grow next.

@@ -15,13 +15,13 @@ impl Copier<'_> {
     pub(super) fn inherit(&mut self, stub: Cell, world: World, original: Cell) -> Copied<()> {
         let past = self.store.worlds.past(world);
         for path in self.store.tables.paths().to_vec() {
-            let tables = &mut self.store.tables;
+            let (tables, order) = (&mut self.store.tables, &self.store.order);
             let [own, source] = [stub, original].map(|head| tables.of(head.0, path));
             let (None, Some(source)) = (own, source) else {
                 continue;
             };
-            tables.reach(source, self.heap, tables[source].wanted)?;
-            let (steps, time) = tables.steps_before(source, past);
+            tables.reach(source, self.heap, order, tables[source].wanted)?;
+            let (steps, time) = tables.steps_before(source, order, past);
             if steps > 0 {
                 let last = self.entry(source, steps)?;
                 let heritage = Heritage {

@@ -77,7 +77,7 @@ impl Copier<'_> {
     fn open_one(&mut self, stub: Cell) -> Copied<()> {
         let (world, original) = stub.stub().expect("a chain holds only stubs");
         let past = self.store.worlds.past(world);
-        let filling = match original.filled().filter(|&filled| filled < past) {
+        let filling = match original.filled(&self.store.order).filter(|&at| at < past) {
             Some(filled) => Some((filled, self.copy(world, original.0.get(CONTENT))?)),
             None => None,
         };
@@ -88,7 +88,7 @@ impl Copier<'_> {
         }
         stub.0.set(SUSPENSION, suspension);
         match filling {
-            Some((time, content)) => stub.fill(time, content),
+            Some((time, content)) => stub.fill(time, content, &mut self.store.order),
             None => stub.empty(),
         }
         Ok(self.heap.remember(stub.0)?)

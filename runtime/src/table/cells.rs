@@ -2,8 +2,9 @@
 
 use super::Path;
 use crate::Stop;
-use crate::cell::Time;
+use crate::order::Order;
 use crate::space::reserve;
+use crate::time::Time;
 use crate::value::Value;
 
 /// A time is kept for one entry in this many. The cells themselves have the others.
@@ -49,20 +50,26 @@ impl Cells {
 
     /// How many of `most` steps could be taken before `time`, and from when. Nothing, if that ends
     /// in the heritage.
-    pub fn steps_before(&self, path: Path, time: Time, most: usize) -> Option<(usize, Time)> {
+    pub fn steps_before(
+        &self,
+        path: Path,
+        order: &Order,
+        time: Time,
+        most: usize,
+    ) -> Option<(usize, Time)> {
         let end = (most.checked_sub(self.heritage.steps)?).min(self.entries.len() - 1);
         let stride = (self.times[..=end / STRIDE].partition_point(|&filled| filled < time))
             .checked_sub(1)?;
-        let (own, since) = self.retrace(path, stride, end, |filled| filled < time);
+        let (own, since) = self.retrace(path, order, stride, end, |filled| filled < time);
         Some((self.heritage.steps + own, since))
     }
 
     /// Goes on through filled cells, for up to `wanted` steps in all.
     #[inline]
-    pub fn extend(&mut self, path: Path, wanted: usize) -> Result<(), Stop> {
+    pub fn extend(&mut self, path: Path, order: &Order, wanted: usize) -> Result<(), Stop> {
         let mut last = self.entries[self.entries.len() - 1];
         for _ in self.steps()..wanted {
-            let Some((next, filled)) = path.follow(last) else {
+            let Some((next, filled)) = path.follow(last, order) else {
                 break;
             };
             (last, self.latest) = (next, self.latest.max(filled));
@@ -78,13 +85,13 @@ impl Cells {
 
     /// Ends the table at its first empty cell. None that was filled by `time` is empty. Says
     /// whether there was one.
-    pub fn cut(&mut self, path: Path, time: Time) -> bool {
+    pub fn cut(&mut self, path: Path, order: &Order, time: Time) -> bool {
         if self.latest <= time {
             return false;
         }
         let stride = self.times.iter().rposition(|&filled| filled <= time);
         let last = self.entries.len() - 1;
-        let (end, latest) = self.retrace(path, stride.unwrap_or(0), last, |_| true);
+        let (end, latest) = self.retrace(path, order, stride.unwrap_or(0), last, |_| true);
         self.entries.truncate(end + 1);
         self.times.truncate(end / STRIDE + 1);
         self.latest = latest;
@@ -96,13 +103,14 @@ impl Cells {
     fn retrace(
         &self,
         path: Path,
+        order: &Order,
         stride: usize,
         end: usize,
         counts: impl Fn(Time) -> bool,
     ) -> (usize, Time) {
         let (mut at, mut latest) = (stride * STRIDE, self.times[stride]);
         while at < end
-            && let Some((_, filled)) = path.follow(self.entries[at])
+            && let Some((_, filled)) = path.follow(self.entries[at], order)
             && counts(filled)
         {
             (at, latest) = (at + 1, latest.max(filled));

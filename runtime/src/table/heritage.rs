@@ -1,15 +1,16 @@
 //! Following a table back through those that it inherits from.
 
 use super::{Body, Cells, Id, Tables};
-use crate::cell::Time;
+use crate::order::Order;
+use crate::time::Time;
 
 impl Tables {
     /// How many steps could be taken before `time`, and from when.
-    pub fn steps_before(&self, mut table: Id, time: Time) -> (usize, Time) {
+    pub fn steps_before(&self, mut table: Id, order: &Order, time: Time) -> (usize, Time) {
         let mut most = usize::MAX;
         loop {
             let cells = self.cells(table);
-            if let Some(found) = cells.steps_before(self[table].path, time, most) {
+            if let Some(found) = cells.steps_before(self[table].path, order, time, most) {
                 return found;
             }
             most = most.min(cells.heritage.steps);

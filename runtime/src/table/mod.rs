@@ -17,10 +17,11 @@ use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use crate::Stop;
-use crate::cell::Time;
 use crate::collector::Collector;
 use crate::heap::Heap;
+use crate::order::Order;
 use crate::space::frontier;
+use crate::time::Time;
 use crate::value::{Object, Value};
 pub(crate) use cells::{Cells, Heritage};
 pub use path::{Move, Path, Test};
@@ -165,7 +166,13 @@ impl Tables {
 
     /// Lets a table catch up, and says how many of `wanted` steps it then has.
     #[inline]
-    pub fn reach(&mut self, id: Id, heap: &Heap, wanted: usize) -> Result<usize, Stop> {
+    pub fn reach(
+        &mut self,
+        id: Id,
+        heap: &Heap,
+        order: &Order,
+        wanted: usize,
+    ) -> Result<usize, Stop> {
         let table = &mut self.all[id.0];
         if wanted <= table.steps() {
             return Ok(wanted);
@@ -179,7 +186,7 @@ impl Tables {
         match &mut table.body {
             Body::Rows(rows) => rows.extend(heap.nursery.extent, table.wanted)?,
             Body::Cells(cells) => {
-                cells.extend(table.path, table.wanted + AHEAD)?;
+                cells.extend(table.path, order, table.wanted + AHEAD)?;
                 if let Some(time) = table.filed.take() {
                     self.by_time.remove(&(time, id));
                     self.unfiled.push(id);
@@ -192,11 +199,11 @@ impl Tables {
     }
 
     /// To be called before a collection, which then need not copy the cells that rows replace.
-    pub fn catch_up(&mut self, heap: &mut Heap) -> Result<(), Stop> {
+    pub fn catch_up(&mut self, heap: &mut Heap, order: &Order) -> Result<(), Stop> {
         for index in 0..self.active.len() {
             let id = self.active[index];
             let (before, wanted) = (self.all[id.0].steps(), self.all[id.0].wanted);
-            let after = self.reach(id, heap, wanted)?;
+            let after = self.reach(id, heap, order, wanted)?;
             let table = &mut self.all[id.0];
             table.is_active = before < after && after < wanted;
             if let Body::Rows(rows) = &mut table.body {
@@ -207,7 +214,7 @@ impl Tables {
     }
 
     /// Cuts the tables at the cells that a rewind to `time` has emptied.
-    pub fn cut(&mut self, time: Time) {
+    pub fn cut(&mut self, time: Time, order: &Order) {
         while let Some(&(latest, id)) = self.by_time.last()
             && latest > time
         {
@@ -217,7 +224,7 @@ impl Tables {
         for id in self.unfiled.drain(..) {
             let table = &mut self.all[id.0];
             if let Body::Cells(cells) = &mut table.body {
-                self.have_moved |= cells.cut(table.path, time);
+                self.have_moved |= cells.cut(table.path, order, time);
                 table.settled = table.settled.min(cells.entries.len());
                 table.filed = Some(cells.latest);
                 self.by_time.insert((cells.latest, id));

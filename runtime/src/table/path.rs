@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use crate::cell::{Cell, Time};
+use crate::cell::Cell;
 use crate::layout::{CONTENT, READY, tag};
+use crate::order::Order;
+use crate::time::Time;
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,17 +93,21 @@ impl Path {
 
     /// Where it leads if every cell on the way is filled, and when the last classical one was.
     #[inline(always)]
-    pub(crate) fn follow(self, value: Value) -> Option<(Value, Time)> {
+    pub(crate) fn follow(self, value: Value, order: &Order) -> Option<(Value, Time)> {
         match self.tail() {
             // The commonest path, with its moves known to the compiler.
-            Some(tail) => go([Move::Force, Move::Field(tail)].into_iter(), value),
-            None => go(self.moves(), value),
+            Some(tail) => go([Move::Force, Move::Field(tail)].into_iter(), value, order),
+            None => go(self.moves(), value, order),
         }
     }
 }
 
 #[inline(always)]
-fn go(mut moves: impl Iterator<Item = Move>, mut value: Value) -> Option<(Value, Time)> {
+fn go(
+    mut moves: impl Iterator<Item = Move>,
+    mut value: Value,
+    order: &Order,
+) -> Option<(Value, Time)> {
     let mut latest = Time::default();
     while let Some(next) = moves.next().filter(|&next| next != Move::Else) {
         let object = value.object()?;
@@ -112,7 +118,7 @@ fn go(mut moves: impl Iterator<Item = Move>, mut value: Value) -> Option<(Value,
         };
         match next {
             Move::Force if object.header() as u8 & READY != 0 => {
-                latest = latest.max(Cell(object).filled().unwrap_or_default());
+                latest = latest.max(Cell(object).filled(order).unwrap_or_default());
                 value = object.get(CONTENT);
             }
             Move::If(test) if test.passes(field(moves.next()?)?) => {}

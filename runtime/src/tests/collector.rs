@@ -1,5 +1,6 @@
 use super::{build, machine};
 use crate::Stop;
+use crate::cell::Cell;
 use crate::layout::{CONTENT, Kind, SUSPENSION};
 use crate::machine::Machine;
 use crate::value::{Object, Value};
@@ -133,4 +134,34 @@ fn a_filled_cell_keeps_its_suspension_only_for_a_frame_that_saw_it_empty() {
         assert_eq!(suspension == Value::small(7), keeps_frame);
         assert_eq!(machine.store.trail(0).count(), usize::from(keeps_frame));
     }
+}
+
+#[test]
+fn final_cells_share_a_position_unless_another_cell_lies_between() {
+    let mut machine = machine(false);
+    for _ in 0..1_000 {
+        machine.registers[KEPT] = build(&mut machine, Kind::Tuple, |held| [held[KEPT]]);
+    }
+    machine.collect(0).unwrap();
+    machine.registers[KEPT] = Value::UNIT;
+    let is_filled = [true, true, true, false, true, true];
+    for fills in is_filled {
+        machine.registers[0] = Value::UNIT;
+        machine.make_cell().unwrap();
+        machine.registers[KEPT] = build(&mut machine, Kind::Tuple, |held| [held[0], held[KEPT]]);
+        if fills {
+            machine.registers[1] = Value::UNIT;
+            machine.enter().unwrap();
+            machine.registers[0] = std::mem::take(&mut machine.registers[1]);
+            machine.return_to_frame().unwrap();
+        }
+    }
+    machine.collect(0).unwrap();
+    let next = |link: &Object| link.get(1).object();
+    let links = std::iter::successors(machine.registers[KEPT].object(), next);
+    let labels = links.map(|link| machine.store.label(Cell(link.get(0).expect_object())));
+    let labels: Vec<_> = labels.collect();
+    assert!(labels.iter().rev().is_sorted());
+    let runs = labels.chunk_by(PartialEq::eq).map(<[_]>::len);
+    assert_eq!(runs.collect::<Vec<_>>(), [2, 1, 3]);
 }

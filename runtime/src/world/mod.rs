@@ -14,10 +14,11 @@ use rustc_hash::FxHashMap;
 use slab::Slab;
 
 use crate::Stop;
-use crate::cell::{Cell, Time, World};
+use crate::cell::{Cell, World};
 use crate::collector::Collector;
 use crate::order::{Order, Position};
 use crate::space::retain_from;
+use crate::time::Time;
 use crate::value::{Object, Value};
 pub(crate) use anchors::Anchors;
 
