@@ -6,7 +6,7 @@ use memmap2::{MmapMut, MmapOptions};
 
 use crate::Stop;
 use crate::host::{prefer_huge_pages, release_pages};
-use crate::value::{CHUNK, Object, Value};
+use crate::value::{Object, Value};
 
 /// A range of addresses.
 #[derive(Clone, Copy, Default)]
@@ -41,10 +41,7 @@ pub(crate) struct Space {
 impl Space {
     /// Takes addresses now, and memory only as it is touched.
     pub fn map(bytes: usize) -> Result<Space, Stop> {
-        let mapping = MmapOptions::new()
-            .len(bytes.saturating_add(CHUNK))
-            .no_reserve_swap()
-            .map_anon();
+        let mapping = MmapOptions::new().len(bytes).no_reserve_swap().map_anon();
         let mut mapping = mapping.map_err(|_| Stop::Memory)?;
         let start = mapping.as_mut_ptr().expose_provenance();
         prefer_huge_pages(start..start + bytes);
@@ -58,7 +55,7 @@ impl Space {
 
     /// The most that the extent may be set to.
     pub fn capacity(&self) -> usize {
-        self.mapping.len() - CHUNK
+        self.mapping.len()
     }
 
     pub fn used(&self) -> usize {

@@ -8,9 +8,6 @@ use std::ptr;
 
 use crate::layout::{HOLE, Kind, MAX_FIELDS, POINTER_TAG, WORD};
 
-/// The bytes that [`Object::copy_to_end`] copies at a time.
-pub(crate) const CHUNK: usize = 4 * WORD;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
 pub(crate) struct Value(pub u64);
@@ -18,6 +15,10 @@ pub(crate) struct Value(pub u64);
 /// The untagged address of a header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Object(pub usize);
+
+/// A field of an object.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot(*mut u64);
 
 /// A bit of a header that only the runtime reads. Running a thunk clears them all.
 #[derive(Clone, Copy)]
@@ -68,6 +69,18 @@ impl From<Object> for Value {
     }
 }
 
+impl Slot {
+    pub fn get(self) -> Value {
+        // SAFETY: callers index an object by its kind's layout, or below its count of fields.
+        Value(unsafe { self.0.read() })
+    }
+
+    pub fn set(self, value: Value) {
+        // SAFETY: as for `get`. Static objects are immutable, and are never written to.
+        unsafe { self.0.write(value.0) }
+    }
+}
+
 impl Object {
     fn word(self, index: usize) -> *mut u64 {
         ptr::with_exposed_provenance_mut(self.0 + index * WORD)
@@ -113,16 +126,12 @@ impl Object {
     }
 
     pub fn get(self, index: usize) -> Value {
-        debug_assert!(index < self.fields());
-        // SAFETY: callers index an object by its kind's layout, or below `fields`.
-        Value(unsafe { self.word(index + 1).read() })
+        self.slot(index).get()
     }
 
     /// Storing into an old object also needs `Heap::remember`.
     pub fn set(self, index: usize, value: Value) {
-        debug_assert!(index < self.fields());
-        // SAFETY: as for `get` and `set_header`.
-        unsafe { self.word(index + 1).write(value.0) }
+        self.slot(index).set(value)
     }
 
     pub fn with_limbs<T>(self, read: impl FnOnce(&[u64]) -> T) -> T {
@@ -130,31 +139,12 @@ impl Object {
         read(unsafe { std::slice::from_raw_parts(self.word(1), self.fields()) })
     }
 
-    /// Replaces each field that holds a value, and says whether one is a hole.
-    #[inline(always)]
-    pub fn update(self, mut replace: impl FnMut(Value) -> Value) -> bool {
-        let mut has_hole = false;
-        for index in 0..self.values() {
-            let field = self.get(index);
-            has_hole |= field == Value::HOLE;
-            self.set(index, replace(field));
-        }
-        has_hole
+    pub fn slot(self, index: usize) -> Slot {
+        debug_assert!(index < self.fields());
+        Slot(self.word(index + 1))
     }
 
-    /// Copies the object to the first free address of another space, which has room for it.
-    #[inline(always)]
-    pub fn copy_to_end(self, target: Object) {
-        let (mut at, last) = (0, self.fields());
-        while at <= last {
-            // SAFETY: both spaces are mapped for a chunk beyond their ends, and the target has
-            // nothing after it. Whole chunks save a call of `memcpy`, and mostly the loop too.
-            unsafe { ptr::copy_nonoverlapping(self.word(at), target.word(at), CHUNK / WORD) };
-            at += CHUNK / WORD;
-        }
-    }
-
-    /// Moves the object down, or to another space, and replaces each field that holds a value.
+    /// Moves the object down, if at all, or to another space, and replaces each field that holds a value.
     #[inline(always)]
     pub fn slide_to(self, target: Object, mut replace: impl FnMut(Value) -> Value) {
         let (fields, is_big) = (self.fields(), self.is(Kind::Big));

@@ -485,9 +485,10 @@ impl<'a, 'e> Body<'a, 'e> {
         let (full, (done, start)) = (self.emitter.cold_block(), self.emitter.join());
         let context = self.emitter.context();
         let top = self.emitter.load(context, offset::TOP);
-        let limit = self.emitter.load(context, offset::LIMIT);
         let end = self.emitter.ins().iadd_imm_s(top, bytes.cast_signed());
         self.emitter.store(context, offset::TOP, end);
+        // Just before the comparison, which can then take it from memory.
+        let limit = self.emitter.load(context, offset::LIMIT);
         let is_full = self
             .emitter
             .ins()

@@ -148,7 +148,7 @@ impl Compaction {
             let living = remembered
                 .iter()
                 .filter_map(|&object| self.survivor(object));
-            living.for_each(|object| _ = object.update(|field| self.relocate(field)));
+            living.for_each(|object| object.slide_to(object, |field| self.relocate(field)));
             (top, spaces) = (self.atlas.old.end(), &spaces[1..]);
         }
         remembered.clear();
