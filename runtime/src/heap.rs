@@ -174,9 +174,9 @@ impl Heap {
     /// for more with cells, since the store's sweeps read even the dead ones.
     fn adapt(&mut self, work: usize, has_cells: bool) {
         let young = self.nursery.used();
-        if has_cells || work < young / 256 {
+        if has_cells || work < young / 32 {
             self.width = NURSERY.max(self.width / 2);
-        } else if work > TINY.max(young / 16) {
+        } else if work > TINY.max(young / 8) {
             self.width = WIDEST_NURSERY.min(self.width * 2);
         }
     }

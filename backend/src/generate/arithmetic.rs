@@ -1,11 +1,10 @@
 //! Arithmetic and comparisons on tagged words, where `n` is `2n`.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{DataFlowGraph, InstBuilder, InstructionData, Opcode, Value};
 use dlpaw_runtime::abi::{self, Service};
 
-use super::body::Body;
+use super::body::{Body, Fork};
 use super::emitter::Emitter;
 use super::widths::{Width, compares_words};
 use crate::ir::{Comparison, Operand, Operator, Variable};
@@ -47,37 +46,42 @@ impl Body<'_, '_> {
         self.define(result, value);
     }
 
-    pub fn compare(&mut self, comparison: Comparison, operands: [&Operand; 2]) -> Value {
-        let widths = &self.version.widths;
+    pub fn compare(&mut self, comparison: Comparison, operands: [&Operand; 2], fork: &Fork) {
+        let (widths, condition) = (&self.version.widths, condition(comparison));
         if widths.widest(operands).limbs() > 0 {
             let [left, right] = operands.map(|operand| self.limbs(operand));
-            return self.emitter.compare(condition(comparison), left, right);
+            let holds = self.emitter.compare(condition, left, right);
+            return self.branch(holds, fork);
         }
-        let mut words = operands.map(|operand| self.operand(operand));
-        match operands.map(|operand| widths.operand(operand) == Width::Small) {
-            [true, true] => {}
-            _ if compares_words(comparison, operands) => {}
-            // Against a small natural, any big one is as good as the greatest word.
-            [true, false] => words[1] = saturate(self.emitter, words[1]),
-            [false, true] => words[0] = saturate(self.emitter, words[0]),
-            [false, false] => {
-                let (slow, (done, first)) = (self.emitter.cold_block(), self.emitter.join());
-                let second = self.emitter.builder.append_block_param(done, I64);
-                let emitter = &mut *self.emitter;
-                let either = emitter.ins().bor(words[0], words[1]);
-                let is_big = emitter.is_object(either);
-                emitter.leave_if(is_big, slow);
-                emitter.ins().jump(done, &words.map(Into::into));
-                // The order, from 0 to 2, stands to 1 as the operands stand to one another.
-                emitter.open(slow);
-                emitter.serve(Service::Compare, &words);
-                let stand_ins = [emitter.register(0), emitter.small(1)];
-                emitter.ins().jump(done, &stand_ins.map(Into::into));
-                emitter.open(done);
-                words = [first, second];
+        let words = operands.map(|operand| self.operand(operand));
+        let may_be_big = operands.map(|operand| {
+            widths.operand(operand) != Width::Small && !compares_words(comparison, operands)
+        });
+        let slow = may_be_big
+            .contains(&true)
+            .then(|| self.emitter.cold_block());
+        for (word, slow) in [0, 1].map(|side| (words[side], slow.filter(|_| may_be_big[side]))) {
+            if let Some(slow) = slow {
+                let is_big = self.emitter.is_object(word);
+                self.emitter.leave_if(is_big, slow);
             }
         }
-        (self.emitter.ins()).icmp(condition(comparison), words[0], words[1])
+        let holds = self.emitter.ins().icmp(condition, words[0], words[1]);
+        self.branch(holds, fork);
+        let Some(slow) = slow else { return };
+        self.emitter.open(slow);
+        // The order, from 0 to 2, stands to 1 as the operands stand to one another.
+        let order = match may_be_big {
+            [false, _] => self.emitter.small(0),
+            [_, false] => self.emitter.small(2),
+            _ => {
+                self.emitter.serve(Service::Compare, &words);
+                self.emitter.register(0)
+            }
+        };
+        let equal = self.emitter.small(1);
+        let holds = self.emitter.ins().icmp(condition, order, equal);
+        self.branch(holds, fork);
     }
 
     /// `None` if both are known to be small.
@@ -88,11 +92,6 @@ impl Body<'_, '_> {
         let either = doubtful.reduce(|left, right| self.emitter.ins().bor(left, right))?;
         Some(self.emitter.is_object(either))
     }
-}
-
-fn saturate(emitter: &mut Emitter<'_>, natural: Value) -> Value {
-    let (is_big, greatest) = (emitter.is_object(natural), emitter.constant(u64::MAX));
-    emitter.ins().select(is_big, greatest, natural)
 }
 
 /// Gives the result, and whether it overflows.

@@ -53,6 +53,9 @@ fn is_cold(block: &Block) -> bool {
     )
 }
 
+/// Where to go if a condition holds, and where if not, each with its arguments.
+pub(super) type Fork = [(clif::Block, Vec<BlockArg>); 2];
+
 /// What the function is sure to have done by some point.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Checked {
@@ -376,8 +379,8 @@ impl<'a, 'e> Body<'a, 'e> {
                 } else {
                     *comparison
                 };
-                let holds = self.compare(comparison, [left, right]);
-                self.branch(holds, [then, otherwise], swap);
+                let fork = self.fork([then, otherwise], swap);
+                self.compare(comparison, [left, right], &fork);
             }
             Exit::Test {
                 property,
@@ -386,7 +389,8 @@ impl<'a, 'e> Body<'a, 'e> {
                 otherwise,
             } => {
                 let holds = self.test(*property, subject, swap);
-                self.branch(holds, [then, otherwise], swap);
+                let fork = self.fork([then, otherwise], swap);
+                self.branch(holds, &fork);
             }
             Exit::TailCall(callee, arguments) => self.tail_call(callee, arguments),
             Exit::Return(results) => {
@@ -445,9 +449,11 @@ impl<'a, 'e> Body<'a, 'e> {
         self.emitter.ins().return_call(code, &arguments);
     }
 
-    fn branch(&mut self, condition: Value, targets: [&Target; 2], swap: bool) {
-        let [then, otherwise] =
-            [swap, !swap].map(|second| self.target(targets[usize::from(second)]));
+    fn fork(&mut self, targets: [&Target; 2], swap: bool) -> Fork {
+        [swap, !swap].map(|second| self.target(targets[usize::from(second)]))
+    }
+
+    pub fn branch(&mut self, condition: Value, [then, otherwise]: &Fork) {
         (self.emitter.ins()).brif(condition, then.0, &then.1, otherwise.0, &otherwise.1);
     }
 
@@ -485,10 +491,9 @@ impl<'a, 'e> Body<'a, 'e> {
         let (full, (done, start)) = (self.emitter.cold_block(), self.emitter.join());
         let context = self.emitter.context();
         let top = self.emitter.load(context, offset::TOP);
+        let limit = self.emitter.load(context, offset::LIMIT);
         let end = self.emitter.ins().iadd_imm_s(top, bytes.cast_signed());
         self.emitter.store(context, offset::TOP, end);
-        // Just before the comparison, which can then take it from memory.
-        let limit = self.emitter.load(context, offset::LIMIT);
         let is_full = self
             .emitter
             .ins()
