@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
+use std::{iter, ptr};
 
 use crate::abi::{Context, REGISTERS, Request, Service};
 use crate::host::Exit;
@@ -102,7 +102,7 @@ impl Session<'_, '_> {
         });
         context.nursery_start.set(nursery.extent.start);
         context.nursery_bytes.set(nursery.extent.bytes);
-        (self.watch).show(machine.store.frontiers().chain([machine.heap.frontier()]));
+        (self.watch).show(iter::once(machine.heap.frontier()).chain(machine.store.frontiers()));
         let budget = machine.stack_budget();
         (context.stack_limit).store(self.stack_base - budget, Relaxed);
         self.stack_reach = self.stack_reach.max(budget);

@@ -6,14 +6,16 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
-use crate::host::fault_in;
+use crate::host::{avoid_huge_pages, fault_in};
 use crate::{Options, Stop};
 
 /// How soon an interruption is noticed.
 const PERIOD: Duration = Duration::from_millis(10);
 /// The most of one frontier that is faulted in ahead of its use.
 const MOST_AHEAD: usize = 8 << 20;
-/// That of the old space, and three of the store.
+/// Several times what it takes to fault a megabyte in, by small pages.
+const DEAR: Duration = Duration::from_millis(1);
+/// That of the old space, and then three of the store.
 const FRONTIERS: usize = 4;
 
 /// What the thread and the run tell each other.
@@ -63,12 +65,18 @@ impl Watch {
     /// done on another processor. Says whether anything is growing fast.
     fn anticipate(&self, last_tops: &mut [usize; FRONTIERS], most: usize) -> bool {
         let mut is_busy = false;
-        for (frontier, last_top) in self.frontiers.iter().zip(last_tops) {
+        for (index, (frontier, last_top)) in self.frontiers.iter().zip(last_tops).enumerate() {
             let [top, end] = frontier.each_ref().map(|word| word.load(Relaxed));
             let growth = top.saturating_sub(std::mem::replace(last_top, top));
             // A list that has moved seems to have grown by far more than any can.
             if (16 << 10..64 << 20).contains(&growth) {
+                let start = Instant::now();
                 fault_in(top..end.min(top + most.min(32 * growth)));
+                // A virtual machine may have handed its free huge pages back to its host. A list
+                // keeps them, since advice on a part of it would stop it from growing in place.
+                if index == 0 && start.elapsed() > DEAR * (2 + (growth >> 20) as u32) {
+                    avoid_huge_pages(top..end);
+                }
                 is_busy = true;
             }
         }

@@ -7,6 +7,8 @@ mod memory;
 )]
 mod stack;
 
+use std::ops::Range;
+
 pub(crate) use memory::ExecutableMemory;
 pub(crate) use stack::{Exit, RunStack};
 
@@ -30,7 +32,7 @@ pub(crate) fn release_freed_memory() {
 /// # Safety
 ///
 /// The part must be of a private mapping, and nothing may need what it holds.
-pub(crate) unsafe fn release_pages(part: std::ops::Range<usize>) {
+pub(crate) unsafe fn release_pages(part: Range<usize>) {
     let pages = part.start.next_multiple_of(PAGE)..part.end / PAGE * PAGE;
     if !pages.is_empty() {
         #[cfg(unix)]
@@ -43,33 +45,46 @@ pub(crate) unsafe fn release_pages(part: std::ops::Range<usize>) {
 }
 
 /// Has Linux provide the pages of some memory now, so that writing to them will not fault.
-pub(crate) fn fault_in(_part: std::ops::Range<usize>) {
-    #[cfg(target_os = "linux")]
-    // SAFETY: the advice changes nothing that any memory holds, and just fails where none is mapped.
-    unsafe {
-        let start = _part.start / PAGE * PAGE;
-        let address = std::ptr::with_exposed_provenance_mut(start);
-        libc::madvise(
-            address,
-            _part.end.saturating_sub(start),
-            libc::MADV_POPULATE_WRITE,
-        );
-    }
+pub(crate) fn fault_in(part: Range<usize>) {
+    advise(part, Advice::FaultIn);
 }
 
 /// Asks Linux for huge pages in a large part of memory, which saves most faults and misses of the TLB.
-pub(crate) fn prefer_huge_pages(part: std::ops::Range<usize>) {
+pub(crate) fn prefer_huge_pages(part: Range<usize>) {
     /// Below this the last huge page could waste more than they all save.
     const LARGE: usize = 16 << 20;
-    const PAGE: usize = 4 << 10;
     if part.len() >= LARGE {
-        // Whole pages, so that a mapping is not split, which would keep it from being enlarged.
-        let _pages = part.start / PAGE * PAGE..part.end.next_multiple_of(PAGE);
-        #[cfg(target_os = "linux")]
-        // SAFETY: the advice changes neither what the memory holds nor who may use it.
-        unsafe {
-            let start = std::ptr::with_exposed_provenance_mut(_pages.start);
-            libc::madvise(start, _pages.len(), libc::MADV_HUGEPAGE);
-        }
+        advise(part, Advice::HugePages);
+    }
+}
+
+pub(crate) fn avoid_huge_pages(part: Range<usize>) {
+    advise(part, Advice::SmallPages);
+}
+
+enum Advice {
+    FaultIn,
+    HugePages,
+    SmallPages,
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise(_: Range<usize>, _: Advice) {}
+
+/// It takes in whole pages, so that a mapping is not split, which would keep it from being enlarged.
+#[cfg(target_os = "linux")]
+fn advise(part: Range<usize>, advice: Advice) {
+    let advice = match advice {
+        Advice::FaultIn => libc::MADV_POPULATE_WRITE,
+        Advice::HugePages => libc::MADV_HUGEPAGE,
+        Advice::SmallPages => libc::MADV_NOHUGEPAGE,
+    };
+    // SAFETY: the advice changes neither what any memory holds nor who may use it, and just fails
+    // where none is mapped.
+    unsafe {
+        let page = libc::sysconf(libc::_SC_PAGESIZE) as usize;
+        let start = part.start / page * page;
+        let address = std::ptr::with_exposed_provenance_mut(start);
+        libc::madvise(address, part.end.saturating_sub(start), advice);
     }
 }
