@@ -42,7 +42,8 @@ impl Watch {
         interrupt: &AtomicBool,
         stack_limit: &AtomicUsize,
     ) {
-        let mut tops = self.frontiers.each_ref().map(|[top, _]| top.load(Relaxed));
+        let tops = self.frontiers.each_ref().map(|[top, _]| top.load(Relaxed));
+        let mut ready = tops.map(|top| top..top);
         loop {
             if interrupt.load(Relaxed) {
                 self.alarm.get_or_init(|| Stop::Interrupted);
@@ -53,7 +54,7 @@ impl Watch {
                 // On every round, since a service may just have written the limit.
                 stack_limit.store(usize::MAX, Release);
             }
-            let is_busy = self.anticipate(&mut tops, MOST_AHEAD.min(options.memory / 64));
+            let is_busy = self.anticipate(&mut ready, MOST_AHEAD.min(options.memory / 64));
             let pause = if is_busy { PERIOD / 10 } else { PERIOD };
             if ended.recv_timeout(pause) != Err(mpsc::RecvTimeoutError::Timeout) {
                 return;
@@ -62,22 +63,30 @@ impl Watch {
     }
 
     /// The system can take as long to provide a page as the run takes to fill it, so that is better
-    /// done on another processor. Says whether anything is growing fast.
-    fn anticipate(&self, last_tops: &mut [usize; FRONTIERS], most: usize) -> bool {
+    /// done on another processor. `ready` is what it has left provided, from each frontier on. Says
+    /// whether anything is growing fast.
+    fn anticipate(&self, ready: &mut [Range<usize>; FRONTIERS], most: usize) -> bool {
         let mut is_busy = false;
-        for (index, (frontier, last_top)) in self.frontiers.iter().zip(last_tops).enumerate() {
+        for (index, (frontier, ready)) in self.frontiers.iter().zip(ready).enumerate() {
             let [top, end] = frontier.each_ref().map(|word| word.load(Relaxed));
-            let growth = top.saturating_sub(std::mem::replace(last_top, top));
+            let growth = top.saturating_sub(ready.start);
+            *ready = top..if ready.contains(&top) { ready.end } else { top };
             // A list that has moved seems to have grown by far more than any can.
-            if (16 << 10..64 << 20).contains(&growth) {
-                let start = Instant::now();
-                fault_in(top..end.min(top + most.min(32 * growth)));
-                // A virtual machine may have handed its free huge pages back to its host. A list
-                // keeps them, since advice on a part of it would stop it from growing in place.
-                if index == 0 && start.elapsed() > DEAR * (2 + (growth >> 20) as u32) {
-                    avoid_huge_pages(top..end);
-                }
-                is_busy = true;
+            if !(16 << 10..64 << 20).contains(&growth) {
+                continue;
+            }
+            is_busy = true;
+            let (fresh, start) = (
+                ready.end..end.min(top + most.min(32 * growth)),
+                Instant::now(),
+            );
+            ready.end += fresh.len();
+            let limit = DEAR * (2 + (fresh.len() >> 20) as u32);
+            fault_in(fresh);
+            // A virtual machine may have handed its free huge pages back to its host. A list keeps
+            // them, since advice on a part of it would stop it from growing in place.
+            if index == 0 && start.elapsed() > limit {
+                avoid_huge_pages(top..end);
             }
         }
         is_busy
