@@ -14,8 +14,9 @@ use dlpaw_runtime::layout::{Kind, WORD, counting, header};
 use super::{Architecture, Error};
 use crate::generate::{Code, Plan, Product, Static, generate};
 
-/// Of every function. It must be even, for the collector to take code addresses for naturals.
-const ALIGNMENT: usize = 32;
+/// Of every function: a line of the cache, so that its speed does not depend on what comes before it.
+/// It must be even, for the collector to take code addresses for naturals.
+const ALIGNMENT: usize = 64;
 
 /// Shows `observe` each piece of code, with its place in the image.
 pub(super) fn link(
