@@ -180,7 +180,8 @@ impl<'a, 'e> Body<'a, 'e> {
 
     fn block(&mut self, id: BlockId, flow: &Flow) {
         let (source, is_loop_header) = (&self.function.blocks[id], flow.is_loop_header(id));
-        self.emitter.is_cold = id != Function::ENTRY && is_cold(source);
+        self.emitter.is_cold =
+            id != Function::ENTRY && (is_cold(source) || self.nest.is_detour(id));
         if let Some(block) = self.blocks[id] {
             match is_loop_header {
                 true => self.emitter.builder.switch_to_block(block),

@@ -1,8 +1,8 @@
 //! How the loops of a function nest. It guides only the placement of code, never its meaning.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 
-use crate::ir::{BlockId, Flow, Function, Operation, Statement};
+use crate::ir::{BlockId, Exit, Flow, Function, Operation, Statement};
 
 /// A loop is known by its header.
 #[derive(Default)]
@@ -10,6 +10,7 @@ pub(super) struct Nest {
     innermost: SecondaryMap<BlockId, Option<BlockId>>,
     enclosing: SecondaryMap<BlockId, Option<BlockId>>,
     has_call: SecondaryMap<BlockId, bool>,
+    detours: EntitySet<BlockId>,
 }
 
 impl Nest {
@@ -40,7 +41,18 @@ impl Nest {
                 }
             }
         }
+        for &block in &flow.order {
+            if nest.innermost[block].is_some_and(|header| !nest.has_call[header]) {
+                nest.detours.extend(longer_arm(function, flow, block));
+            }
+        }
         nest
+    }
+
+    /// Whether the block is the longer of two arms in a loop with no call. Out of line, it takes two
+    /// jumps and the other none. In line each takes one, which is much of the cost of a short turn.
+    pub fn is_detour(&self, block: BlockId) -> bool {
+        self.detours.contains(block)
     }
 
     pub fn innermost(&self, block: BlockId) -> Option<BlockId> {
@@ -57,4 +69,17 @@ impl Nest {
         let mut around = std::iter::successors(self.innermost[to], |&inner| self.enclosing[inner]);
         self.innermost[from].is_some_and(|header| !around.any(|other| other == header))
     }
+}
+
+/// That of a fork whose arms are single blocks, and meet again.
+fn longer_arm(function: &Function, flow: &Flow, fork: BlockId) -> Option<BlockId> {
+    let mut arms = function.blocks[fork].exit.targets().map(|arm| arm.block);
+    let mut arms = [arms.next()?, arms.next()?];
+    let length = |&arm: &BlockId| function.blocks[arm].statements.len();
+    arms.sort_by_key(length);
+    let [first, second] = arms.map(|arm| match &function.blocks[arm].exit {
+        Exit::Jump(next) if flow.predecessors[arm] == [fork] => Some(next.block),
+        _ => None,
+    });
+    (first? == second? && length(&arms[0]) < length(&arms[1])).then_some(arms[1])
 }
