@@ -5,8 +5,6 @@
 //! object's new place is the number of bits before its own. An old space with little garbage is
 //! left as it is, and only the nursery's survivors move.
 
-use std::collections::VecDeque;
-
 use super::evacuation::arrive;
 use crate::cell::Cell;
 use crate::layout::WORD;
@@ -38,7 +36,7 @@ pub(crate) struct Compaction {
     /// the search ends.
     places: Vec<usize>,
     /// The objects that are marked, and are yet to be scanned.
-    pending: VecDeque<Object>,
+    pending: Vec<Object>,
     /// The living objects that have a hole.
     unfinished: Vec<Object>,
     /// The awaited objects that have been reached.
@@ -62,7 +60,7 @@ impl Compaction {
             // The last block stays empty, and gives the end of the survivors a place.
             bits: vec![0; (first_young + young.bytes / WORD).div_ceil(BLOCK) + 1],
             places: Vec::new(),
-            pending: VecDeque::new(),
+            pending: Vec::new(),
             unfinished: Vec::new(),
             arrived: Vec::new(),
             cells: Positions::default(),
@@ -82,14 +80,15 @@ impl Compaction {
         // Locals stay in registers, where fields would be read again after each store.
         let (atlas, bits) = (self.atlas, &mut self.bits[..]);
         let mut pending = std::mem::take(&mut self.pending);
-        while let Some(object) = pending.pop_front() {
+        while let Some(object) = pending.pop() {
             if object.has(Flag::Awaited) {
                 arrive(object, &mut self.arrived);
             }
             if let Some(cell) = Cell::of(object) {
                 self.cells.insert(cell.position());
             }
-            for field in (0..object.values()).map(|index| object.get(index)) {
+            // First field first, which is the order that a minor collection leaves them in.
+            for field in (0..object.values()).rev().map(|index| object.get(index)) {
                 if field == Value::HOLE && self.unfinished.last() != Some(&object) {
                     self.unfinished.push(object);
                 }
@@ -213,7 +212,7 @@ impl Atlas {
 
 /// Sets the bits of all the words of an object that is met for the first time.
 #[inline(always)]
-fn reach(value: Value, atlas: Atlas, bits: &mut [u64], pending: &mut VecDeque<Object>) {
+fn reach(value: Value, atlas: Atlas, bits: &mut [u64], pending: &mut Vec<Object>) {
     if let Some(object) = value.object()
         && let Some(bit) = atlas.bit(object)
         && bits[bit / BLOCK] >> (bit % BLOCK) & 1 == 0
@@ -224,6 +223,6 @@ fn reach(value: Value, atlas: Atlas, bits: &mut [u64], pending: &mut VecDeque<Ob
             (block, skipped, left) = (block + 1, 0, left - (BLOCK - skipped));
         }
         bits[block] |= u64::MAX >> (BLOCK - left) << skipped;
-        pending.push_back(object);
+        pending.push(object);
     }
 }
