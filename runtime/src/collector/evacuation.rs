@@ -1,8 +1,13 @@
 //! A minor collection. It copies depth first, so a list needs no stack and stays in its order.
 
+use crate::host::prefetch;
 use crate::layout::{Kind, POINTER_TAG};
 use crate::space::{Extent, Space};
 use crate::value::{Flag, Object, Slot, Value};
+
+/// What was made soon after a survivor tends to survive too, but in an order that the processor
+/// cannot foresee. So the memory this many bytes on is asked for early.
+const AHEAD: usize = 512;
 
 pub(crate) struct Evacuation<'a> {
     young: Extent,
@@ -108,6 +113,8 @@ impl<'a> Evacuation<'a> {
                 let (slot, value) = (copy.slot(index), object.get(index));
                 slot.set(value);
                 if points_into(value, young) {
+                    prefetch(value.0 as usize);
+                    prefetch(value.0 as usize + AHEAD);
                     if let Some((later, _)) = first.replace((slot, value)) {
                         self.pending.push(later);
                     }

@@ -18,6 +18,17 @@ pub const HOST_IS_SUPPORTED: bool = stack::EXISTS && cfg!(target_endian = "littl
 /// A multiple of every size of page.
 const PAGE: usize = 64 << 10;
 
+/// Has an x86-64 processor start to bring an address into its cache.
+#[inline(always)]
+pub(crate) fn prefetch(_address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it is a hint, which never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::without_provenance(_address));
+    }
+}
+
 /// glibc's allocator keeps tens of megabytes that were freed, unless it is asked to give them back.
 pub(crate) fn release_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
