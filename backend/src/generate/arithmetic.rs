@@ -6,7 +6,7 @@ use dlpaw_runtime::abi::{self, Service};
 
 use super::body::{Body, Fork};
 use super::emitter::Emitter;
-use super::widths::{Width, compares_words};
+use super::widths::Width;
 use crate::ir::{Comparison, Operand, Operator, Variable};
 
 impl Body<'_, '_> {
@@ -54,17 +54,17 @@ impl Body<'_, '_> {
             return self.branch(holds, fork);
         }
         let words = operands.map(|operand| self.operand(operand));
-        let may_be_big = operands.map(|operand| {
-            widths.operand(operand) != Width::Small && !compares_words(comparison, operands)
-        });
-        let slow = may_be_big
-            .contains(&true)
-            .then(|| self.emitter.cold_block());
-        for (word, slow) in [0, 1].map(|side| (words[side], slow.filter(|_| may_be_big[side]))) {
-            if let Some(slow) = slow {
-                let is_big = self.emitter.is_object(word);
-                self.emitter.leave_if(is_big, slow);
-            }
+        let may_be_big = operands.map(|operand| widths.operand(operand) != Width::Small);
+        let doubtful = match comparison {
+            // A natural has one form, so if either is small the words tell.
+            Comparison::Equal | Comparison::NotEqual => [may_be_big == [true; 2], false],
+            _ => may_be_big,
+        };
+        let mut slow = None;
+        for side in [0, 1].into_iter().filter(|&side| doubtful[side]) {
+            let slow = *slow.get_or_insert_with(|| self.emitter.cold_block());
+            let is_big = self.emitter.is_object(words[side]);
+            self.emitter.leave_if(is_big, slow);
         }
         let holds = self.emitter.ins().icmp(condition, words[0], words[1]);
         self.branch(holds, fork);

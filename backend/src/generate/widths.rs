@@ -217,7 +217,7 @@ pub(super) fn arithmetic(statement: &Statement) -> Option<(Variable, Operator, [
 }
 
 /// A natural has one form, so a value equals a small literal only if it is the same word.
-pub(super) fn compares_words(comparison: Comparison, [left, right]: [&Operand; 2]) -> bool {
+fn compares_words(comparison: Comparison, [left, right]: [&Operand; 2]) -> bool {
     matches!(comparison, Comparison::Equal | Comparison::NotEqual)
         && word(left).or(word(right)).is_some()
 }
