@@ -72,21 +72,17 @@ impl Withheld {
         let start = trail.len() - trail.young();
         trail.retain_from(start, |cell| cells.next_if_eq(&cell.0).is_none());
         let mut common = None;
-        for cell in self
-            .suspensions
-            .drain(..)
-            .filter_map(|(cell, _)| cell.forwarded())
-        {
-            let position = Cell(cell).position();
+        for (original, _) in self.suspensions.drain(..) {
+            let Some(cell) = original.forwarded().map(Cell) else {
+                continue;
+            };
+            let own = cell.position();
             // No other cell was made and filled at this time, so the dates tell these from the rest.
-            let dates = *common.get_or_insert(Dates::both(order.dates(position).touched));
-            let neighbours = [order.next(position), order.previous(position)];
-            match neighbours
-                .into_iter()
-                .find(|&other| order.dates(other) == dates)
-            {
-                Some(shared) => census.transfer(Cell(cell), shared, order),
-                None => *order.dates_mut(position) = dates,
+            let dates = *common.get_or_insert(Dates::both(order.dates(own).touched));
+            let mut neighbours = [order.next(own), order.previous(own)].into_iter();
+            match neighbours.find(|&other| order.dates(other) == dates) {
+                Some(shared) => census.transfer(cell, shared, order),
+                None => *order.dates_mut(own) = dates,
             }
         }
     }

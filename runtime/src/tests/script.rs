@@ -34,7 +34,7 @@ impl Script {
     }
 }
 
-/// Each cell of the stream holds the next, and the continuation that takes its guess back.
+/// Each cell of the stream holds the next, and mostly the continuation that takes its guess back.
 fn read(random: &mut Rng, head: &Look, number: u64) -> Vec<Step> {
     let walk = |steps, into| Step::Walk {
         cell: 0,
@@ -50,7 +50,7 @@ fn read(random: &mut Rng, head: &Look, number: u64) -> Vec<Step> {
         held: [3, 3],
     };
     let give = |to, held| Step::Return { to, number, held };
-    match (head, random.u8(..8)) {
+    match (head, random.u8(..9)) {
         (Look::Nothing | Look::Continuation, _) => vec![Step::Make {
             into: 0,
             held: [3, 3],
@@ -63,6 +63,8 @@ fn read(random: &mut Rng, head: &Look, number: u64) -> Vec<Step> {
             give(None, [1, 2]),
         ],
         (_, 4..6) => vec![walk(random.usize(1..16), random.usize(1..3))],
+        // Cells that keep no continuation can be final, and share a position.
+        (_, 6) => [walk(99, 1), force, tail, give(None, [1, 3])].repeat(random.usize(2..5)),
         _ => {
             let answer = [1, random.choice([0, 2, 3, 3]).unwrap()];
             vec![
