@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 
 use dlpaw_frontend::core;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
+use dlpaw_frontend::limits::Objection;
 use dlpaw_frontend::load::{Headroom, Loader, Scope, Text};
 use dlpaw_kernel::Kernel;
 use dlpaw_kernel::index::Signature;
@@ -111,7 +112,7 @@ impl Program {
     /// Passes through the kernel each item that it has not seen.
     pub(crate) fn recheck(&mut self) -> Result<(), Error> {
         let mut headroom = Headroom::default();
-        for id in self.core().ids().skip(self.kernel.len()) {
+        for id in self.core().ids().skip(self.kernel.signatures().len()) {
             let core = &self.loader.program;
             let (span, extent) = (&core.item(id).span, core.item(id).extent());
             headroom

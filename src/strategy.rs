@@ -19,7 +19,7 @@ impl Query {
         let translation = program.phases.time("delay", translation);
         let translation = translation.map_err(|fault| program.rejection(vec![*fault]))?;
         if let Err(error) = program.recheck() {
-            let refused = ItemId(program.kernel.len() as u32);
+            let refused = ItemId(program.kernel.signatures().len() as u32);
             return Err(match (&error, translation.dependency_in(refused)) {
                 (Error::Internal(_), Some(fault)) => program.rejection(vec![fault]),
                 _ => error,

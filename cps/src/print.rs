@@ -1,6 +1,7 @@
 //! The target as text, with its types. A continuation's body starts a new line at the same depth,
 //! so a computation reads from top to bottom.
 
+use dlpaw_frontend::core::build::is_dependent;
 use dlpaw_frontend::print::Printer as IndexPrinter;
 use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{
@@ -502,7 +503,7 @@ impl<'a> Printer<'a, '_> {
             name: motive.code.binders[0].name.clone(),
         };
         let body = motive.at([Index::variable(binder.variable)]);
-        self.abstraction(&binder, motive.code.is_dependent(), |this| {
+        self.abstraction(&binder, is_dependent(&motive.code), |this| {
             this.indices.index(&body)
         })
     }

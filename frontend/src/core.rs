@@ -122,7 +122,7 @@ impl Program {
     /// A normaliser for the next item, which knows what the last one learnt.
     pub(crate) fn normaliser(&self) -> Normaliser<'_> {
         let memory = self.memory.0.lock().map(|mut kept| mem::take(&mut *kept));
-        let mut normaliser = Normaliser::resume(&self.signatures, memory.unwrap_or_default());
+        let mut normaliser = Normaliser::new(&self.signatures, memory.unwrap_or_default());
         normaliser.interrupt = Some(&self.interrupt);
         normaliser
     }
@@ -208,14 +208,14 @@ pub enum Kind {
         domain: Index,
         body: Expression,
     },
-    Induction(Induction),
+    Induction(Box<Induction>),
     /// Data or a derivation, of the declaration `item`. Its fields run left to right.
     Construct {
         item: ItemId,
         tag: Tag,
         fields: Vec<Expression>,
     },
-    Elimination(Elimination),
+    Elimination(Box<Elimination>),
     /// Runs as its body, in whose formulas one side of an equation is replaced by the other. The
     /// equation is a variable or a [`Kind::Arith`], and does not run.
     Replace {
@@ -237,8 +237,8 @@ pub enum Kind {
     /// The test is a [`Kind::Decide`]. Each binder stands for its evidence, which only `arith` reads.
     If {
         test: Expression,
-        consequent: (Binder, Expression),
-        alternative: (Binder, Expression),
+        consequent: Box<(Binder, Expression)>,
+        alternative: Box<(Binder, Expression)>,
     },
     Witness(Expression),
     /// The argument for a ghost, of type [`Form::Ghost`](dlpaw_kernel::index::Form::Ghost). The term is
@@ -258,7 +258,7 @@ pub enum Kind {
     Inject(Side, Expression),
     /// Proves `c \/ opposite c`: `inl refl` if the comparison holds, and otherwise `inr refl`.
     Decide(Comparison, Expression, Expression),
-    Cofix(Cofix),
+    Cofix(Box<Cofix>),
     /// Runs a proof of a stream's unfolding, and gives a cell filled with it.
     Fold(Expression),
     /// Runs a proof of a stream, and forces that cell.
@@ -358,8 +358,8 @@ pub enum ContextKind {
     /// `μ̃{inl a.c | inr b.c}`. Under a delimiter a motive gives `tp`'s formula for each subject.
     Case {
         motive: Option<Abstraction>,
-        left: (Binder, Command),
-        right: (Binder, Command),
+        left: Box<(Binder, Command)>,
+        right: Box<(Binder, Command)>,
     },
     /// `μ̃refl.⟨q ‖ e⟩`: given `t = u`, `q` proves the motive at `t` and `e` takes it at `u`.
     Rewrite {

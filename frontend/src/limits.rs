@@ -1,8 +1,12 @@
-//! The bounds that a caller puts on one run, whichever engine makes it.
+//! The bounds that a caller puts on one run, whichever engine makes it, and the ways to reach a bound.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
+
+use dlpaw_kernel::arith::{self, Stop};
+use dlpaw_kernel::index::Fault;
+use dlpaw_kernel::{Reason, Refusal};
 
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
@@ -30,4 +34,29 @@ pub enum Stopped {
     NoStack,
     #[error("the system refused to start the thread that watches a run")]
     NoThread,
+}
+
+/// A way in which the kernel says no.
+pub trait Objection {
+    /// Whether what it was given may be right, and is only too costly.
+    fn is_limit(&self) -> bool;
+}
+
+impl Objection for Fault {
+    fn is_limit(&self) -> bool {
+        !matches!(self, Fault::OutOfScope(_) | Fault::IllFormed(_))
+    }
+}
+
+impl Objection for Refusal {
+    fn is_limit(&self) -> bool {
+        match self.reason {
+            Reason::Index(fault)
+            | Reason::Certificate(arith::Refusal::Stopped(Stop::Fault(fault))) => fault.is_limit(),
+            _ => matches!(
+                self.reason,
+                Reason::Certificate(arith::Refusal::Stopped(Stop::TooHard))
+            ),
+        }
+    }
 }

@@ -1,20 +1,24 @@
 //! From values back to syntax, in the names of a scope. It never looks under a binder.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{
     Abstraction, Binder, Block, Closure, Environment, Fault, Frame, Index, IndexKind, Node,
-    Normaliser, Substitution, Value, Variable, Variables,
+    Normaliser, Part, Substitution, Value, Variable, Variables,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// An environment of so few values is quoted as soon as it is looked up.
 const FEW: usize = 4;
 
 /// It is worth remembering that a set of so many variables is in scope.
 const MANY: u32 = 256;
+
+/// An index of this size may be walked with no thought of sharing, or of the stack.
+const SHORT: u32 = 64;
 
 /// Room for the variables and the values of most items.
 const USUAL: usize = 28;
@@ -29,12 +33,19 @@ pub struct Scope {
     environment: Environment,
     /// A variable of each block that `environment` is wrong about.
     stale: Vec<Variable>,
-    /// The large sets that were found to be in scope since a variable last left it, by address.
-    covered: RefCell<FxHashMap<usize, Variables>>,
+    covered: RefCell<Covered>,
     /// What each value was last quoted as, which holds while its variables stay in scope.
     quoted: FxHashMap<Value, Index>,
     /// Likewise for the environments of closures.
     substitutions: FxHashMap<Environment, Pending>,
+}
+
+/// The large sets that are known to be in scope.
+#[derive(Default)]
+struct Covered {
+    by_address: FxHashMap<usize, Variables>,
+    /// Each address with the last variable of its set. Variables mostly leave from the last down.
+    ends: BinaryHeap<(Variable, usize)>,
 }
 
 /// What an environment is written as.
@@ -55,12 +66,16 @@ struct Quotation<'a, 'b> {
 }
 
 impl Scope {
+    pub fn for_an_item() -> Scope {
+        Scope {
+            values: Vec::with_capacity(USUAL),
+            quoted: FxHashMap::with_capacity_and_hasher(USUAL, FxBuildHasher),
+            ..Scope::default()
+        }
+    }
+
     pub fn bind(&mut self, variable: Variable, value: Value) {
         let (position, index) = (variable.0 as usize, Index::variable(variable));
-        if self.values.is_empty() {
-            self.values.reserve(USUAL);
-            self.quoted.reserve(USUAL);
-        }
         if self.values.len() <= position {
             self.values.resize(position + 1, None);
             self.bound.resize(position / 64 + 1, 0);
@@ -72,8 +87,10 @@ impl Scope {
 
     pub fn unbind(&mut self, variable: Variable) {
         self.values[variable.0 as usize] = None;
-        if !self.covered.get_mut().is_empty() {
-            self.covered.take();
+        let Covered { by_address, ends } = self.covered.get_mut();
+        while let Some(&(_, address)) = ends.peek().filter(|end| end.0 >= variable) {
+            by_address.remove(&address);
+            ends.pop();
         }
         *self.touch(variable) &= !Block::of(variable).bits;
     }
@@ -103,6 +120,19 @@ impl Scope {
             self.environment = normaliser.rebind(self.environment, block, values.collect());
         }
         normaliser.evaluate_in(index, self.environment)
+    }
+
+    /// Evaluates a classifier that will be quoted, and keeps it if it is what quoting would make.
+    pub fn evaluate_written(
+        &mut self,
+        normaliser: &mut Normaliser,
+        index: &Index,
+    ) -> Result<Value, Fault> {
+        let value = self.evaluate(normaliser, index)?;
+        if index.size() <= SHORT && is_quotation(index) {
+            self.quoted.insert(value, index.clone());
+        }
+        Ok(value)
     }
 
     pub fn value(&self, variable: Variable) -> Option<Value> {
@@ -158,11 +188,15 @@ impl Scope {
             Variables::Fork(_, ..MANY, halves) => halves.iter().all(|half| self.covers(half)),
             Variables::Fork(.., halves) => {
                 let address = Arc::as_ptr(halves).addr();
-                if self.covered.borrow().contains_key(&address) {
+                if self.covered.borrow().by_address.contains_key(&address) {
                     return true;
                 }
                 let holds = halves.iter().all(|half| self.covers(half));
-                (self.covered.borrow_mut()).extend(holds.then(|| (address, variables.clone())));
+                if holds {
+                    let Covered { by_address, ends } = &mut *self.covered.borrow_mut();
+                    by_address.insert(address, variables.clone());
+                    ends.extend(last(variables).map(|last| (last, address)));
+                }
                 holds
             }
         }
@@ -277,6 +311,29 @@ impl<'a, 'b> Quotation<'a, 'b> {
         }
         Ok(pending)
     }
+}
+
+fn last(variables: &Variables) -> Option<Variable> {
+    match variables {
+        Variables::Block(block) => {
+            let bits = 1 << block.bits.checked_ilog2()?;
+            Block { bits, ..*block }.iter().next()
+        }
+        Variables::Fork(.., halves) => last(&halves[1]),
+    }
+}
+
+/// Whether evaluating an index carries out no substitution but that of the scope.
+fn is_quotation(index: &Index) -> bool {
+    let IndexKind::Form(form) = index.kind() else {
+        return matches!(index.kind(), IndexKind::Variable(_));
+    };
+    let mut holds = true;
+    form.visit(|part| match part {
+        Part::Plain(part) => holds &= is_quotation(part),
+        Part::Bound(body) => holds &= body.substitution.is_none(),
+    });
+    holds
 }
 
 /// What is pending in an abstraction for one of the variables that its code captures.

@@ -99,7 +99,7 @@ impl Outliner<'_, '_> {
         Ok(match self.normaliser.view(classifier)? {
             Some(Form::Nat) => Shape::Natural,
             Some(Form::Arrow(..) | Form::Forall(..)) => Shape::Function,
-            Some(Form::Equal { .. }) => Shape::Equation,
+            Some(Form::Equal(..)) => Shape::Equation,
             Some(Form::Apply(..)) => Shape::Stream,
             Some(Form::And(left, right) | Form::Product(left, right)) => Shape::Pair {
                 witness: None,

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use dlpaw_frontend::limits::Objection;
 use dlpaw_frontend::source::Colour;
 use dlpaw_kernel::index::Fault;
 use serde_json::{Value, json};

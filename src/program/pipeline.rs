@@ -35,7 +35,7 @@ pub fn alongside<T>(
     phases: &mut Phases,
     elaborate: impl FnOnce(Observer) -> T,
 ) -> T {
-    let (mut seen, mut room, mut batch) = (kernel.len(), FIRST_BATCH, Batch::new());
+    let (mut seen, mut room, mut batch) = (kernel.signatures().len(), FIRST_BATCH, Batch::new());
     thread::scope(|scope| {
         let (sender, receiver) = sync_channel(WAITING);
         let (mut unstarted, mut thread) = (Some(move || recheck(kernel, phases, receiver)), None);

@@ -6,8 +6,8 @@ use dlpaw_frontend::quote::Scope;
 use dlpaw_frontend::shape::shape;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{
-    Abstraction, Binder, Fault, Form, Index, IndexKind, ItemId, Normaliser, Signature, Value,
-    Variable,
+    Abstraction, Binder, Fault, Form, Index, IndexKind, ItemId, Memory, Normaliser, Signature,
+    Value, Variable,
 };
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -37,7 +37,7 @@ pub struct Parameter {
 impl Interface {
     /// The parameters are all the naturals, data and pairs of them that the item's statement begins with.
     pub fn of(signatures: &[Signature], item: ItemId) -> Result<Interface, Fault> {
-        let mut normaliser = Normaliser::new(signatures);
+        let mut normaliser = Normaliser::new(signatures, Memory::default());
         let signature = normaliser.signature(item)?;
         let mut rest = normaliser.evaluate(&signature.classifier, &|_| None)?;
         let mut lambdas = lambda_names(signatures, signature).into_iter();

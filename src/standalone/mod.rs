@@ -16,6 +16,7 @@ use std::time::Duration;
 use dlpaw_backend::Image;
 use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
+use dlpaw_frontend::limits::Objection;
 use serde::{Deserialize, Serialize};
 
 pub use self::argument::Misfit;

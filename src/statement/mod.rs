@@ -5,11 +5,11 @@ mod term;
 pub mod verify;
 
 use dlpaw_frontend::core::Program;
-use dlpaw_kernel::index::{Fault, ItemId, Normaliser, Value};
+use dlpaw_kernel::index::{Fault, ItemId, Memory, Normaliser, Value};
 
 /// A normaliser for the program, and in it the statement of an item with no parameters.
 fn open(program: &Program, entry: ItemId) -> Result<(Normaliser<'_>, Value), Fault> {
-    let mut normaliser = Normaliser::new(program.signatures());
+    let mut normaliser = Normaliser::new(program.signatures(), Memory::default());
     let statement = normaliser.evaluate(&program.signature(entry).classifier, &|_| None)?;
     Ok((normaliser, statement))
 }

@@ -2,6 +2,7 @@
 
 use dlpaw_frontend::answer::{Answer, Shape};
 use dlpaw_frontend::core::Program;
+use dlpaw_frontend::limits::Objection;
 use dlpaw_frontend::print::Printer;
 use dlpaw_frontend::quote::Scope;
 use dlpaw_kernel::index::{Binder, Category, Fault, Form, ItemId, Normaliser, Value, Variable};
@@ -30,7 +31,7 @@ const PRINTED_NODES: usize = 200;
 pub fn verify(program: &Program, entry: ItemId, answer: &Answer) -> Result<Vec<Claim>, Fault> {
     let (normaliser, statement) = super::open(program, entry)?;
     let mut verifier = Verifier {
-        printer: Printer::new(normaliser.signatures()).eliding_after(PRINTED_NODES),
+        printer: Printer::new(normaliser.signatures).eliding_after(PRINTED_NODES),
         normaliser,
         scope: Scope::default(),
         next_variable: program.item(entry).variables,
@@ -103,7 +104,7 @@ impl<'a> Verifier<'a> {
                 return Ok(None);
             }
             (Some(Form::True), Answer::Unit) => return Ok(None),
-            (Some(Form::Equal { left, right, .. }), Answer::Refl) => self.equation(left, right)?,
+            (Some(Form::Equal(_, left, right)), Answer::Refl) => self.equation(left, right)?,
             // Such a proof may backtrack when it is used, so even a counterexample refutes nothing.
             (Some(Form::Forall(..)), Answer::Function) => {
                 Verdict::Undecided("its proof is a function")

@@ -14,6 +14,7 @@ use dlpaw_frontend::answer::Answer;
 use dlpaw_frontend::diagnostic::{Code, Diagnostic};
 use dlpaw_frontend::elaborate::Entry;
 use dlpaw_frontend::limits::Limits;
+use dlpaw_frontend::limits::Objection;
 use dlpaw_frontend::load::{Loader, Scope, Text};
 use dlpaw_frontend::source::Colour;
 use dlpaw_frontend::strategy::{self, Strategy};
@@ -151,7 +152,7 @@ impl Checked {
 
     fn recheck(&mut self) -> Result<(), Fault> {
         let program = &self.loader.program;
-        for id in program.ids().skip(self.kernel.len()) {
+        for id in program.ids().skip(self.kernel.signatures().len()) {
             match self.kernel.accept(dlpaw_cps::translate(program, id)) {
                 Ok(_) => {}
                 Err(limit) if limit.is_limit() => {
@@ -208,7 +209,7 @@ impl Query {
             strategy::translate(&mut checked.loader.program, self.entry.item, strategy);
         let translation = translation.map_err(|fault| checked.rejection(&[*fault]))?;
         checked.recheck().map_err(|fault| {
-            let refused = ItemId(checked.kernel.len() as u32);
+            let refused = ItemId(checked.kernel.signatures().len() as u32);
             (translation.dependency_in(refused)).map_or(fault, |why| checked.rejection(&[why]))
         })?;
         let text = unparse::items(&checked.loader, &translation.items, translation.entry);

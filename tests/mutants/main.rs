@@ -66,7 +66,7 @@ impl Subject {
 
     /// Runs each entry, with the last item of `kernel` a mutant, and counts the equations that held.
     fn verify(&self, mut kernel: Kernel, story: &str) -> usize {
-        for item in &self.items[kernel.len()..] {
+        for item in &self.items[kernel.signatures().len()..] {
             kernel.accept(item.clone()).unwrap();
         }
         let limits = Limits {

@@ -2,6 +2,7 @@
 
 use std::mem::swap;
 
+use dlpaw_frontend::core::build::define;
 use dlpaw_kernel::index::{Form, Index, Tag, Variable};
 use dlpaw_kernel::operator::{Operator, Side};
 use dlpaw_kernel::target::{Elimination, Family, Local, Primitive, Term, TermKind, Type, Value};
@@ -164,8 +165,7 @@ impl Walk {
             return;
         }
         let constant = Index::form(Form::Numeral(self.random.u8(..2).into()));
-        let fix =
-            |index: &Index| Index::define(family.binder.clone(), constant.clone(), index.clone());
+        let fix = |index: &Index| define(family.binder.clone(), constant.clone(), index.clone());
         family.body = if self.random.bool() {
             Type::Bottom
         } else {

@@ -64,7 +64,7 @@ impl Translator<'_> {
                 motive,
                 left,
                 right,
-            } => self.case(producer, motive.as_ref(), [left, right], goal, result),
+            } => self.case(producer, motive.as_ref(), [&**left, &**right], goal, result),
             // ⟦⟨p ‖ μ̃refl.⟨q ‖ e⟩⟩⟧ = let h = ⟦p⟧ in ⟦⟨cast h ⟦q⟧ ‖ e⟩⟧
             ContextKind::Rewrite {
                 motive,

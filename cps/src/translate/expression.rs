@@ -198,8 +198,8 @@ impl Translator<'_> {
                 consequent,
                 alternative,
             } => {
-                let [left, right] = [consequent, alternative]
-                    .map(|(evidence, body)| (evidence.clone(), ending(body)));
+                let [left, right] =
+                    [consequent, alternative].map(|arm| Box::new((arm.0.clone(), ending(&arm.1))));
                 self.macro_for(
                     whole,
                     test,
@@ -391,19 +391,26 @@ impl Translator<'_> {
         dependency: Dependency,
         finish: impl FnOnce(Vec<Value>) -> Finish,
     ) -> Code {
-        let (mut values, mut indices, mut steps) = (Vec::new(), Vec::new(), Vec::new());
-        let mut result = whole.purity.index().cloned();
+        let (mut values, mut steps) = (Vec::with_capacity(operands.len()), Vec::new());
+        let runs = |operand: &Operand| matches!(operand.code, Code::Computation(_));
+        let (mut result, mut indices) = (None, None);
+        if operands.iter().any(runs) {
+            result = whole.purity.index().cloned();
+            indices = (dependency == Dependency::Independent && result.is_some()).then(Vec::new);
+        }
         for operand in operands {
             if let Code::Value(value) = operand.code {
                 values.push(value);
-                indices.extend(operand.index);
+                if let Some(indices) = &mut indices {
+                    indices.extend(operand.index);
+                }
                 continue;
             }
             let binder = self.binder("v");
             values.push(Value::Variable(binder.variable));
-            indices.push(Index::variable(binder.variable));
-            if dependency == Dependency::Independent {
-                result = result.map(|result| with_operands(&result, &indices));
+            if let Some(indices) = &mut indices {
+                indices.push(Index::variable(binder.variable));
+                result = result.map(|result| with_operands(&result, indices));
             }
             steps.push((operand, binder, result.clone()));
         }

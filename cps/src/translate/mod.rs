@@ -8,6 +8,7 @@ mod expression;
 mod operand;
 
 use dlpaw_frontend::core::{self, Program};
+use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Binder, ItemId, Signature, Variable};
 use dlpaw_kernel::target::{AnswerVariable, Item, Local};
 
@@ -41,10 +42,10 @@ impl Translator<'_> {
         self.names - 1
     }
 
-    fn binder(&mut self, name: &str) -> Binder {
+    fn binder(&mut self, name: &'static str) -> Binder {
         Binder {
             variable: Variable(self.number()),
-            name: name.into(),
+            name: Name::new_static(name),
         }
     }
 

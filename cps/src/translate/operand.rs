@@ -42,6 +42,10 @@ impl Goal {
         }
     }
 
+    fn is_indexed(&self) -> bool {
+        matches!(self, Goal::Answer(_) | Goal::Pure(_))
+    }
+
     /// Only NEF code has a goal that needs an index. Were it missing, the kernel would refuse the `⊥`.
     pub fn at(&self, result: Option<Index>) -> Type {
         match (self, result) {
@@ -152,7 +156,7 @@ impl Translator<'_> {
         continuation: Local,
     ) -> Term {
         let binder = self.binder("a");
-        let body = goal.at(Some(Index::variable(binder.variable)));
+        let body = goal.at(goal.is_indexed().then(|| Index::variable(binder.variable)));
         run(
             computation,
             is_pure,

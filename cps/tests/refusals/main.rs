@@ -48,8 +48,10 @@ fn honest(text: &str) -> (Kernel, Item) {
     for id in source.program.ids() {
         kernel.accept(translate(&source.program, id)).unwrap();
     }
-    let last = kernel.item(ItemId(kernel.len() as u32 - 1)).clone();
-    kernel.truncate(kernel.len() - 1);
+    let last = kernel
+        .item(ItemId(kernel.signatures().len() as u32 - 1))
+        .clone();
+    kernel.truncate(kernel.signatures().len() - 1);
     (kernel, last)
 }
 
@@ -343,11 +345,8 @@ fn an_index_must_be_in_scope_and_have_a_sort() {
     let (kernel, item) = honest("theorem t : 0 = 0 := refl");
     let reflexive = |side: Index| {
         let mut item = item.clone();
-        item.signature.classifier = Index::form(Form::Equal {
-            domain: Index::form(Form::Nat),
-            left: side.clone(),
-            right: side,
-        });
+        item.signature.classifier =
+            Index::form(Form::Equal(Index::form(Form::Nat), side.clone(), side));
         item
     };
     kernel.clone().accept(reflexive(numeral(1))).unwrap();

@@ -6,13 +6,14 @@
 
 use std::sync::atomic::Ordering;
 
-use dlpaw_kernel::index::{Fault, Form, Index, ItemId, Normaliser, Signature};
+use dlpaw_kernel::index::{Effort, Fault, Form, Index, ItemId, Memory, Normaliser, Signature};
 use dlpaw_kernel::{Kernel, Name, target};
 
 use super::document::{Document, Entry, Store, Translator};
 use crate::core::{ItemKind, Program};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::elaborate::{self, Namespace, Resolution};
+use crate::limits::Objection;
 use crate::load::{Loader, Scope};
 use crate::parse::Declaration;
 use crate::syntax::{Item, Kind};
@@ -308,7 +309,7 @@ impl Store {
     fn submit(&mut self, mut is_sound: bool, translate: Translator) -> Option<Diagnostic> {
         let (program, mut fault) = (&self.loader.program, None);
         is_sound &= !self.has_faulty_import;
-        for id in program.ids().skip(self.kernel.len()) {
+        for id in program.ids().skip(self.kernel.signatures().len()) {
             if is_sound && let Err(refusal) = self.kernel.accept(translate(program, id)) {
                 let code = if refusal.is_limit() {
                     Code::Limit
@@ -368,7 +369,10 @@ fn read_alike(
     with_definitions: bool,
 ) -> Result<bool, Fault> {
     let signatures = items.map(|item| program.signature(item));
-    let (mut normaliser, mut arguments) = (Normaliser::new(program.signatures()), Vec::new());
+    let (mut normaliser, mut arguments) = (
+        Normaliser::new(program.signatures(), Memory::default()),
+        Vec::new(),
+    );
     let [one, other] = signatures.map(|signature| {
         let parameters = signature.schema.iter().chain(&signature.parameters);
         let parts = parameters
@@ -385,7 +389,7 @@ fn read_alike(
     for (one, other) in one.into_iter().zip(other) {
         let one = normaliser.specialise(signatures[0], one, &arguments)?;
         let other = normaliser.specialise(signatures[1], other, &arguments)?;
-        if !normaliser.read_alike(one, other)? {
+        if !normaliser.compare(one, other, Effort::Glance)? {
             return Ok(false);
         }
         if arguments.len() < bound {

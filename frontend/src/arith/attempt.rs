@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::derivation::{Derivation, Verdict};
 use super::products::Novelty;
 use super::{Found, Model, Sequent, cases, keeping};
+use crate::limits::Objection;
 
 /// The steps of conversion that a lazy attempt first gives to each term that it computes.
 const FIRST_PATIENCE: u64 = 8_000;

@@ -103,7 +103,7 @@ fn refutes(attempt: &mut Attempt, model: &mut Model) -> Result<bool, Stop> {
 fn are_free(attempt: &mut Attempt) -> bool {
     let (atoms, normaliser) = (attempt.atoms(), &mut *attempt.problem.normaliser);
     let is_numeric = match normaliser.view(attempt.goal) {
-        Ok(Some(Form::Equal { left, .. })) => normaliser.is_natural(left),
+        Ok(Some(Form::Equal(_, left, _))) => normaliser.is_natural(left),
         _ => true,
     };
     is_numeric && !attempt.is_impatient && atoms.iter().all(|(_, atom)| is_free(normaliser, *atom))

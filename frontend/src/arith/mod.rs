@@ -27,6 +27,7 @@ use dlpaw_kernel::operator::Operator;
 use self::attempt::{Attempt, Means};
 use self::counterexample::Counterexample;
 use self::products::Novelty;
+use crate::limits::Objection;
 
 /// The first attempts read only this far into a term, since a chain of `let`s makes each term as
 /// deep as the chain is long.
@@ -147,7 +148,7 @@ fn search_frugally(normaliser: &mut Normaliser, sequent: Sequent) -> Result<Foun
         result
     };
     let is_dear =
-        |result: &_| matches!(result, Err(Failure::Fault(fault)) if Fault::is_limit(*fault));
+        |result: &_| matches!(result, Err(Failure::Fault(fault)) if Fault::is_limit(fault));
     let steps = CHEAP_STEPS + STEPS_FOR_A_FACT * sequent.facts.len() as u64;
     let cheap = run(normaliser, steps, Effort::Full);
     if !is_dear(&cheap) {

@@ -5,7 +5,8 @@
 
 use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{
-    Abstraction, Category, Classified, Closure, Environment, Form, Index, Node, Normaliser, Value,
+    Abstraction, Category, Classified, Closure, Effort, Environment, Form, Index, Memory, Node,
+    Normaliser, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,7 @@ const STEPS: u64 = 200_000;
 /// to false.
 pub(super) fn find(source: &mut Normaliser, sequent: Sequent) -> Option<Counterexample> {
     // A trial may run for ever, and must not use up the steps of the item.
-    let mut target = Normaliser::new(source.signatures());
+    let mut target = Normaliser::new(source.signatures, Memory::default());
     target.work_left = STEPS;
     let mut trial = Trial {
         source,
@@ -75,7 +76,7 @@ impl Trial<'_, '_> {
                 Some(Form::Or(left, right)) => {
                     self.holds(left, doubt)? | self.holds(right, doubt)?
                 }
-                Some(Form::Equal { left, right, .. }) => {
+                Some(Form::Equal(_, left, right)) => {
                     let sides = (self.copy(left)?, self.copy(right)?);
                     self.are_equal(sides, doubt)?
                 }
@@ -148,8 +149,9 @@ impl Trial<'_, '_> {
         }
         if !self.source.is_natural(variable) {
             let mut in_scope = self.in_scope.iter();
-            let named =
-                in_scope.find(|other| self.source.read_alike(variable, other.value) == Ok(true))?;
+            let named = in_scope.find(|other| {
+                self.source.compare(variable, other.value, Effort::Glance) == Ok(true)
+            })?;
             if self.source.category(named.classifier).ok()? != Category::Type {
                 return None;
             }

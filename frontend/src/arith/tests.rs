@@ -2,7 +2,7 @@
 
 use dashu_int::UBig;
 use dlpaw_kernel::arith::{Certificate, Congruence, Line, Reading, Refusal, Step, Unknown, check};
-use dlpaw_kernel::index::{Effort, Form, IndexKind, Normaliser, Value};
+use dlpaw_kernel::index::{Effort, Form, IndexKind, Memory, Normaliser, Value};
 use dlpaw_kernel::operator::Side::{Left, Right};
 use rustc_hash::FxHashMap;
 
@@ -26,7 +26,7 @@ struct Sequent {
 impl Sequent {
     fn new(text: &str) -> (Sequent, Value) {
         let mut sequent = Sequent {
-            normaliser: Normaliser::new(&[]),
+            normaliser: Normaliser::new(&[], Memory::default()),
             names: FxHashMap::default(),
             facts: Vec::new(),
         };

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::Shared;
 use dlpaw_kernel::index::{
-    Abstraction, Binder, Evidence, Form, Index, ItemId, Projection, Tag, Variable,
+    Abstraction, Binder, Code, Evidence, Form, Index, IndexKind, ItemId, Projection, Tag, Variable,
 };
 use dlpaw_kernel::operator::{Operator, Side};
 
@@ -25,6 +25,16 @@ pub fn combine<const N: usize>(
     Purity::Nef(build(
         parts.map(|part| part.index().expect("no part is classical").clone()),
     ))
+}
+
+/// `let binder := value in body` as an index.
+pub fn define(binder: Binder, value: Index, body: Index) -> Index {
+    Index::new(IndexKind::Let(value, Abstraction::new([binder], body)))
+}
+
+/// Whether some code mentions any of its binders.
+pub fn is_dependent(code: &Code) -> bool {
+    (code.binders.iter()).any(|binder| code.body.mentions(binder.variable))
 }
 
 pub fn opaque(evidence: Evidence) -> Purity {
@@ -82,7 +92,7 @@ pub fn cut(producer: Expression, context: Context, projections: [Projection; 2])
         ContextKind::Empty => blocked(Obstacle::Exfalso),
         ContextKind::Push { .. } => blocked(Obstacle::Application),
         ContextKind::Bind(binder, body) => combine([subject, &body.purity], |[value, body]| {
-            Index::define(binder.clone(), value, body)
+            define(binder.clone(), value, body)
         }),
         ContextKind::Split(first, second, body) => {
             combine([subject, &body.purity], |[pair, body]| {

@@ -14,7 +14,7 @@ use super::expression::Goal;
 use super::problem::{Demand, Problem, Result, Sort};
 use super::schema::Instance;
 use super::state::{Elaborator, Role, Typed};
-use crate::core::build::construction;
+use crate::core::build::{construction, is_dependent};
 use crate::core::{self, ContextKind, ItemKind, Obstacle, Purity};
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier, Kind};
@@ -253,10 +253,8 @@ impl Elaborator<'_> {
             mut values,
         } = instance;
         let mut given = Vec::with_capacity(signature.parameters.len());
-        let classifiers = signature.parameters.iter().map(|it| &it.classifier);
-        let mentioned = classifiers.fold(signature.classifier.variables().clone(), |all, one| {
-            all.union(one.variables())
-        });
+        let mut mentioned = signature.classifier.variables().clone();
+        (signature.parameters.iter()).for_each(|it| mentioned.include(it.classifier.variables()));
         for parameter in &signature.parameters {
             let Some(argument) = arguments.pop_front() else {
                 let expected = signature.parameters.len();
@@ -326,7 +324,7 @@ impl Elaborator<'_> {
         domain: Value,
         argument: &core::Expression,
     ) -> Result<Value> {
-        let is_needed = self.normaliser.code(body).is_dependent();
+        let is_needed = is_dependent(self.normaliser.code(body));
         let argument = self.stand_in(argument, domain, is_needed)?;
         Ok(self.normaliser.instantiate(body, &[argument])?)
     }

@@ -7,6 +7,7 @@ use super::build::{case_index, combine, context, finish};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Demand, Problem, Result};
 use super::state::{Elaborator, Role, Typed, anonymous};
+use crate::core::build::{define, is_dependent};
 use crate::core::{self, Command, Context, ContextKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{self, Branches, Identifier, Infix, Kind, Pattern};
@@ -83,7 +84,7 @@ impl Elaborator<'_> {
             }
             let (binder, value) = (cut.first, cut.producer.core);
             let purity = combine([&value.purity, &body.core.purity], |[value, body]| {
-                Index::define(binder.clone(), value, body)
+                define(binder.clone(), value, body)
             });
             let (classifier, body) = (body.classifier, body.core);
             self.node(
@@ -252,14 +253,14 @@ impl Elaborator<'_> {
             goal,
         )?;
         let mut goal = match &motive {
-            Some(motive) if motive.code.is_dependent() => {
+            Some(motive) if is_dependent(&motive.code) => {
                 let index = self.demand_nef(&subject.core, Demand::Subject)?;
                 Some(self.evaluate(&motive.at([index]))?)
             }
             Some(constant) => Some(self.evaluate(&constant.code.body)?),
             None => None,
         };
-        let motive = motive.filter(|motive| motive.code.is_dependent());
+        let motive = motive.filter(|motive| is_dependent(&motive.code));
         let end = self.end_for(&subject.core);
         let branches = self.branches(
             &subject,
@@ -310,7 +311,7 @@ impl Elaborator<'_> {
                     .map(|motive| this.evaluate(&motive.at([injection])))
                     .transpose()?;
                 let command = body(this, syntax, refined, &cuts)?;
-                Ok((binder, this.wrap(cuts, command)?))
+                Ok(Box::new((binder, this.wrap(cuts, command)?)))
             })
         };
         let left = branch(Side::Left, left, written[0])?;
@@ -424,15 +425,15 @@ impl Elaborator<'_> {
             );
             let kind = core::Kind::If {
                 test: test.core,
-                consequent: (yes, consequent),
-                alternative: (no, alternative),
+                consequent: Box::new((yes, consequent)),
+                alternative: Box::new((no, alternative)),
             };
             return self.node(kind, classifier, purity, span);
         }
         let end = self.end_for(&test.core);
         let (left, right) = (
-            (yes, finish(consequent, &end)),
-            (no, finish(alternative, &end)),
+            Box::new((yes, finish(consequent, &end))),
+            Box::new((no, finish(alternative, &end))),
         );
         let command = self.cut(
             test,

@@ -118,11 +118,7 @@ impl Elaborator<'_> {
 
     fn as_claim(&mut self, formula: Value) -> Option<Claim> {
         let (comparison, domain, left, right) = match *self.normaliser.form(formula)? {
-            Form::Equal {
-                domain,
-                left,
-                right,
-            } => (Comparison::Equal, domain, left, right),
+            Form::Equal(domain, left, right) => (Comparison::Equal, domain, left, right),
             Form::Compare(how, left, right) => (how, self.normaliser.build(Form::Nat), left, right),
             _ => return None,
         };
@@ -142,11 +138,7 @@ impl Elaborator<'_> {
             ..
         } = claim;
         self.normaliser.build(match claim.comparison {
-            Comparison::Equal => Form::Equal {
-                domain,
-                left,
-                right,
-            },
+            Comparison::Equal => Form::Equal(domain, left, right),
             comparison => Form::Compare(comparison, left, right),
         })
     }

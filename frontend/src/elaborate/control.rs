@@ -7,6 +7,7 @@ use super::build::{context, finish};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Demand, Problem, Result};
 use super::state::{Continuation, Elaborator, Role, Typed};
+use crate::core::build::is_dependent;
 use crate::core::{
     self, Command, Context, ContextKind, Covariable, CovariableBinder, Obstacle, Purity, Stratum,
 };
@@ -338,7 +339,7 @@ impl Elaborator<'_> {
             (None, _, Some(written)) => return Problem::MotiveWithoutDelimiter.at(written.span),
             (_, _, None) => None,
         };
-        let motive = motive.filter(|motive| motive.code.is_dependent());
+        let motive = motive.filter(|motive| is_dependent(&motive.code));
         self.branches(
             subject,
             motive,

@@ -6,6 +6,7 @@ use super::build::{context, finish, opaque};
 use super::expression::{Goal, expect_stratum};
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Typed};
+use crate::core::build::is_dependent;
 use crate::core::{self, ContextKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{Expression, Kind, Motive};
@@ -24,7 +25,7 @@ impl Elaborator<'_> {
     /// `t ≡ u` gives `refl : t = u`.
     pub fn reflexivity(&mut self, goal: Goal, span: Span) -> Result<Typed> {
         let goal = self.formula_goal(goal, "`refl`", span)?;
-        let Some(Form::Equal { left, right, .. }) = self.normaliser.view(goal)? else {
+        let Some(Form::Equal(_, left, right)) = self.normaliser.view(goal)? else {
             return self.wrong_introduction("`refl`", goal)?.at(span);
         };
         if !self.normaliser.convertible(left, right)? {
@@ -60,11 +61,7 @@ impl Elaborator<'_> {
 
     pub fn equation(&mut self, proof: &Typed) -> Result<Equation> {
         match self.normaliser.view(proof.classifier)? {
-            Some(Form::Equal {
-                domain,
-                left,
-                right,
-            }) => Ok(Equation {
+            Some(Form::Equal(domain, left, right)) => Ok(Equation {
                 domain,
                 left: self.quote(left)?,
                 right: self.quote(right)?,
@@ -166,7 +163,7 @@ impl Elaborator<'_> {
             let (binder, side) = (self.binder("x".into()), self.evaluate(side)?);
             let body = self.abstract_terms(formula, &[(side, binder.clone())], unfolds)?;
             let motive = Abstraction::new([binder], body);
-            if !motive.code.is_dependent() {
+            if !is_dependent(&motive.code) {
                 continue;
             }
             let mut fits = true;

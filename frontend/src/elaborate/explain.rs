@@ -142,7 +142,7 @@ impl<'a> Elaborator<'a> {
             Some(Form::Or(..)) => Some("choose a side with `inl` or `inr`"),
             Some(Form::Forall(..) | Form::Arrow(..)) => Some("start with `fun … => …`"),
             _ if self.is_inequation(goal) => Some(PROVING_AN_INEQUATION),
-            Some(Form::Equal { .. }) => {
+            Some(Form::Equal(..)) => {
                 Some("prove an equation or a comparison with `refl`, `arith` or `subst`")
             }
             Some(Form::True) => Some("the proof of `True` is `()`"),

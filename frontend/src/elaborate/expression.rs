@@ -1,11 +1,11 @@
 //! Terms and proofs: the two judgements, the step between them, and the simplest forms.
 
 use dlpaw_kernel::Name;
-use dlpaw_kernel::index::{Form, Projection, Value, Variable};
+use dlpaw_kernel::index::{Binder, Form, Projection, Value, Variable};
 
 use super::build::finish;
 use super::problem::{Demand, Error, Problem, Result, Sort};
-use super::state::{Elaborator, Typed};
+use super::state::{Elaborator, Role, Typed};
 use crate::core::{ContextKind, Stratum};
 use crate::span::Span;
 use crate::syntax::{Constant, Expression, Infix, Kind, Prefix};
@@ -49,12 +49,30 @@ impl Elaborator<'_> {
     }
 
     pub fn expression(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
+        if let Some((binder, classifier)) = self.plain_variable(expression, goal) {
+            let variable = (self.normaliser.spend(1).map_err(Box::from))
+                .and_then(|()| self.variable(&binder, classifier, expression.span));
+            return variable.map_err(|error| error.or_at(expression.span));
+        }
         let errors = self.errors.len();
         let result = self.salvaging(expression, goal, |this| this.judge(expression, goal));
         match self.observation {
             Some(_) => self.observe_expression(expression, goal, errors, result),
             None => result,
         }
+    }
+
+    /// A variable that is just what is wanted, as most expressions are. It needs no other rule.
+    fn plain_variable(&self, expression: &Expression, goal: Goal) -> Option<(Binder, Value)> {
+        let Kind::Name { name, schema: None } = &*expression.kind else {
+            return None;
+        };
+        let local = self.local(&name.name)?;
+        let is_plain = matches!(local.role, Role::Value | Role::Opaque)
+            && goal.is_none_or(|goal| goal == local.classifier)
+            && !self.domains.is_unknown(local.classifier)
+            && self.observation.is_none();
+        is_plain.then(|| (local.binder.clone(), local.classifier))
     }
 
     fn judge(&mut self, expression: &Expression, goal: Goal) -> Result<Typed> {
@@ -307,7 +325,7 @@ impl Elaborator<'_> {
         let (_, classifier) = self.classifier(classifier)?;
         let inner = self.check(inner, classifier)?;
         // `subst` reads an equation's sides as written, so core must keep this spelling.
-        if matches!(self.normaliser.view(classifier)?, Some(Form::Equal { .. }))
+        if matches!(self.normaliser.view(classifier)?, Some(Form::Equal(..)))
             && self.evaluate(&inner.core.classifier)? != classifier
         {
             let command = finish(inner.core, &ContextKind::Top);

@@ -55,6 +55,12 @@ impl Elaborator<'_> {
 
     /// A type or a formula.
     pub fn classifier(&mut self, expression: &Expression) -> Result<(Index, Value)> {
+        let index = self.classifier_index(expression)?;
+        let value = self.evaluate(&index)?;
+        Ok((index, value))
+    }
+
+    pub fn classifier_index(&mut self, expression: &Expression) -> Result<Index> {
         let Kinded { index, kind } = self.infer_static(expression, Sort::Classifier)?;
         if self.sort_of_kind(kind) == Sort::Predicate {
             return Problem::WrongSort {
@@ -63,8 +69,7 @@ impl Elaborator<'_> {
             }
             .at(expression.span);
         }
-        let value = self.evaluate(&index)?;
-        Ok((index, value))
+        Ok(index)
     }
 
     pub fn check_static(&mut self, expression: &Expression, kind: Value) -> Result<Index> {
@@ -104,7 +109,7 @@ impl Elaborator<'_> {
             if group.is_ghost {
                 classifier = self.ghost_type(classifier, group.classifier.span)?;
             }
-            let value = self.evaluate(&classifier)?;
+            let value = self.evaluate_written(&classifier)?;
             for name in &group.names {
                 let (binder, _) = self.assume(name, value, role)?;
                 parameters.push(Parameter {
@@ -118,9 +123,12 @@ impl Elaborator<'_> {
 
     pub fn infer_static(&mut self, expression: &Expression, expected: Sort) -> Result<Kinded> {
         self.observe_scope(expression.span)?;
+        if let Kind::Constant(Constant::Nat) = *expression.kind {
+            let [natural, kind] = [Form::Nat, Form::Type].map(|form| self.normaliser.build(form));
+            return self.quote(natural).map(|index| Kinded { index, kind });
+        }
         self.scoped(expression.span, |this| {
             let (form, kind) = match &*expression.kind {
-                Kind::Constant(Constant::Nat) => (Form::Nat, Form::Type),
                 Kind::Constant(Constant::True) => (Form::True, Form::Prop),
                 Kind::Constant(Constant::False) => (Form::False, Form::Prop),
                 Kind::Infix(Infix::And, left, right) => (
@@ -161,8 +169,7 @@ impl Elaborator<'_> {
                     )
                 }
                 Kind::Forall(groups, body) => {
-                    let classify = |this: &mut Self, domain: &_| Ok(this.classifier(domain)?.0);
-                    return this.quantified(groups, classify, body, Form::Forall);
+                    return this.quantified(groups, Self::classifier_index, body, Form::Forall);
                 }
                 Kind::Exists(groups, body) => {
                     Self::refuse_ghosts(groups)?;
@@ -296,11 +303,7 @@ impl Elaborator<'_> {
         if let Some(left) = self.plain_natural(left, PLAIN_DEPTH) {
             let natural = self.normaliser.build(Form::Nat);
             let (domain, right) = (self.quote(natural)?, self.static_natural(right)?);
-            return Ok(Form::Equal {
-                domain,
-                left,
-                right,
-            });
+            return Ok(Form::Equal(domain, left, right));
         }
         let (left, right) = match self.attempt(|this| this.term(left))? {
             Some(left) => (left.clone(), self.check(right, left.classifier)?),
@@ -309,11 +312,11 @@ impl Elaborator<'_> {
                 (self.check(left, right.classifier)?, right)
             }
         };
-        Ok(Form::Equal {
-            domain: left.core.classifier.clone(),
-            left: self.static_term(&left)?,
-            right: self.static_term(&right)?,
-        })
+        Ok(Form::Equal(
+            left.core.classifier.clone(),
+            self.static_term(&left)?,
+            self.static_term(&right)?,
+        ))
     }
 
     fn static_natural(&mut self, term: &Expression) -> Result<Index> {

@@ -108,9 +108,8 @@ impl Elaborator<'_> {
         ) {
             Self::refuse_ghosts(&item.parameters)?;
         }
-        let mut parameters = self.telescope(&item.parameters, Role::Value, |this, domain| {
-            Ok(this.classifier(domain)?.0)
-        })?;
+        let mut parameters =
+            self.telescope(&item.parameters, Role::Value, Self::classifier_index)?;
         let (kind, classifier, definition, body) = match &item.kind {
             syntax::ItemKind::Theorem {
                 statement: None,
@@ -134,7 +133,7 @@ impl Elaborator<'_> {
                 if !self.errors.is_empty() {
                     return Problem::Cascade.at(item.span);
                 }
-                let goal = self.evaluate(&statement)?;
+                let goal = self.evaluate_written(&statement)?;
                 let proof = match &item.kind {
                     syntax::ItemKind::RecursiveTheorem { measure, .. } => self.recursive_body(
                         &item.name.name,

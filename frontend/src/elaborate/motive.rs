@@ -2,7 +2,7 @@
 
 use dlpaw_kernel::Name;
 use dlpaw_kernel::deep::grow;
-use dlpaw_kernel::index::{Abstraction, Binder, Category, Closure, Index, Node, Value};
+use dlpaw_kernel::index::{Abstraction, Binder, Category, Closure, Effort, Index, Node, Value};
 use rustc_hash::FxHashMap;
 
 use super::expression::{Goal, expect_stratum};
@@ -111,7 +111,7 @@ impl Elaborator<'_> {
             return Ok(index.clone());
         }
         for (part, binder) in search.parts {
-            if self.normaliser.read_alike(value, *part)? {
+            if self.normaliser.compare(value, *part, Effort::Glance)? {
                 return Ok(Index::variable(binder.variable));
             }
         }

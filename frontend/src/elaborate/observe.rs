@@ -7,6 +7,7 @@ use super::Resolution;
 use super::problem::{Problem, Result};
 use super::state::{Elaborator, Local, Role, Typed};
 use crate::core::Stratum;
+use crate::limits::Objection;
 use crate::span::Span;
 use crate::syntax::{Expression, Identifier, Kind};
 

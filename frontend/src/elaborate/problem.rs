@@ -18,6 +18,14 @@ pub struct Error {
     pub problem: Problem,
 }
 
+impl Error {
+    /// Gives it a place, unless it has one.
+    pub fn or_at(mut self: Box<Self>, span: Span) -> Box<Self> {
+        self.span.get_or_insert(span);
+        self
+    }
+}
+
 #[derive(Debug)]
 pub enum Problem {
     Unbound {

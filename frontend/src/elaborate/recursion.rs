@@ -56,13 +56,13 @@ impl Elaborator<'_> {
         });
         let [predicate, call, parameter] = binders;
         self.node(
-            core::Kind::Cofix(core::Cofix {
+            core::Kind::Cofix(Box::new(core::Cofix {
                 seed,
                 predicate,
                 call,
                 parameter,
                 body,
-            }),
+            })),
             goal,
             purity,
             span,

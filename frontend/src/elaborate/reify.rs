@@ -155,10 +155,7 @@ impl Elaborator<'_> {
                 _,
             ) => {
                 let (data, mut given) = (self.normaliser.data(item, &schema)?, Vec::new());
-                for (field, of_type) in fields
-                    .into_iter()
-                    .zip(self.normaliser.field_types(&data, tag)?)
-                {
+                for (field, of_type) in fields.into_iter().zip(self.field_types(&data, tag)?) {
                     given.push(self.reify(field, of_type, span)?.core);
                 }
                 return self.construct(&data, tag, given, span);

@@ -7,6 +7,7 @@ use super::build::VARIABLE_LIMIT;
 use super::problem::{Cause, Demand, Explanation, Meant, Problem, Sort};
 use crate::core::Obstacle;
 use crate::diagnostic::{Code, Diagnostic, Remedy};
+use crate::limits::Objection;
 use crate::span::Span;
 
 impl Problem {

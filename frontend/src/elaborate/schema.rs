@@ -356,7 +356,7 @@ impl Elaborator<'_> {
                 })
             }
             (Kind::Constant(Constant::Refl), Stage::Last) => {
-                if let Some(Form::Equal { left, right, .. }) = self.normaliser.view(domain)? {
+                if let Some(Form::Equal(_, left, right)) = self.normaliser.view(domain)? {
                     self.match_values(problem, left, right)?;
                     self.match_values(problem, right, left)?;
                 }

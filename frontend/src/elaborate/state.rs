@@ -5,7 +5,7 @@ use dlpaw_kernel::deep::grow;
 use dlpaw_kernel::index::{
     Abstraction, Binder, Category, Closure, Index, Normaliser, Value, Variable,
 };
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::domain::Domains;
@@ -19,13 +19,16 @@ use crate::quote::Scope;
 use crate::span::Span;
 use crate::syntax::Identifier;
 
+/// So many locals are sooner searched than hashed.
+const FEW_LOCALS: usize = 12;
+
 pub struct Elaborator<'a> {
     pub program: &'a Program,
     pub namespace: &'a Namespace,
     pub normaliser: Normaliser<'a>,
     pub scope: Scope,
     pub locals: Vec<Local>,
-    /// For each name, the positions in `locals` that have it.
+    /// For each name, the positions in `locals` that have it, after the first few.
     visible: FxHashMap<Name, SmallVec<[usize; 2]>>,
     /// The formulas that `arith` may use, and beside them their variables.
     pub facts: Vec<Value>,
@@ -105,9 +108,9 @@ impl<'a> Elaborator<'a> {
             program,
             namespace,
             normaliser: program.normaliser(),
-            scope: Scope::default(),
+            scope: Scope::for_an_item(),
             locals: Vec::with_capacity(14),
-            visible: FxHashMap::with_capacity_and_hasher(14, FxBuildHasher),
+            visible: FxHashMap::default(),
             facts: Vec::new(),
             fact_variables: Vec::new(),
             continuations: Vec::new(),
@@ -168,7 +171,7 @@ impl<'a> Elaborator<'a> {
         let (inductions, first_in_term) = (self.inductions.len(), self.first_in_term);
         let (facts, replaced) = (self.facts.len(), self.data.replaced.len());
         let replacements = self.normaliser.replacements();
-        let mut result = self
+        let result = self
             .normaliser
             .spend(1)
             .map_err(Box::from)
@@ -183,10 +186,7 @@ impl<'a> Elaborator<'a> {
         self.continuations.truncate(continuations);
         self.inductions.truncate(inductions);
         self.first_in_term = first_in_term;
-        if let Err(error) = &mut result {
-            error.span.get_or_insert(span);
-        }
-        result
+        result.map_err(|error| error.or_at(span))
     }
 
     /// Runs `work`, and undoes it if it fails only for want of a goal.
@@ -249,13 +249,13 @@ impl<'a> Elaborator<'a> {
             self.facts.push(classifier);
             self.fact_variables.push(binder.variable);
         }
-        if !matches!(role, Role::Corecursive | Role::Scaffold) && &*name.name != "_" {
+        if self.locals.len() >= FEW_LOCALS && is_visible(&name.name, role) {
             self.visible
                 .entry(name.name.clone())
                 .or_default()
                 .push(self.locals.len());
         }
-        if role != Role::Scaffold {
+        if self.observation.is_some() && role != Role::Scaffold {
             self.observe_local(name, name.span, ":", classifier);
         }
         self.scope.bind(binder.variable, value);
@@ -273,7 +273,8 @@ impl<'a> Elaborator<'a> {
             return;
         };
         self.scope.unbind(binder.variable);
-        if let Some(positions) = self.visible.get_mut(&binder.name)
+        if self.locals.len() >= FEW_LOCALS
+            && let Some(positions) = self.visible.get_mut(&binder.name)
             && positions.last() == Some(&self.locals.len())
         {
             positions.pop();
@@ -281,12 +282,15 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn local(&self, name: &str) -> Option<&Local> {
-        match self
+        let late = self
             .visible
             .get(name)
-            .and_then(|positions| positions.last())
+            .and_then(|positions| positions.last());
+        let is_it = |local: &&Local| local.binder.name == name && is_visible(name, local.role);
+        match (late.map(|position| &self.locals[*position]))
+            .or_else(|| self.locals.iter().take(FEW_LOCALS).rfind(is_it))
         {
-            Some(position) => Some(&self.locals[*position]),
+            Some(local) => Some(local),
             None if self.namespace.contains_key(name) => None,
             None => self
                 .locals
@@ -314,6 +318,11 @@ impl<'a> Elaborator<'a> {
         Ok(self.scope.evaluate(&mut self.normaliser, index)?)
     }
 
+    /// The same for a classifier of the source, which core will repeat.
+    pub fn evaluate_written(&mut self, index: &Index) -> Result<Value> {
+        Ok(self.scope.evaluate_written(&mut self.normaliser, index)?)
+    }
+
     /// The value that types know an expression by, if it is a term or NEF.
     pub fn meaning(&mut self, expression: &core::Expression) -> Result<Option<Value>> {
         expression
@@ -332,6 +341,10 @@ impl<'a> Elaborator<'a> {
             .quote_closure(&self.normaliser, closure)
             .map_err(escape)
     }
+}
+
+fn is_visible(name: &str, role: Role) -> bool {
+    !matches!(role, Role::Corecursive | Role::Scaffold) && name != "_"
 }
 
 /// A binding position that the source leaves unnamed.

@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::formula::bind_all;
 use super::problem::{Problem, Result};
 use super::state::Elaborator;
+use crate::limits::Objection;
 
 #[derive(Default)]
 pub struct Unification {

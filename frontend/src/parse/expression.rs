@@ -219,7 +219,11 @@ fn simple_atom(input: Input) -> Parsed<Expression> {
     let single = |kind| Ok((input.advance(), Expression::new(kind, input.span())));
     match input.peek() {
         Token::Name if starts_calculation(input) => located(input, form::calculation),
-        Token::Name => located(input, reference),
+        Token::Name if input.advance().peek() == Token::OpenSquare => located(input, reference),
+        Token::Name => single(Kind::Name {
+            name: input.identifier(),
+            schema: None,
+        }),
         Token::Numeral => located(input, numeral),
         Token::OpenRound | Token::OpenCommand => parenthesised(input),
         Token::OpenSquare => located(input, list),
@@ -263,7 +267,7 @@ fn list(input: Input) -> Parsed<Kind> {
     listed(expression).map(Kind::List).parse(input)
 }
 
-/// `name` or `name[schema, ...]`.
+/// `name[schema, ...]`.
 fn reference(input: Input) -> Parsed<Kind> {
     let (input, (name, schema)) = (name, bracketed).parse(input)?;
     Ok((input, Kind::Name { name, schema }))

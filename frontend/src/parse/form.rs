@@ -3,7 +3,7 @@
 use nom::Parser;
 use nom::branch::alt;
 use nom::combinator::cut;
-use nom::multi::{many0, many1};
+use nom::multi::many1;
 use nom::sequence::{preceded, separated_pair};
 
 use super::expression::expression;
@@ -57,11 +57,22 @@ fn ghosts(input: Input) -> Parsed<Vec<Group>> {
 }
 
 /// Any number of `x`, `(x y : T)` and `{x y : T}`.
-pub fn telescope(input: Input) -> Parsed<Vec<Group>> {
-    let single = alt((counted(binder).map(untyped), round(group)));
-    many0(alt((single.map(|group| vec![group]), ghosts)))
-        .map(flatten)
-        .parse(input)
+pub fn telescope(mut input: Input) -> Parsed<Vec<Group>> {
+    let mut groups = Vec::new();
+    loop {
+        input = match input.peek() {
+            Token::OpenRound => round(group).map(|group| groups.push(group)).parse(input),
+            Token::OpenBrace => ghosts.map(|ghosts| groups.extend(ghosts)).parse(input),
+            Token::Name | Token::Underscore => {
+                (counted(binder).map(|name| groups.push(untyped(name)))).parse(input)
+            }
+            _ => {
+                input.expect([Token::Name, Token::OpenRound, Token::OpenBrace]);
+                return Ok((input, groups));
+            }
+        }?
+        .0;
+    }
 }
 
 fn flatten<T>(lists: Vec<Vec<T>>) -> Vec<T> {

@@ -168,6 +168,12 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Notes that a rule would have taken one of these here.
+    pub fn expect<const N: usize>(self, wanted: [Token; N]) {
+        let tried = wanted.into_iter().fold(self.expected(), TokenSet::with);
+        self.stream.tried.set((self.position(), tried));
+    }
+
     pub fn fault(self, problem: Problem) -> Fault {
         let position = self.position();
         Fault { position, problem }
@@ -218,8 +224,7 @@ pub fn token<'a>(wanted: Token) -> impl Rule<'a, Input<'a>> {
         if input.peek() == wanted {
             return Ok((input.advance(), input));
         }
-        let tried = input.expected().with(wanted);
-        input.stream.tried.set((input.position(), tried));
+        input.expect([wanted]);
         Err(nom::Err::Error(input.fault(Problem::Unexpected)))
     }
 }

@@ -39,7 +39,7 @@ pub fn lex_some(text: &str, start: usize, count: usize) -> Vec<Lexeme> {
 fn skip_blanks(mut rest: &str) -> &str {
     loop {
         rest = rest.trim_ascii_start();
-        if rest.starts_with(|c: char| c.is_ascii_graphic() && c != '-' && c != '/') {
+        if matches!(rest.bytes().next(), Some(b'!'..=b',' | b'.' | b'0'..=b'~')) {
             return rest;
         }
         // A byte-order mark inside a file comes from joining two files.
@@ -69,13 +69,19 @@ fn after_block_comment(inside: &str) -> Option<&str> {
 
 /// The token at the start of `rest`, and its length in bytes.
 fn next_token(rest: &str) -> (Token, usize) {
+    // Most tokens are told by their first byte.
+    match rest.as_bytes().first() {
+        Some(b'a'..=b'z' | b'A'..=b'Z') => return word(rest),
+        Some(b'0'..=b'9') => return numeral(rest),
+        Some(&sign @ (b'('..=b',' | b'[' | b']' | b'{' | b'}')) => {
+            return (single_sign(sign.into()), 1);
+        }
+        _ => {}
+    }
     let mut characters = rest.chars();
     let Some(first) = characters.next() else {
         return (Token::End, 0);
     };
-    if first.is_ascii_digit() {
-        return numeral(rest);
-    }
     if starts_name(first) {
         return word(rest);
     }
@@ -118,11 +124,26 @@ fn quotation(rest: &str) -> (Token, usize) {
     }
 }
 
+#[inline]
 fn name_length(rest: &str) -> usize {
-    let ascii = rest.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    let ends = |byte: u8| !CONTINUES_NAME[usize::from(byte)];
+    let ascii = rest.bytes().position(ends).unwrap_or(rest.len());
+    if rest.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
+        return ascii;
+    }
     let rest = &rest[ascii..];
     ascii + rest.find(|c| !continues_name(c)).unwrap_or(rest.len())
 }
+
+/// For each byte, whether it is an ASCII character that may stand in a name.
+static CONTINUES_NAME: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0_u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'';
+        byte += 1;
+    }
+    table
+};
 
 fn starts_name(c: char) -> bool {
     c == '_' || c.is_alphabetic() && !is_reserved_letter(c)
@@ -130,7 +151,7 @@ fn starts_name(c: char) -> bool {
 
 pub fn continues_name(c: char) -> bool {
     if c.is_ascii() {
-        c.is_ascii_alphanumeric() || c == '_' || c == '\''
+        CONTINUES_NAME[c as usize]
     } else {
         c.is_alphanumeric() && !is_reserved_letter(c) || is_combining_mark(c)
     }

@@ -75,7 +75,7 @@ impl Printer<'_> {
             Form::Ghost(domain) => self.phrase(&phrase.part(domain), level, false),
             Form::And(left, right) => infix(self, left, "/\\", &phrase.part(right), Level::And),
             Form::Or(left, right) => infix(self, left, "\\/", &phrase.part(right), Level::Or),
-            Form::Equal { left, right, .. } => {
+            Form::Equal(_, left, right) => {
                 infix(self, left, "=", &phrase.part(right), Level::Comparison)
             }
             Form::Decide(how, left, right) => self.bracket(level, Level::Application, |this| {

@@ -44,20 +44,21 @@ pub fn normalise(text: &str) -> String {
 }
 
 fn utf8(bytes: &[u8]) -> Result<String, Undecodable> {
-    let Some(chunk) = bytes.utf8_chunks().next() else {
-        return Ok(String::new());
+    let valid = match str::from_utf8(bytes) {
+        Ok(text) => return Ok(text.to_owned()),
+        Err(fault) => fault.valid_up_to(),
     };
-    let before = chunk.valid().to_owned();
-    match chunk.invalid().first() {
-        None => Ok(before),
-        Some(byte) => Err(Undecodable {
-            before,
-            message: format!(
-                "the byte 0x{byte:02X} is not UTF-8: \
+    let (before, byte) = (
+        String::from_utf8_lossy(&bytes[..valid]).into(),
+        bytes[valid],
+    );
+    Err(Undecodable {
+        before,
+        message: format!(
+            "the byte 0x{byte:02X} is not UTF-8: \
                  this file is in a legacy encoding such as Windows-1252, or is not text"
-            ),
-        }),
-    }
+        ),
+    })
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {

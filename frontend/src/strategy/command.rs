@@ -51,8 +51,8 @@ impl Translator<'_> {
             } => self.refuse(Construct::Dependency),
             ContextKind::Case { left, right, .. } => Ok(ContextKind::Case {
                 motive: None,
-                left: self.arm(left, top)?,
-                right: self.arm(right, top)?,
+                left: self.arm(left, top)?.into(),
+                right: self.arm(right, top)?.into(),
             }),
             ContextKind::Rewrite {
                 motive,

@@ -34,13 +34,13 @@ impl Translator<'_> {
                 step,
             })
         });
-        let new = Kind::Induction(Induction {
+        let new = Kind::Induction(Box::new(Induction {
             subject,
             motive,
             base,
             step,
             ..old.clone()
-        });
+        }));
         Ok(self.leave(new, formula, purity, is_delayed))
     }
 
@@ -76,13 +76,13 @@ impl Translator<'_> {
         };
         let index = (whole.purity.index()).and_then(|old| denotation(old, &branches, result));
         let classical = Purity::Classical(Obstacle::Derivation, whole.span);
-        let new = Kind::Elimination(Elimination {
+        let new = Kind::Elimination(Box::new(Elimination {
             item,
             subject,
             motive,
             equations: old.equations.clone(),
             branches,
-        });
+        }));
         Ok(self.leave(
             new,
             formula,

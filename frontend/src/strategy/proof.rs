@@ -54,7 +54,7 @@ impl Translator<'_> {
             parameter: build.binder("_"),
             body,
         };
-        build.proof(Kind::Cofix(cofix), stream, purity)
+        build.proof(Kind::Cofix(cofix.into()), stream, purity)
     }
 
     pub fn run(&mut self, delayed: Expression, formula: Index) -> Expression {

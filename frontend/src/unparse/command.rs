@@ -122,7 +122,7 @@ impl Writer<'_> {
                     self.motive(motive, [" as ", " return "]);
                 }
                 self.text(" {");
-                for (opening, (binder, body)) in [("| inl ", left), ("| inr ", right)] {
+                for (opening, (binder, body)) in [("| inl ", &**left), ("| inr ", &**right)] {
                     self.newline();
                     self.text(opening);
                     self.bind(binder);

@@ -34,7 +34,7 @@ pub fn suits(expression: &Expression, mode: Mode) -> bool {
     match &*expression.kind {
         Kind::Force(_) => mode != Mode::Infer,
         Kind::Lambda { .. } if expression.stratum == Stratum::Term => true,
-        Kind::Induction(Induction { equation, .. }) if equation.is_none() => true,
+        Kind::Induction(induction) if induction.equation.is_none() => true,
         Kind::Elimination(elimination) if elimination.equations.is_empty() => true,
         Kind::Induction(_)
         | Kind::Elimination(_)
@@ -150,9 +150,12 @@ impl Writer<'_> {
             }),
             Kind::If {
                 test,
-                consequent: (yes, consequent),
-                alternative: (no, alternative),
-            } => self.conditional(test, [(yes, consequent), (no, alternative)], mode, level),
+                consequent,
+                alternative,
+            } => {
+                let branches = [consequent, alternative].map(|arm| (&arm.0, &arm.1));
+                self.conditional(test, branches, mode, level);
+            }
             Kind::Witness(proof) => {
                 self.prefix("wit ", proof, Mode::Subject, level);
             }
@@ -377,7 +380,7 @@ type Branches<'a> = [(&'a Binder, &'a Expression); 2];
 fn as_conditional(command: &Command) -> Option<Branches<'_>> {
     match (&*command.producer.kind, &*command.context.kind) {
         (Kind::Decide(..), ContextKind::Case { left, right, .. }) => {
-            Some([left, right].map(|(binder, body)| (binder, &body.producer)))
+            Some([left, right].map(|arm| (&arm.0, &arm.1.producer)))
         }
         _ => None,
     }

@@ -270,8 +270,8 @@ impl Importer<'_> {
                 Node::new(Tag::Split, Sort::Context, binders, [body])
             }
             ContextKind::Case { left, right, .. } => {
-                let binders = [left, right].map(|(binder, _)| self.bind(binder, Sort::Proof));
-                let parts = [left, right].map(|(_, body)| self.command(body, top));
+                let binders = [left, right].map(|arm| self.bind(&arm.0, Sort::Proof));
+                let parts = [left, right].map(|arm| self.command(&arm.1, top));
                 Node::context(Tag::Case, binders, parts)
             }
             ContextKind::Rewrite { body, .. } => {

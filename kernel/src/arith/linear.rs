@@ -1,6 +1,6 @@
 //! Linear forms with integer coefficients, and the formulas made of them.
 
-use std::ops::{Add, Neg, Sub};
+use std::ops::{Neg, Sub};
 
 use dashu_int::ops::{DivEuclid, Gcd, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
@@ -71,18 +71,10 @@ impl Linear {
             }
             terms.push((*unknown, sum));
         }
-        terms.extend(
-            rest.iter()
-                .map(|(next, it)| (*next, times(it, other_factor))),
-        );
+        terms.extend(rest.iter().map(|it| (it.0, times(&it.1, other_factor))));
         terms.retain(|(_, coefficient)| !coefficient.is_zero());
         let constant = times(&self.constant, factor) + times(&other.constant, other_factor);
         Linear { terms, constant }
-    }
-
-    /// The terms, each times `factor`.
-    pub fn scaled(&self, factor: &IBig) -> impl Iterator<Item = (Unknown, IBig)> {
-        (self.terms.iter()).map(move |(unknown, it)| (*unknown, times(it, factor)))
     }
 
     pub fn plus(mut self, constant: impl Into<IBig>) -> Linear {
@@ -132,14 +124,6 @@ pub fn weight(number: &IBig) -> usize {
     1 + words / 2 + words.saturating_mul(words) / 256
 }
 
-impl Add for &Linear {
-    type Output = Linear;
-
-    fn add(self, other: &Linear) -> Linear {
-        self.combine(&IBig::ONE, other, &IBig::ONE)
-    }
-}
-
 impl Sub for &Linear {
     type Output = Linear;
 
@@ -152,7 +136,7 @@ impl Neg for &Linear {
     type Output = Linear;
 
     fn neg(self) -> Linear {
-        let terms = self.scaled(&IBig::NEG_ONE).collect();
+        let terms = self.terms.iter().map(|it| (it.0, -&it.1)).collect();
         let constant = -&self.constant;
         Linear { terms, constant }
     }

@@ -160,7 +160,7 @@ impl<'a, 'b> Problem<'a, 'b> {
         let head = self.normaliser.head(formula, Effort::Unfold)?;
         Ok(Some(match self.normaliser.form(head) {
             Some(Form::False) => (Above, Linear::constant(0)),
-            Some(&Form::Equal { left, right, .. }) => (Equal, self.gap(left, right)?),
+            Some(&Form::Equal(_, left, right)) => (Equal, self.gap(left, right)?),
             Some(&Form::Compare(comparison, left, right)) => (comparison, self.gap(left, right)?),
             _ => return Ok(None),
         }))
@@ -253,7 +253,7 @@ impl<'a, 'b> Problem<'a, 'b> {
     ) -> Result<Option<Linear>, Stop> {
         let [left, right] = &operands;
         let result = match operator {
-            Operator::Add => return Ok(Some(left + right)),
+            Operator::Add => return Ok(Some(left.combine(&IBig::ONE, right, &IBig::ONE))),
             Operator::Subtract => return Ok(Some(self.excess(left - right))),
             Operator::Multiply if cost(&self.meanings, left, right) > EXPANSION_LIMIT => {
                 self.is_abridged = true;
@@ -310,11 +310,11 @@ pub fn multiply(
     budget.spend(cost(meanings, left, right))?;
     let mut terms = left.combine(&right.constant, right, &left.constant).terms;
     for (one, factor) in &left.terms {
-        for (other, coefficient) in right.scaled(factor) {
-            let mut monomial = [factors(meanings, one), factors(meanings, &other)].concat();
+        for (other, coefficient) in &right.terms {
+            let mut monomial = [factors(meanings, one), factors(meanings, other)].concat();
             monomial.sort();
             let (position, _) = meanings.insert_full(Meaning::Product(monomial));
-            terms.push((Unknown(position), coefficient));
+            terms.push((Unknown(position), factor * coefficient));
         }
     }
     Ok(Linear::collect(terms, &left.constant * &right.constant))
@@ -336,8 +336,6 @@ fn cost(meanings: &Meanings, left: &Linear, right: &Linear) -> usize {
 
 fn positive_part(form: &Linear) -> Linear {
     let terms = form.terms.iter().filter(|term| term.1 > IBig::ZERO);
-    Linear::collect(
-        terms.cloned().collect(),
-        form.constant.clone().max(IBig::ZERO),
-    )
+    let constant = form.constant.clone().max(IBig::ZERO);
+    Linear::collect(terms.cloned().collect(), constant)
 }

@@ -74,10 +74,8 @@ impl<'a> Checker<'a> {
         let hidden = self.variables.insert(variable, (bound, presence));
         crate::deep::grow(|| self.check_under(rest, body, expected))?;
         self.environment = outer;
-        match hidden {
-            Some(hidden) => self.variables.insert(variable, hidden),
-            None => self.variables.remove(&variable),
-        };
+        self.variables.remove(&variable);
+        self.variables.extend(hidden.map(|it| (variable, it)));
         Ok(())
     }
 

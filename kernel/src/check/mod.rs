@@ -11,7 +11,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use self::context::{Checker, Presence, expect};
-use crate::arith::{Refusal::Stopped, Stop};
 use crate::index::{Category, Fault, ItemId, Memory, Normaliser, Signature};
 use crate::target::Item;
 use crate::{Name, arith};
@@ -53,7 +52,7 @@ impl Kernel {
     /// Checks an item against those before it, and adds it.
     pub fn accept(&mut self, item: Item) -> std::result::Result<ItemId, Refusal> {
         let memory = std::mem::take(&mut self.memory);
-        let mut checker = Checker::new(Normaliser::resume(&self.signatures, memory));
+        let mut checker = Checker::new(Normaliser::new(&self.signatures, memory));
         checker.indices.interrupt = Some(&self.interrupt);
         let verdict = checker.item(&item);
         self.memory = checker.indices.into_memory();
@@ -74,31 +73,11 @@ impl Kernel {
         &self.signatures
     }
 
-    pub fn len(&self) -> usize {
-        self.items.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.items.is_empty()
-    }
-
     /// Forgets every item after the first `length`.
     pub fn truncate(&mut self, length: usize) {
         self.signatures.truncate(length);
         self.items.truncate(length);
         self.memory = Memory::default();
-    }
-}
-
-impl Refusal {
-    /// Whether the item may be right, and is only too costly to check.
-    pub fn is_limit(&self) -> bool {
-        match self.reason {
-            Reason::Index(fault) | Reason::Certificate(Stopped(Stop::Fault(fault))) => {
-                fault.is_limit()
-            }
-            _ => matches!(self.reason, Reason::Certificate(Stopped(Stop::TooHard))),
-        }
     }
 }
 

@@ -122,7 +122,7 @@ impl Checker<'_> {
             (above, next, inside, &induct.step),
         ] {
             if let Some(binder) = &induct.equation {
-                let equation = self.indices.equation(natural, subject, number);
+                let equation = self.indices.build(Form::Equal(natural, subject, number));
                 bindings.push((binder, self.indices.unknown(equation)?, Held));
             }
             let goal = self.indices.instantiate(motive, &[number])?;

@@ -186,7 +186,7 @@ impl Checker<'_> {
 
     fn sides(&mut self, equation: Value) -> Result<(Value, Value)> {
         match self.indices.view(equation)? {
-            Some(Form::Equal { left, right, .. }) => Ok((left, right)),
+            Some(Form::Equal(_, left, right)) => Ok((left, right)),
             _ => Err(Reason::Expected("an equation")),
         }
     }

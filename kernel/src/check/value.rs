@@ -32,7 +32,7 @@ impl Checker<'_> {
                 return self.inhabitant(t, classifier);
             }
             // t ≡ u  gives  refl : t = u
-            Written::Refl if let Form::Equal { left, right, .. } = form => {
+            Written::Refl if let Form::Equal(_, left, right) = form => {
                 self.convert(left, right, "sides of a `refl`")?;
                 Form::Opaque(Evidence::Refl)
             }
@@ -41,7 +41,7 @@ impl Checker<'_> {
                 goal,
                 facts,
                 certificate,
-            } if let Form::Equal { .. } | Form::False = form => {
+            } if let Form::Equal(..) | Form::False = form => {
                 let (goal, mut formulas) = (self.index(goal)?, Vec::new());
                 self.convert(goal, classifier, "goals of an `arith`")?;
                 for (variable, formula) in facts {

@@ -15,11 +15,6 @@ impl Normaliser<'_> {
         Ok(left == right || self.sparingly(attempt, |verdict| *verdict == Ok(true))?)
     }
 
-    /// Whether two values are equal with no item, recursion or arithmetic unfolded.
-    pub fn read_alike(&mut self, left: Value, right: Value) -> Result<bool> {
-        self.compare(left, right, Effort::Glance)
-    }
-
     pub fn compare(&mut self, left: Value, right: Value, effort: Effort) -> Result<bool> {
         if left == right {
             return Ok(true);
@@ -39,7 +34,7 @@ impl Normaliser<'_> {
         if sort != self.sort(right)? {
             return Ok(false);
         }
-        if self.sorts.says_nothing(sort)
+        if self.sorts.summary(sort).says_nothing
             || (effort == Effort::Full && self.compare(left, right, Effort::Glance)?)
         {
             return Ok(true);
@@ -116,11 +111,9 @@ impl Normaliser<'_> {
         for (formula, sides) in formulas.into_iter().zip(&mut cancelled) {
             *sides = match formula {
                 Form::False => None,
-                Form::Equal {
-                    domain,
-                    left,
-                    right,
-                } if self.view(domain)? == Some(Form::Nat) => self.cancel_sides(left, right)?,
+                Form::Equal(domain, left, right) if self.view(domain)? == Some(Form::Nat) => {
+                    self.cancel_sides(left, right)?
+                }
                 _ => return Ok(false),
             };
         }

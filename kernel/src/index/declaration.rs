@@ -153,12 +153,6 @@ impl<'a> Normaliser<'a> {
         self.evaluate_in(&declared.constructor(tag)?.classifier, scope)
     }
 
-    /// The types of the fields of a constructor of data.
-    pub fn field_types(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Value>> {
-        let classifier = self.constructor_at(data, tag, data.head)?;
-        Ok(self.arrows(classifier)?.0)
-    }
-
     /// The `T`s and the `U` of `T₁ -> … -> U`.
     pub fn arrows(&mut self, mut rest: Value) -> Result<(Vec<Value>, Value)> {
         let mut domains = Vec::new();
@@ -207,14 +201,14 @@ impl<'a> Normaliser<'a> {
                 item: declared.item,
                 tag,
             });
-            equations.push(self.equation(declared.head, subject, right));
+            equations.push(self.build(Form::Equal(declared.head, subject, right)));
             self.build(Form::Apply(motive, right))
         } else {
             let (signature, conclusion) = (declared.signature, self.whnf(rest)?);
             let kind = self.specialise(signature, &signature.classifier, &declared.schema)?;
             let sides = declared.arguments.iter().zip(self.unapply(conclusion).1);
             for ((&left, right), domain) in sides.zip(self.arrows(kind)?.0) {
-                equations.push(self.equation(domain, left, right));
+                equations.push(self.build(Form::Equal(domain, left, right)));
             }
             assumed
         };
@@ -296,14 +290,6 @@ impl<'a> Normaliser<'a> {
 
     pub fn unknown(&mut self, classifier: Value) -> Result<Classified> {
         Ok(self.fresh(classifier)?.of(classifier))
-    }
-
-    pub fn equation(&mut self, domain: Value, left: Value, right: Value) -> Value {
-        self.build(Form::Equal {
-            domain,
-            left,
-            right,
-        })
     }
 
     /// The head and the arguments of an application, as it stands.

@@ -1,13 +1,12 @@
 //! The values of variables, in tries that are shared like values: equal ones are one.
 
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::graph::Facts;
 use super::{Block, Fault, Normaliser, Place, Result, Value, Variable, Variables};
 
 /// The default has no variable, and is the first that a normaliser makes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Environment(pub(super) u32);
 
 /// One layer of a trie from variables to `V`, with halves of type `T`.
@@ -39,7 +38,7 @@ impl<V, T> Frame<V, T> {
 
 impl Normaliser<'_> {
     pub fn frame(&self, environment: Environment) -> &Frame {
-        &self.graph.frames[environment.0 as usize].0
+        &self.graph.frames.entries[environment.0 as usize].0
     }
 
     pub fn look_up(&self, environment: Environment, variable: Variable) -> Result<Value> {
@@ -52,12 +51,10 @@ impl Normaliser<'_> {
         let Block { place, bits: bit } = Block::of(variable);
         let (old, row) = self.leaf(outer, place);
         let (bits, position) = (old.bits | bit, (old.bits & (bit - 1)).count_ones() as usize);
-        let mut new = Row::with_capacity(row.len() + 1);
-        new.extend_from_slice(row);
-        match old.bits == bits {
-            true => new[position] = value,
-            false => new.insert(position, value),
-        }
+        let mut new = Row::from_elem(value, row.len() + usize::from(old.bits != bits));
+        let after = new.len() - position - 1;
+        new[..position].copy_from_slice(&row[..position]);
+        new[position + 1..].copy_from_slice(&row[row.len() - after..]);
         self.rebind(outer, Block { place, bits }, new)
     }
 
@@ -79,23 +76,24 @@ impl Normaliser<'_> {
     }
 
     pub(super) fn environment_of(&mut self, frame: Frame) -> Environment {
-        let new = Environment(self.graph.frames.len() as u32);
-        let (mut facts, mut found) = (Facts::default(), None);
+        let mut facts = Facts::default();
         match frame {
             Frame::Block(_, ref row) => facts.variables = row.len() as u32,
             Frame::Fork(_, [low, high]) => {
-                facts.variables = self.count(low).saturating_add(self.count(high));
-                let (_, newer) = &mut self.graph.frames[low.0.max(high.0) as usize];
-                found = Some(*newer.above.get_or_insert(new));
+                facts.variables =
+                    (self.facts(low).variables).saturating_add(self.facts(high).variables);
+                let (newer, new) = (low.max(high), self.graph.frames.entries.len() as u32);
+                let first = self.facts(newer).above;
+                if first == Environment::default() {
+                    self.facts(newer).above = Environment(new);
+                    self.graph.frames.entries.push((frame, facts));
+                    return Environment(new);
+                } else if *self.frame(first) == frame {
+                    return first;
+                }
             }
         }
-        let mut key = std::hash::BuildHasher::hash_one(&FxBuildHasher, &frame);
-        while !found.is_some_and(|found| found == new || *self.frame(found) == frame) {
-            found = Some(*self.graph.environments.entry(key).or_insert(new));
-            key = key.wrapping_add(1);
-        }
-        (self.graph.frames).extend((found == Some(new)).then_some((frame, facts)));
-        found.unwrap_or(new)
+        Environment(self.graph.frames.intern(frame, |_| facts))
     }
 
     /// The environment of these variables alone. If it `has_all` for certain, then a part that has
@@ -113,7 +111,7 @@ impl Normaliser<'_> {
         };
         let whole = self.part(outer, place);
         let key = (std::ptr::from_ref(&**halves).addr(), whole);
-        if has_all && self.count(whole) as usize == to.len() {
+        if has_all && self.facts(whole).variables as usize == to.len() {
             return Ok(whole);
         } else if let Some((known, _)) = self.graph.restricted.get(&key) {
             return Ok(*known);
@@ -137,25 +135,22 @@ impl Normaliser<'_> {
     /// The least part of an environment that has all its variables below a place.
     fn part(&self, mut environment: Environment, place: Place) -> Environment {
         while let Frame::Fork(own, halves) = self.frame(environment)
-            && own.join(place) != place
+            && own.height() > place.height()
         {
             environment = halves[usize::from(place > *own)];
         }
         environment
     }
 
-    fn leaf(&self, mut environment: Environment, place: Place) -> (Block, &[Value]) {
-        loop {
-            environment = match self.frame(environment) {
-                Frame::Block(block, row) if block.place == place => return (*block, row),
-                Frame::Block(..) => return (Block::NONE, &[]),
-                Frame::Fork(own, halves) => halves[usize::from(place > *own)],
-            }
+    fn leaf(&self, environment: Environment, place: Place) -> (Block, &[Value]) {
+        match self.frame(self.part(environment, place)) {
+            Frame::Block(block, row) if block.place == place => (*block, row),
+            _ => (Block::NONE, &[]),
         }
     }
 
-    fn count(&self, environment: Environment) -> u32 {
-        self.graph.frames[environment.0 as usize].1.variables
+    pub(super) fn facts(&mut self, environment: Environment) -> &mut Facts {
+        &mut self.graph.frames.entries[environment.0 as usize].1
     }
 }
 

@@ -15,7 +15,7 @@ impl Normaliser<'_> {
         value: &dyn Fn(Variable) -> Option<Value>,
     ) -> Result<Value> {
         let mut environment = Environment::default();
-        for block in index.variables().blocks() {
+        for block in index.variables().blocks().filter(|block| block.bits != 0) {
             let row = gather(block.iter(), |it| value(it).ok_or(Fault::OutOfScope(it)))?;
             environment = self.rebind(environment, block, row);
         }
@@ -27,7 +27,11 @@ impl Normaliser<'_> {
             Variables::Block(_) => scope,
             many => self.restrict(scope, many, false)?,
         };
-        self.evaluate_part(index, environment)
+        // A type repeats its annotations in one scope, so even a short one is worth looking up.
+        match index.size() > 4 && !index.measure().is_remembered() {
+            true => self.evaluate_once(index, environment),
+            false => self.evaluate_part(index, environment),
+        }
     }
 
     pub fn evaluate_abstraction(&mut self, body: &Abstraction, at: Environment) -> Result<Closure> {
@@ -60,13 +64,15 @@ impl Normaliser<'_> {
         match index.kind() {
             IndexKind::Variable(variable) => self.look_up(outer, *variable),
             IndexKind::Form(Form::Nat) => Ok(self.build(Form::Nat)),
-            _ if index.measure().is_remembered() => self.evaluate_once(index, outer),
+            _ if index.measure().is_remembered() => {
+                let environment = self.restrict(outer, index.variables(), true)?;
+                self.evaluate_once(index, environment)
+            }
             _ => self.evaluate_anew(index, outer),
         }
     }
 
-    fn evaluate_once(&mut self, index: &Index, outer: Environment) -> Result<Value> {
-        let environment = self.restrict(outer, index.variables(), true)?;
+    fn evaluate_once(&mut self, index: &Index, environment: Environment) -> Result<Value> {
         let key = (index.address(), environment);
         if let Some((value, _)) = self.graph.evaluated.get(&key) {
             return Ok(*value);
@@ -109,10 +115,8 @@ impl Normaliser<'_> {
 
     fn close(&mut self, abstraction: &Abstraction, outer: Environment) -> Result<Closure> {
         let key = (abstraction.code.address(), self.inside(abstraction, outer)?);
-        let entry = self.graph.closures.entry(key);
-        let position = entry.index();
-        entry.or_insert_with(|| abstraction.code.clone());
-        Ok(Closure(position as u32))
+        let code = |_: &_| abstraction.code.clone();
+        Ok(Closure(self.graph.closures.intern(key, code)))
     }
 
     /// The values of the variables that an abstraction's code captures, and of no others.

@@ -141,11 +141,6 @@ impl Index {
         Index::new(IndexKind::Form(form))
     }
 
-    /// `let binder := value in body`.
-    pub fn define(binder: Binder, value: Index, body: Index) -> Index {
-        Index::new(IndexKind::Let(value, Abstraction::new([binder], body)))
-    }
-
     pub fn kind(&self) -> &IndexKind {
         &self.0.kind
     }
@@ -229,7 +224,8 @@ impl Measure {
     fn add(&mut self, part: &Measure, free: &Variables) {
         let cost = if part.is_remembered() { 1 } else { part.cost };
         self.cost = self.cost.saturating_add(cost);
-        (self.free, self.size) = (self.free.union(free), self.size.saturating_add(part.size));
+        self.size = self.size.saturating_add(part.size);
+        self.free.include(free);
     }
 }
 
@@ -237,10 +233,5 @@ impl Code {
     /// The free variables of the body that the binders do not bind, in increasing order.
     pub fn captured(&self) -> impl Iterator<Item = Variable> {
         self.captured.iter()
-    }
-
-    /// Whether the body mentions any of the binders.
-    pub fn is_dependent(&self) -> bool {
-        self.captured.len() < self.body.variables().len()
     }
 }

@@ -24,11 +24,8 @@ pub enum Form<I, A> {
     // Formulas.
     True,
     False,
-    Equal {
-        domain: I,
-        left: I,
-        right: I,
-    },
+    /// With the type of both sides.
+    Equal(I, I, I),
     /// A comparison of naturals, as it was written. It unfolds to an equation.
     Compare(Comparison, I, I),
     And(I, I),
@@ -170,6 +167,7 @@ impl<I, A> Form<I, A> {
             Arrow(from: plain, to: plain)
             Product(left: plain, right: plain)
             Ghost(domain: plain)
+            Equal(domain: plain, left: plain, right: plain)
             Compare(how: same, left: plain, right: plain)
             And(left: plain, right: plain)
             Or(left: plain, right: plain)
@@ -186,7 +184,6 @@ impl<I, A> Form<I, A> {
             Project(projection: same, pair: plain)
             Decide(how: same, left: plain, right: plain)
             Unfold(stream: plain);
-            Equal { domain: plain, left: plain, right: plain }
             Rec { subject: plain, base: plain, step: bound }
             Construct { fields: all_plain, schema: all_plain, item: same, tag: same }
             Eliminate { subject: plain, schema: all_plain, branches: all_bound, result: plain, item: same }

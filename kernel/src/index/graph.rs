@@ -4,11 +4,11 @@
 //! graph may outlive the item that it was made for, and the next need not unfold again what this
 //! one has.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::reduce::Effort;
 use super::sort::{Sort, Sorts};
+use super::table::Table;
 use super::{Code, Environment, Form, Frame, Index, Occurrence, Substitution, Variables};
 use crate::deep::Shared;
 
@@ -30,10 +30,7 @@ pub enum Node {
 
 /// A value of which only the sort is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Unknown {
-    pub(super) origin: Origin,
-    pub(super) sort: Sort,
-}
+pub struct Unknown(pub(super) Origin, pub(super) Sort);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Origin {
@@ -54,29 +51,25 @@ pub(super) struct Known {
     pub fingerprint: Option<u32>,
 }
 
-/// What is known of an environment.
+/// What is known of an environment. The empty environment stands for one that is not known.
 #[derive(Default)]
 pub(super) struct Facts {
     pub variables: u32,
     /// The same with specimens for its values.
-    pub specimens: Option<Environment>,
+    pub specimens: Environment,
     /// The first fork that has it as the newer half. Most are found so, with no search of a table.
-    pub above: Option<Environment>,
+    pub above: Environment,
 }
 
 #[derive(Default)]
 pub(super) struct Graph {
-    pub nodes: IndexSet<Node, FxBuildHasher>,
-    pub known: Vec<Known>,
+    pub nodes: Table<Node, Known>,
     /// By the address of their code, and their environment.
-    pub closures: IndexMap<(usize, Environment), Shared<Code>, FxBuildHasher>,
-    pub frames: Vec<(Frame, Facts)>,
-    /// By the hash of their frame, or the next number that is free.
-    pub environments: FxHashMap<u64, Environment>,
+    pub closures: Table<(usize, Environment), Shared<Code>>,
+    pub frames: Table<Frame, Facts>,
     pub evaluated: ByAddress<Value, Index>,
     pub substituted: ByAddress<Environment, Shared<Substitution>>,
     pub restricted: ByAddress<Environment, Variables>,
-    pub specimens: FxHashMap<Sort, Value>,
     pub compared: FxHashMap<(Value, Value, Effort), bool>,
     pub occurrences: FxHashMap<Value, Option<Occurrence>>,
     /// The serial numbers taken so far, besides the common ones.
@@ -95,15 +88,16 @@ pub struct Memory(pub(super) Graph, pub(super) Sorts);
 impl Memory {
     /// A small graph stays in the processor's cache, so it is emptied often: but only once the work
     /// of making its precious part again has been paid for several times.
-    pub(super) fn trim(&mut self) {
+    pub(super) fn trimmed(mut self) -> Memory {
         const SMALL: usize = 2_000;
         const HUGE: usize = 3_000_000;
-        if self.0.nodes.len() > HUGE.min(SMALL + 8 * self.0.precious) {
-            *self = Memory::default();
-            self.0.nodes.reserve(7 * SMALL / 4);
-            self.0.environments.reserve(7 * SMALL / 8);
-            self.0.closures.reserve(SMALL / 2);
+        if self.0.nodes.entries.len() > HUGE.min(SMALL + 8 * self.0.precious) {
+            self = Memory::default();
+            self.0.nodes = Table::with_capacity(7 * SMALL / 4);
+            self.0.frames = Table::with_capacity(7 * SMALL / 8);
+            self.0.closures = Table::with_capacity(7 * SMALL / 8);
         }
+        self
     }
 }
 

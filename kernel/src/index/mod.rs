@@ -18,6 +18,7 @@ mod sort;
 mod sorting;
 mod sparing;
 mod stream;
+mod table;
 mod variables;
 
 pub use declaration::{Alternative, Classified, Constructor, Declaration, Declared, Field, Tag};

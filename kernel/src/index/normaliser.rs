@@ -32,7 +32,7 @@ const CONSTANTS: [Form<Value, Closure>; 3] = [Form::Nat, Form::Type, Form::Prop]
 /// Evaluates, reduces and compares the indices of one item.
 #[derive(Default)]
 pub struct Normaliser<'a> {
-    signatures: &'a [Signature],
+    pub signatures: &'a [Signature],
     pub(super) graph: Graph,
     pub(super) sorts: Sorts,
     pub(super) replacements: Vec<Replacement>,
@@ -65,49 +65,31 @@ pub enum Fault {
     IllFormed(&'static str),
 }
 
-impl Fault {
-    /// Whether the index may be right, and is only too costly.
-    pub fn is_limit(self) -> bool {
-        !matches!(self, Fault::OutOfScope(_) | Fault::IllFormed(_))
-    }
-}
-
 impl<'a> Normaliser<'a> {
-    /// Indices may mention the items of `signatures`.
-    pub fn new(signatures: &'a [Signature]) -> Self {
-        Self::resume(signatures, Memory::default())
-    }
-
-    /// Goes on from a normaliser whose signatures were the first of these.
-    pub fn resume(signatures: &'a [Signature], Memory(mut graph, sorts): Memory) -> Self {
-        if graph.nodes.is_empty() {
-            graph.nodes.extend(CONSTANTS.map(Node::Form));
-            graph.known.resize(CONSTANTS.len(), Known::default());
-        }
+    /// Indices may mention the items of `signatures`. The memory is empty, or was left by a
+    /// normaliser whose signatures were the first of these.
+    pub fn new(signatures: &'a [Signature], Memory(graph, sorts): Memory) -> Self {
         let mut normaliser = Self {
             signatures,
-            inherited: graph.nodes.len(),
+            inherited: graph.nodes.entries.len(),
             graph,
             sorts,
             work_left: WORK_LIMIT,
             ..Self::default()
         };
-        normaliser.environment_of(Frame::Block(Block::NONE, Row::new()));
+        if normaliser.inherited == 0 {
+            _ = CONSTANTS.map(|constant| normaliser.intern(Node::Form(constant)));
+            normaliser.environment_of(Frame::Block(Block::NONE, Row::new()));
+        }
         normaliser
     }
 
     pub fn into_memory(mut self) -> Memory {
         self.restore(0);
         if self.specialisations > MANY_SPECIALISATIONS {
-            self.graph.precious += self.graph.nodes.len() - self.inherited;
+            self.graph.precious += self.graph.nodes.entries.len() - self.inherited;
         }
-        let mut memory = Memory(self.graph, self.sorts);
-        memory.trim();
-        memory
-    }
-
-    pub fn signatures(&self) -> &'a [Signature] {
-        self.signatures
+        Memory(self.graph, self.sorts).trimmed()
     }
 
     pub fn signature(&self, item: ItemId) -> Result<&'a Signature> {
@@ -116,16 +98,15 @@ impl<'a> Normaliser<'a> {
     }
 
     pub fn node(&self, value: Value) -> &Node {
-        &self.graph.nodes[value.0 as usize]
+        &self.graph.nodes.entries[value.0 as usize].0
     }
 
     pub fn code(&self, closure: Closure) -> &Shared<Code> {
-        &self.graph.closures[closure.0 as usize]
+        &self.graph.closures.entries[closure.0 as usize].1
     }
 
     pub fn environment(&self, closure: Closure) -> Environment {
-        let entry = self.graph.closures.get_index(closure.0 as usize);
-        entry.expect("this graph made it").0.1
+        self.graph.closures.entries[closure.0 as usize].0.1
     }
 
     /// The values of [`Code::captured`].
@@ -178,15 +159,13 @@ impl<'a> Normaliser<'a> {
     }
 
     pub(super) fn specimen_of(&mut self, sort: Sort) -> Value {
-        if let Some(known) = self.graph.specimens.get(&sort) {
-            return *known;
-        }
-        let specimen = self.arbitrary_of(Origin::Specimen, sort);
-        *self.graph.specimens.entry(sort).or_insert(specimen)
+        let known = self.sorts.summary(sort).specimen;
+        let specimen = known.unwrap_or_else(|| self.arbitrary_of(Origin::Specimen, sort));
+        *self.sorts.summary(sort).specimen.insert(specimen)
     }
 
     pub(super) fn arbitrary_of(&mut self, origin: Origin, sort: Sort) -> Value {
-        self.intern(Node::Unknown(Unknown { origin, sort }))
+        self.intern(Node::Unknown(Unknown(origin, sort)))
     }
 
     pub(super) fn next_serial(&mut self) -> u32 {
@@ -204,7 +183,7 @@ impl<'a> Normaliser<'a> {
     }
 
     pub(super) fn known(&mut self, value: Value) -> &mut Known {
-        let known = &mut self.graph.known[value.0 as usize];
+        let known = &mut self.graph.nodes.entries[value.0 as usize].1;
         if known.era != self.era {
             (known.era, known.heads, known.fingerprint) = (self.era, [None; 3], None);
         }
@@ -224,12 +203,10 @@ impl<'a> Normaliser<'a> {
     }
 
     fn intern(&mut self, node: Node) -> Value {
-        let position = self.graph.nodes.get_index_of(&node).unwrap_or_else(|| {
-            self.graph.known.push(Known::default());
+        Value(self.graph.nodes.intern(node, |_| {
             // The next `descend` reports an empty budget.
             self.work_left = self.work_left.saturating_sub(1);
-            self.graph.nodes.insert_full(node).0
-        });
-        Value(position as u32)
+            Known::default()
+        }))
     }
 }

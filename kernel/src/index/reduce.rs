@@ -185,7 +185,7 @@ impl Normaliser<'_> {
             Form::Compare(comparison, left, right) => {
                 let ((left, right), natural) =
                     (self.sides(comparison, left, right), self.build(Form::Nat));
-                Ok(self.equation(natural, left, right))
+                Ok(self.build(Form::Equal(natural, left, right)))
             }
             Form::Decide(comparison, left, right) => self.decide(comparison, left, right),
             _ => Ok(value),

@@ -69,7 +69,7 @@ impl Normaliser<'_> {
                 (Some(one), Some(other))
                     if effort == Effort::Full && discriminant(one) == discriminant(other) =>
                 {
-                    self.read_alike(old, stuck) == Ok(true)
+                    self.compare(old, stuck, Effort::Glance) == Ok(true)
                 }
                 _ => false,
             };

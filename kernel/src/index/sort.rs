@@ -1,9 +1,9 @@
 //! Sorts: classifiers with every term left out. Equal sorts are one sort.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use super::{ItemId, Normaliser, Result};
+use super::table::Table;
+use super::{ItemId, Normaliser, Result, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Sort(u32);
@@ -36,40 +36,37 @@ pub(super) enum Structure {
 pub(super) const ANY: Structure = Structure::Abstract(0);
 
 #[derive(Default)]
-pub(super) struct Sorts {
-    structures: IndexSet<Structure, FxBuildHasher>,
-    summaries: Vec<Summary>,
-}
+pub(super) struct Sorts(Table<Structure, Summary>);
 
 /// What can be told of a sort without looking inside it.
 #[derive(Clone, Copy, Default)]
-struct Summary {
+pub(super) struct Summary {
     /// Whether it has one value: it is evidence, or a tuple of it.
-    says_nothing: bool,
+    pub says_nothing: bool,
     /// The highest number of an `Abstract` in it.
     newest: u32,
     /// How many `Stream`s it needs around it to bind every `Itself`.
     loose: u32,
+    pub specimen: Option<Value>,
 }
 
 impl Sorts {
     pub fn get(&self, sort: Sort) -> Structure {
-        self.structures[sort.0 as usize]
+        self.0.entries[sort.0 as usize].0
     }
 
-    pub fn says_nothing(&self, sort: Sort) -> bool {
-        self.summaries[sort.0 as usize].says_nothing
+    pub fn summary(&mut self, sort: Sort) -> &mut Summary {
+        &mut self.0.entries[sort.0 as usize].1
     }
 
     pub fn intern(&mut self, structure: Structure) -> Sort {
         use Structure::*;
-        let (position, is_new) = self.structures.insert_full(structure);
-        if is_new {
+        Sort(self.0.intern(structure, |sorts| {
+            let of = |part: Sort| sorts.entries[part.0 as usize].1;
             let mut summary = Summary::default();
             let mut include = |part: Sort, binders| {
-                let Summary { newest, loose, .. } = self.summaries[part.0 as usize];
-                summary.newest = summary.newest.max(newest);
-                summary.loose = summary.loose.max(loose.saturating_sub(binders));
+                summary.newest = summary.newest.max(of(part).newest);
+                summary.loose = summary.loose.max(of(part).loose.saturating_sub(binders));
             };
             match structure {
                 Natural | Evidence => {}
@@ -83,12 +80,11 @@ impl Sorts {
                 }
             }
             summary.says_nothing = match structure {
-                Pair(first, second) => self.says_nothing(first) && self.says_nothing(second),
+                Pair(first, second) => of(first).says_nothing && of(second).says_nothing,
                 _ => structure == Evidence,
             };
-            self.summaries.push(summary);
-        }
-        Sort(position as u32)
+            summary
+        }))
     }
 
     /// Whether a sort is the pattern of a kind, with something in the place of `ANY`.
@@ -126,7 +122,7 @@ impl Normaliser<'_> {
         done: &mut Replaced,
     ) -> Result<Sort> {
         use Structure::*;
-        let Summary { newest, loose, .. } = self.sorts.summaries[sort.0 as usize];
+        let Summary { newest, loose, .. } = *self.sorts.summary(sort);
         let [old, new] = change.map(|end| if end == Itself(0) { Itself(depth) } else { end });
         if matches!(old, Abstract(number) if newest < number)
             || (old == Itself(depth) && loose <= depth)

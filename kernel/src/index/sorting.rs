@@ -62,13 +62,13 @@ impl Normaliser<'_> {
 
     #[inline]
     pub(super) fn sort(&mut self, value: Value) -> Result<Sort> {
-        let known = self.graph.known[value.0 as usize].sort;
+        let known = self.graph.nodes.entries[value.0 as usize].1.sort;
         known.map_or_else(|| self.sort_anew(value), Ok)
     }
 
     fn sort_anew(&mut self, value: Value) -> Result<Sort> {
         let sort = self.descend(|this| match this.node(value).clone() {
-            Node::Unknown(unknown) => Ok(unknown.sort),
+            Node::Unknown(unknown) => Ok(unknown.1),
             Node::Alias(_, meaning) => this.sort(meaning),
             Node::Form(form) => this.sort_of_form(value, form),
         })?;
@@ -131,11 +131,7 @@ impl Normaliser<'_> {
             Form::Ghost(domain) => return self.terms(domain).and(self.sort(domain)),
 
             Form::True | Form::False => (Formula, Evidence),
-            Form::Equal {
-                domain,
-                left,
-                right,
-            } => {
+            Form::Equal(domain, left, right) => {
                 let sort = self.terms(domain)?;
                 self.expect(sort, [left, right])?;
                 (Formula, Evidence)
@@ -314,7 +310,8 @@ impl Normaliser<'_> {
     }
 
     fn sorts_of_fields(&mut self, data: &Declared, tag: Tag) -> Result<Row<Sort>> {
-        gather(self.field_types(data, tag)?, |field| self.terms(field))
+        let classifier = self.constructor_at(data, tag, data.head)?;
+        gather(self.arrows(classifier)?.0, |field| self.terms(field))
     }
 
     fn sort_of_predicate(&mut self, domain: Sort, proofs: Structure) -> Sort {
@@ -365,13 +362,14 @@ impl Normaliser<'_> {
     }
 
     fn specimens(&mut self, environment: &Environment) -> Result<Environment> {
-        if let Some(known) = self.graph.frames[environment.0 as usize].1.specimens {
+        let known = self.facts(*environment).specimens;
+        if known != Environment::default() || known == *environment {
             return Ok(known);
         }
         let frame = self.frame(*environment).clone();
         let frame = frame.try_map(self, Self::specimen, Self::specimens)?;
         let specimens = self.environment_of(frame);
-        self.graph.frames[environment.0 as usize].1.specimens = Some(specimens);
+        self.facts(*environment).specimens = specimens;
         Ok(specimens)
     }
 

@@ -33,10 +33,13 @@ static NONE: Variables = Variables::Block(Block::NONE);
 
 impl Place {
     /// The lowest node that has both below it, or is one of them.
-    pub(super) fn join(self, Place(other): Place) -> Place {
-        let lowest_bit = |place: u32| 1u32 << place.trailing_zeros();
-        let height = ((self.0 ^ other) | lowest_bit(self.0) | lowest_bit(other)).ilog2();
+    pub(super) fn join(self, other: Place) -> Place {
+        let height = ((self.0 ^ other.0) | 1 << self.height() | 1 << other.height()).ilog2();
         Place((self.0 >> height | 1) << height)
+    }
+
+    pub(super) fn height(self) -> u32 {
+        self.0.trailing_zeros()
     }
 }
 
@@ -105,8 +108,16 @@ impl Variables {
         }
     }
 
+    #[inline]
+    pub fn include(&mut self, other: &Variables) {
+        match (self, other) {
+            (Self::Block(own), Self::Block(new)) if own.place == new.place => own.bits |= new.bits,
+            (own, _) => *own = own.union(other),
+        }
+    }
+
     /// It is one of the two, shared, if that has the other in it.
-    pub fn union(&self, other: &Variables) -> Variables {
+    fn union(&self, other: &Variables) -> Variables {
         use Variables::{Block as Leaf, Fork};
         match (self, other) {
             (all, none) | (none, all) if none.is_empty() => all.clone(),

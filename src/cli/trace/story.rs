@@ -11,7 +11,7 @@ use dlpaw_frontend::source::Location;
 use dlpaw_frontend::span::Span;
 use dlpaw_frontend::standard::STANDARD_LIBRARY;
 use dlpaw_interpreter::{Cell, Event, Executable};
-use dlpaw_kernel::index::{Form, Index, Normaliser, Signature};
+use dlpaw_kernel::index::{Form, Index, Memory, Normaliser, Signature};
 use serde_json::json;
 
 use super::journal::{Journal, cut_short};
@@ -203,7 +203,7 @@ impl Sentence<'_> {
 
 /// The outline of an open formula. One that cannot be read names no witness.
 fn shape_of(formula: &Index, signatures: &[Signature]) -> Shape {
-    let mut normaliser = Normaliser::new(signatures);
+    let mut normaliser = Normaliser::new(signatures, Memory::default());
     let mut outline = || {
         // No connective depends on a variable, so what each one stands for does not matter.
         let kind = normaliser.build(Form::Prop);

@@ -11,7 +11,7 @@
 //! see(anything else)  =  none
 //! ```
 
-use dlpaw_frontend::core::build::{Builder, combine, construction, finish};
+use dlpaw_frontend::core::build::{Builder, combine, construction, define, finish};
 use dlpaw_frontend::core::{
     Branch, ContextKind, Elimination, Expression, Hypothesis, Induction, Item, ItemKind, Kind,
     Program, Stratum,
@@ -107,7 +107,7 @@ impl Walker<'_> {
         );
         let (value, body) = (self.build.apply(function, number, range), self.see(sample));
         let purity = combine([&value.purity, &body.purity], |[value, body]| {
-            Index::define(binder.clone(), value, body)
+            define(binder.clone(), value, body)
         });
         let last = Kind::Let {
             binder,
@@ -129,7 +129,7 @@ impl Walker<'_> {
             })
         });
         let result = self.classifier();
-        let induction = Kind::Induction(Induction {
+        let induction = Kind::Induction(Box::new(Induction {
             subject,
             motive: self.build.constant("n", result.clone()),
             base,
@@ -137,7 +137,7 @@ impl Walker<'_> {
             hypothesis,
             step,
             equation: None,
-        });
+        }));
         self.build.term(induction, result, purity)
     }
 
@@ -161,13 +161,13 @@ impl Walker<'_> {
             })
         });
         let motive = self.build.constant("x", result.clone());
-        let elimination = Kind::Elimination(Elimination {
+        let elimination = Kind::Elimination(Box::new(Elimination {
             item: data.item,
             motive: Index::form(Form::Lambda(subject.classifier.clone(), motive)),
             subject,
             equations: Vec::new(),
             branches,
-        });
+        }));
         self.build.term(elimination, result, purity)
     }
 

@@ -210,7 +210,7 @@ impl Planner<'_> {
         }
         Ok(match self.normaliser.view(classifier)? {
             Some(Form::Nat) => PartKind::Datum,
-            Some(Form::Equal { .. }) => PartKind::Plain(Answer::Refl),
+            Some(Form::Equal(..)) => PartKind::Plain(Answer::Refl),
             Some(Form::And(first, second) | Form::Product(first, second)) => {
                 let first = self.schedule(first, &place)?;
                 PartKind::Pair(None, first, self.schedule(second, &place)?)

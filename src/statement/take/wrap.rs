@@ -145,8 +145,8 @@ impl Wrapper<'_> {
                     let arm = |side, seen| finish(build.inject(side, seen, sum.clone()), end);
                     ContextKind::Case {
                         motive: None,
-                        left: (binder(left), arm(Side::Left, one)),
-                        right: (binder(right), arm(Side::Right, other)),
+                        left: Box::new((binder(left), arm(Side::Left, one))),
+                        right: Box::new((binder(right), arm(Side::Right, other))),
                     }
                 })
             }

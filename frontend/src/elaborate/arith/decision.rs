@@ -5,6 +5,7 @@ use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{Effort, Form, Value};
 use dlpaw_kernel::operator::{Comparison, Side};
 
+use crate::core::build::is_dependent;
 use crate::elaborate::application::Argument;
 use crate::elaborate::problem::Result;
 use crate::elaborate::state::{Elaborator, Role, Typed, anonymous};
@@ -88,7 +89,7 @@ impl Elaborator<'_> {
                     self.without_implications(a)?,
                     self.without_implications(b)?,
                 )),
-                Some(Form::Forall(premise, body)) if !self.normaliser.code(body).is_dependent() => {
+                Some(Form::Forall(premise, body)) if !is_dependent(self.normaliser.code(body)) => {
                     let Some(opposite) = self.opposite(premise)? else {
                         return Ok(None);
                     };
@@ -173,7 +174,7 @@ impl Elaborator<'_> {
             Some(Form::Compare(comparison, left, right)) => {
                 Some(Test::Compare(comparison, left, right))
             }
-            Some(Form::Equal { left, right, .. }) if self.normaliser.is_natural(left) => {
+            Some(Form::Equal(_, left, right)) if self.normaliser.is_natural(left) => {
                 Some(Test::Compare(Comparison::Equal, left, right))
             }
             Some(Form::And(left, right)) => Some(Test::And(left, right)),

@@ -52,7 +52,7 @@ impl Elaborator<'_> {
             let formula = self.rewritten(self.facts[fact])?;
             // This is all that is left of the equation by which a variable was replaced.
             if formula != self.facts[fact]
-                && let Some(&Form::Equal { left, right, .. } | &Form::Compare(_, left, right)) =
+                && let Some(&Form::Equal(_, left, right) | &Form::Compare(_, left, right)) =
                     self.normaliser.form(formula)
                 && left == right
             {

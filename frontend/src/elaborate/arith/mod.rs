@@ -116,7 +116,7 @@ impl<'a> Elaborator<'a> {
     pub fn prove(&mut self, goal: Value, span: Span) -> Result<Typed> {
         self.scoped(span, |this| match this.normaliser.view(goal)? {
             Some(Form::True) => this.node(core::Kind::Unit, goal, opaque(Evidence::Unit), span),
-            Some(Form::False | Form::Equal { .. }) => this.certify(goal, span),
+            Some(Form::False | Form::Equal(..)) => this.certify(goal, span),
             Some(Form::And(left, right)) => {
                 let (left, right) = (this.prove(left, span)?, this.prove(right, span)?);
                 this.paired(left.core, right.core, goal, span)
@@ -185,6 +185,6 @@ impl<'a> Elaborator<'a> {
     /// Whether a formula is `False` or an equation.
     pub fn is_arithmetic(&mut self, formula: Value) -> Result<bool> {
         let form = self.normaliser.view(formula)?;
-        Ok(matches!(form, Some(Form::False | Form::Equal { .. })))
+        Ok(matches!(form, Some(Form::False | Form::Equal(..))))
     }
 }

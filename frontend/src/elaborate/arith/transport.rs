@@ -87,7 +87,7 @@ impl Elaborator<'_> {
             },
         ) in differences.into_iter().enumerate()
         {
-            let equation = self.normaliser.equation(domain, old, new);
+            let equation = self.normaliser.build(Form::Equal(domain, old, new));
             let evidence = self.prove(equation, span)?;
             let binder = self.binder("x".into());
             terms[position] = Index::variable(binder.variable);
@@ -236,7 +236,7 @@ impl Elaborator<'_> {
     /// The type of a part of a value, if that part is a term and the value tells.
     fn type_of_part(&mut self, value: Value, position: usize) -> Result<Option<Value>> {
         let domain = match self.normaliser.form(value).cloned() {
-            Some(Form::Equal { domain, .. }) if position > 0 => Some(domain),
+            Some(Form::Equal(domain, _, _)) if position > 0 => Some(domain),
             Some(Form::Apply(function, _)) if position > 0 => self.domain_of(function)?,
             Some(Form::Item {
                 item,

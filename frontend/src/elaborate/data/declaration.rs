@@ -116,9 +116,7 @@ impl Elaborator<'_> {
         itself: &Binder,
         value: Value,
     ) -> Result<Draft<'s>> {
-        let fields = self.telescope(groups, Role::Value, |this, domain| {
-            Ok(this.classifier(domain)?.0)
-        })?;
+        let fields = self.telescope(groups, Role::Value, Self::classifier_index)?;
         let spans = groups
             .iter()
             .flat_map(|group| group.names.iter().map(|_| group.classifier.span));

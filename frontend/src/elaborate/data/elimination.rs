@@ -71,6 +71,12 @@ impl<'a> Elaborator<'a> {
         Ok(self.normaliser.declared(classifier)?.map(Family::Declared))
     }
 
+    /// The types of the fields of a constructor of data.
+    pub fn field_types(&mut self, data: &Declared, tag: Tag) -> Result<Vec<Value>> {
+        let classifier = self.normaliser.constructor_at(data, tag, data.head)?;
+        Ok(self.normaliser.arrows(classifier)?.0)
+    }
+
     pub(super) fn outlines(&self, family: &Family) -> Vec<Outline> {
         let Family::Declared(declared) = family else {
             let outline = |tag, name: &str, count| Outline {
@@ -246,7 +252,7 @@ impl<'a> Elaborator<'a> {
         Ok(Alternative {
             fields,
             hypotheses,
-            equations: vec![normaliser.equation(natural, subject, number)],
+            equations: vec![normaliser.build(Form::Equal(natural, subject, number))],
             goal: normaliser.build(Form::Apply(motive, number)),
         })
     }
@@ -365,7 +371,12 @@ impl<'a> Elaborator<'a> {
             step,
             equation: equations.pop(),
         };
-        self.node(core::Kind::Induction(induction), classifier, purity, span)
+        self.node(
+            core::Kind::Induction(induction.into()),
+            classifier,
+            purity,
+            span,
+        )
     }
 
     fn at_declared(
@@ -389,7 +400,7 @@ impl<'a> Elaborator<'a> {
             false => Purity::Classical(Obstacle::Derivation, span.to(elimination.subject.span)),
         };
         self.node(
-            core::Kind::Elimination(elimination),
+            core::Kind::Elimination(elimination.into()),
             classifier,
             purity,
             span,

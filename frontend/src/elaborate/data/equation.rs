@@ -41,12 +41,7 @@ impl Elaborator<'_> {
         solution: &mut Solution,
         span: Span,
     ) -> Result<()> {
-        let Some(Form::Equal {
-            domain,
-            left,
-            right,
-        }) = self.normaliser.view(equation)?
-        else {
+        let Some(Form::Equal(domain, left, right)) = self.normaliser.view(equation)? else {
             return Ok(());
         };
         let whole = (domain, left, right);
@@ -71,7 +66,7 @@ impl Elaborator<'_> {
                 let purity = Purity::Nef(Index::variable(variable));
                 self.node(core::Kind::Variable(variable), equation, purity, span)?
             } else {
-                let part = self.normaliser.equation(domain, left, right);
+                let part = self.normaliser.build(Form::Equal(domain, left, right));
                 self.consequence(&[(variable, equation)], part, span)?
             };
             let (old, new) = side.pick((left, right), (right, left));
@@ -166,7 +161,6 @@ impl Elaborator<'_> {
                 }
                 let data = self.normaliser.data(item, &schema)?;
                 let parts = self
-                    .normaliser
                     .field_types(&data, tag)?
                     .into_iter()
                     .zip(fields)

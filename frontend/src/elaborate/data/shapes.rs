@@ -74,7 +74,7 @@ impl Elaborator<'_> {
             (_, Some(family @ Family::Declared(data)))
                 if let Some((outline, fields)) = self.constructor_of(shape, family)? =>
             {
-                let types = self.normaliser.field_types(data, outline.tag)?;
+                let types = self.field_types(data, outline.tag)?;
                 (outline.tag, fields.into_iter().zip(types).collect())
             }
             _ => {

@@ -163,7 +163,7 @@ impl Resolver<'_> {
                     alternative,
                 } => {
                     let [left, right] = [consequent, alternative]
-                        .map(|(binder, body)| self.under(binder, |this| this.expression(body)));
+                        .map(|arm| self.under(&arm.0, |this| this.expression(&arm.1)));
                     Code::Unary(Unary::Case(left, right), self.expression(test))
                 }
                 Kind::Witness(proof) => Code::Unary(Unary::First, self.expression(proof)),

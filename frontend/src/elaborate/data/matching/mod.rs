@@ -358,9 +358,9 @@ impl Elaborator<'_> {
             if let Some(name) = matching.evidence {
                 let subject = &matching.subject;
                 let shape = this.shape_value(matching, subject, test)?;
-                let formula = this
-                    .normaliser
-                    .equation(subject.classifier, subject.value, shape);
+                let formula =
+                    this.normaliser
+                        .build(Form::Equal(subject.classifier, subject.value, shape));
                 // An `arith` that follows from no shape would have no rule by name or by need.
                 let is_trivial =
                     equations.is_empty() && this.normaliser.convertible(subject.value, shape)?;
