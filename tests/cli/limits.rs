@@ -349,6 +349,34 @@ fn a_formula_that_is_shared_at_different_terms_is_walked_once() {
 }
 
 #[test]
+fn positivity_walks_an_item_once_whatever_predicate_it_is_given() {
+    let check = |first: &str, body: &str| {
+        let text = chain(
+            &format!("prop P0 [Q : Nat -> Prop, R : Prop] := {first}"),
+            r"prop P# [Q : Nat -> Prop, R : Prop] :=
+                P@[fun x => Q (2 * x), R] /\ P@[fun x => Q (2 * x + 1), R]",
+            60,
+        );
+        folder(format!("{text}prop Endless := nu X (n : Nat := 0), {body}"))
+            .dlpaw("check --json a.paw")
+    };
+    check("R -> Q 0", "P60[X, True]").json(0);
+    check("Q 0", "P60[X, ~X 0]").json(0);
+    for (first, body) in [
+        ("R -> Q 0", "P60[X, X 0]"),
+        ("~Q 0", "P60[X, True]"),
+        ("Q 0", "P60[fun x => ~X x, True]"),
+        ("Q 0", "~P60[X, True]"),
+        ("Q 0", "P0[X, True]"),
+    ] {
+        assert_eq!(
+            check(first, body).json(1)["errors"][0]["code"],
+            "not-positive"
+        );
+    }
+}
+
+#[test]
 fn a_difference_deep_in_a_shared_formula_is_found_once() {
     let text = chain(
         "prop D0 (n : Nat) := n = 7",

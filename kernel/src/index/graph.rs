@@ -6,10 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::environment::Row;
 use super::reduce::Effort;
 use super::sort::{Sort, Sorts};
+use super::stream::Use;
 use super::table::Table;
-use super::{Code, Environment, Form, Frame, Index, Occurrence, Substitution, Variables};
+use super::{Code, Environment, Form, Frame, Index, ItemId, Substitution, Variables};
 use crate::deep::Shared;
 
 /// An evaluated index. It refers only to values made before it, which compare as less.
@@ -71,7 +73,9 @@ pub(super) struct Graph {
     pub substituted: ByAddress<Environment, Shared<Substitution>>,
     pub restricted: ByAddress<Environment, Variables>,
     pub compared: FxHashMap<(Value, Value, Effort), bool>,
-    pub occurrences: FxHashMap<Value, Option<Occurrence>>,
+    pub occurrences: FxHashMap<Value, Use>,
+    /// By an item, and a position in its schema.
+    pub uses: FxHashMap<(ItemId, usize), Row<Use>>,
     /// The serial numbers taken so far, besides the common ones.
     pub serials: u32,
     /// The nodes made by items that had to look into many others.
