@@ -63,6 +63,25 @@ fn cases_nest_in_a_branch_that_is_reached_in_two_ways() {
 }
 
 #[test]
+fn such_cases_nest_where_each_must_be_inferred() {
+    const DEPTH: usize = 40;
+    let nest = |[first, innermost, last]: [&str; 3]| {
+        let open = format!("case (a, xs) {{ (0, []) => {first} | (a, _ :: xs) => let r := ");
+        open.repeat(DEPTH) + innermost + &format!(" in r | _ => {last} }}").repeat(DEPTH)
+    };
+    let (term, proof) = (nest(["1", "100 + a", "2"]), nest(["p", "q", "p"]));
+    let text = format!(
+        "import std.list
+         def walk (a : Nat) (xs : List[Nat]) := {term}
+         theorem pick (a : Nat) (xs : List[Nat]) (p q : exists n : Nat, True) := {proof}
+         def main : Nat * Nat * Nat * Nat :=
+           (walk 0 (range 0 5), walk 1 (range 0 5), walk 1 (range 0 40),
+            wit (pick 1 (range 0 40) (3, ()) (4, ())))"
+    );
+    runs_to(&text, "(1, 2, 101, 4)");
+}
+
+#[test]
 fn a_numeral_has_ten_thousand_digits() {
     let text = format!("def main : Nat := {} + 1", "9".repeat(10_000));
     runs_to(&text, &format!("1{}", "0".repeat(10_000)));

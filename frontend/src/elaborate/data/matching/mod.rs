@@ -38,7 +38,7 @@ struct Matching<'s> {
     clauses: &'s [Clause<'s>],
     /// How many ways have led to each clause.
     ways: Vec<usize>,
-    /// True while the tree is built with no bodies, to count those.
+    /// True while the tree is built with no body that has a goal, to count those.
     is_counting: bool,
     /// A clause whose body is written once, and the cell that suspends it.
     shared: Option<(usize, Place)>,

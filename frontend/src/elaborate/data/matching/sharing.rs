@@ -27,11 +27,13 @@ const SHORTEST_CHAIN: usize = 2;
 impl Elaborator<'_> {
     pub(super) fn whole_tree(&mut self, matching: &mut Matching, goal: Goal) -> Result<Typed> {
         let rows = Vec::from_iter((0..matching.clauses.len()).map(|clause| matching.row(clause)));
-        let (Some(classifier), Some(clause)) = (goal, worth_sharing(matching.clauses)) else {
+        let Some(clause) = worth_sharing(matching.clauses) else {
             return self.tree(matching, rows, goal);
         };
+        // With no goal, this checks the first body too, which gives one. It is not the longest.
         matching.is_counting = true;
-        self.tree(matching, rows.clone(), goal)?;
+        let inferred = self.tree(matching, rows.clone(), goal)?.classifier;
+        let classifier = goal.unwrap_or(inferred);
         matching.is_counting = false;
         if matching.ways[clause] < 2 {
             return self.tree(matching, rows, goal);
@@ -49,7 +51,7 @@ impl Elaborator<'_> {
             if matching.shared.is_none() {
                 rows[..=clause].rotate_right(1);
             }
-            this.tree(matching, rows, goal)
+            this.tree(matching, rows, Some(classifier))
         };
         let one = self.numeral(1u8.into(), span)?;
         let motive = Motive::Induction(Some(self.constant_motive(classifier)?));
