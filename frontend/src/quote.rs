@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use dlpaw_kernel::deep::{Shared, grow};
 use dlpaw_kernel::index::{
-    Abstraction, Binder, Block, Closure, Environment, Fault, Frame, Index, IndexKind, Node,
+    Abstraction, Binder, Block, Closure, Environment, Fault, Form, Frame, Index, IndexKind, Node,
     Normaliser, Part, Substitution, Value, Variable, Variables,
 };
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -122,17 +122,11 @@ impl Scope {
         normaliser.evaluate_in(index, self.environment)
     }
 
-    /// Evaluates a classifier that will be quoted, and keeps it if it is what quoting would make.
-    pub fn evaluate_written(
-        &mut self,
-        normaliser: &mut Normaliser,
-        index: &Index,
-    ) -> Result<Value, Fault> {
-        let value = self.evaluate(normaliser, index)?;
-        if index.size() <= SHORT && is_quotation(index) {
+    /// Keeps the index that a value came from, if it is what quoting the value would make.
+    pub fn offer(&mut self, value: Value, index: &Index) {
+        if index.size() <= SHORT && self.remembered(value).is_none() && is_quotation(index) {
             self.quoted.insert(value, index.clone());
         }
-        Ok(value)
     }
 
     pub fn value(&self, variable: Variable) -> Option<Value> {
@@ -323,11 +317,20 @@ fn last(variables: &Variables) -> Option<Variable> {
     }
 }
 
-/// Whether evaluating an index carries out no substitution but that of the scope.
+/// Whether an index prints as its value does: evaluating it substitutes nothing, and it has no
+/// group of variables, which is told by their sharing a domain other than `Nat`.
 fn is_quotation(index: &Index) -> bool {
     let IndexKind::Form(form) = index.kind() else {
         return matches!(index.kind(), IndexKind::Variable(_));
     };
+    if let Form::Forall(domain, body) | Form::Exists(domain, body) = form
+        && let IndexKind::Form(Form::Forall(next, _) | Form::Exists(next, _)) =
+            body.code.body.kind()
+        && next.address() == domain.address()
+        && !matches!(domain.kind(), IndexKind::Form(Form::Nat))
+    {
+        return false;
+    }
     let mut holds = true;
     form.visit(|part| match part {
         Part::Plain(part) => holds &= is_quotation(part),

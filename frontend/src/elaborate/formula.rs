@@ -109,7 +109,7 @@ impl Elaborator<'_> {
             if group.is_ghost {
                 classifier = self.ghost_type(classifier, group.classifier.span)?;
             }
-            let value = self.evaluate_written(&classifier)?;
+            let value = self.evaluate(&classifier)?;
             for name in &group.names {
                 let (binder, _) = self.assume(name, value, role)?;
                 parameters.push(Parameter {

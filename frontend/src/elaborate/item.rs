@@ -3,6 +3,7 @@
 use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Form, Index, Parameter, Signature};
 
+use super::data::is_ghost;
 use super::expression::expect_stratum;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result};
@@ -110,6 +111,11 @@ impl Elaborator<'_> {
         }
         let mut parameters =
             self.telescope(&item.parameters, Role::Value, Self::classifier_index)?;
+        // Core repeats their classifiers, and may as well share what is written.
+        let locals = &self.locals[self.locals.len() - parameters.len()..];
+        for (parameter, local) in parameters.iter().zip(locals).filter(|it| !is_ghost(it.0)) {
+            self.scope.offer(local.classifier, &parameter.classifier);
+        }
         let (kind, classifier, definition, body) = match &item.kind {
             syntax::ItemKind::Theorem {
                 statement: None,
@@ -133,7 +139,8 @@ impl Elaborator<'_> {
                 if !self.errors.is_empty() {
                     return Problem::Cascade.at(item.span);
                 }
-                let goal = self.evaluate_written(&statement)?;
+                let goal = self.evaluate(&statement)?;
+                self.scope.offer(goal, &statement);
                 let proof = match &item.kind {
                     syntax::ItemKind::RecursiveTheorem { measure, .. } => self.recursive_body(
                         &item.name.name,

@@ -318,11 +318,6 @@ impl<'a> Elaborator<'a> {
         Ok(self.scope.evaluate(&mut self.normaliser, index)?)
     }
 
-    /// The same for a classifier of the source, which core will repeat.
-    pub fn evaluate_written(&mut self, index: &Index) -> Result<Value> {
-        Ok(self.scope.evaluate_written(&mut self.normaliser, index)?)
-    }
-
     /// The value that types know an expression by, if it is a term or NEF.
     pub fn meaning(&mut self, expression: &core::Expression) -> Result<Option<Value>> {
         expression
