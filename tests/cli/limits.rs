@@ -63,6 +63,25 @@ fn cases_nest_in_a_branch_that_is_reached_in_two_ways() {
 }
 
 #[test]
+fn such_cases_nest_where_each_must_be_inferred() {
+    const DEPTH: usize = 40;
+    let nest = |[first, innermost, last]: [&str; 3]| {
+        let open = format!("case (a, xs) {{ (0, []) => {first} | (a, _ :: xs) => let r := ");
+        open.repeat(DEPTH) + innermost + &format!(" in r | _ => {last} }}").repeat(DEPTH)
+    };
+    let (term, proof) = (nest(["1", "100 + a", "2"]), nest(["p", "q", "p"]));
+    let text = format!(
+        "import std.list
+         def walk (a : Nat) (xs : List[Nat]) := {term}
+         theorem pick (a : Nat) (xs : List[Nat]) (p q : exists n : Nat, True) := {proof}
+         def main : Nat * Nat * Nat * Nat :=
+           (walk 0 (range 0 5), walk 1 (range 0 5), walk 1 (range 0 40),
+            wit (pick 1 (range 0 40) (3, ()) (4, ())))"
+    );
+    runs_to(&text, "(1, 2, 101, 4)");
+}
+
+#[test]
 fn a_numeral_has_ten_thousand_digits() {
     let text = format!("def main : Nat := {} + 1", "9".repeat(10_000));
     runs_to(&text, &format!("1{}", "0".repeat(10_000)));
@@ -346,6 +365,34 @@ fn a_formula_that_is_shared_at_different_terms_is_walked_once() {
             .count(),
         40
     );
+}
+
+#[test]
+fn positivity_walks_an_item_once_whatever_predicate_it_is_given() {
+    let check = |first: &str, body: &str| {
+        let text = chain(
+            &format!("prop P0 [Q : Nat -> Prop, R : Prop] := {first}"),
+            r"prop P# [Q : Nat -> Prop, R : Prop] :=
+                P@[fun x => Q (2 * x), R] /\ P@[fun x => Q (2 * x + 1), R]",
+            60,
+        );
+        folder(format!("{text}prop Endless := nu X (n : Nat := 0), {body}"))
+            .dlpaw("check --json a.paw")
+    };
+    check("R -> Q 0", "P60[X, True]").json(0);
+    check("Q 0", "P60[X, ~X 0]").json(0);
+    for (first, body) in [
+        ("R -> Q 0", "P60[X, X 0]"),
+        ("~Q 0", "P60[X, True]"),
+        ("Q 0", "P60[fun x => ~X x, True]"),
+        ("Q 0", "~P60[X, True]"),
+        ("Q 0", "P0[X, True]"),
+    ] {
+        assert_eq!(
+            check(first, body).json(1)["errors"][0]["code"],
+            "not-positive"
+        );
+    }
 }
 
 #[test]

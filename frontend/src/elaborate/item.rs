@@ -3,6 +3,7 @@
 use dlpaw_kernel::Name;
 use dlpaw_kernel::index::{Form, Index, Parameter, Signature};
 
+use super::data::is_ghost;
 use super::expression::expect_stratum;
 use super::formula::{arrows, bind_all};
 use super::problem::{Problem, Result};
@@ -108,9 +109,13 @@ impl Elaborator<'_> {
         ) {
             Self::refuse_ghosts(&item.parameters)?;
         }
-        let mut parameters = self.telescope(&item.parameters, Role::Value, |this, domain| {
-            Ok(this.classifier(domain)?.0)
-        })?;
+        let mut parameters =
+            self.telescope(&item.parameters, Role::Value, Self::classifier_index)?;
+        // Core repeats their classifiers, and may as well share what is written.
+        let locals = &self.locals[self.locals.len() - parameters.len()..];
+        for (parameter, local) in parameters.iter().zip(locals).filter(|it| !is_ghost(it.0)) {
+            self.scope.offer(local.classifier, &parameter.classifier);
+        }
         let (kind, classifier, definition, body) = match &item.kind {
             syntax::ItemKind::Theorem {
                 statement: None,
@@ -135,6 +140,7 @@ impl Elaborator<'_> {
                     return Problem::Cascade.at(item.span);
                 }
                 let goal = self.evaluate(&statement)?;
+                self.scope.offer(goal, &statement);
                 let proof = match &item.kind {
                     syntax::ItemKind::RecursiveTheorem { measure, .. } => self.recursive_body(
                         &item.name.name,

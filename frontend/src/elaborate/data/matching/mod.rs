@@ -38,7 +38,7 @@ struct Matching<'s> {
     clauses: &'s [Clause<'s>],
     /// How many ways have led to each clause.
     ways: Vec<usize>,
-    /// True while the tree is built with no bodies, to count those.
+    /// True while the tree is built with no body that has a goal, to count those.
     is_counting: bool,
     /// A clause whose body is written once, and the cell that suspends it.
     shared: Option<(usize, Place)>,
@@ -358,9 +358,9 @@ impl Elaborator<'_> {
             if let Some(name) = matching.evidence {
                 let subject = &matching.subject;
                 let shape = this.shape_value(matching, subject, test)?;
-                let formula = this
-                    .normaliser
-                    .equation(subject.classifier, subject.value, shape);
+                let formula =
+                    this.normaliser
+                        .build(Form::Equal(subject.classifier, subject.value, shape));
                 // An `arith` that follows from no shape would have no rule by name or by need.
                 let is_trivial =
                     equations.is_empty() && this.normaliser.convertible(subject.value, shape)?;
